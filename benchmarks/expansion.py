@@ -6,9 +6,9 @@ Both get the same tight formulation and weeks. HiGHS's branch and bound runs on 
 from _common import agree, apart, data_file, example, report, timed
 
 import slcoe
-from slcoe.commitment.planning import optimise, whole_programme
-from slcoe.expansion.horizon import Horizon
-from slcoe.parallel import using
+from slcoe.analyses.expansion.horizon import Horizon
+from slcoe.core.parallel import using
+from slcoe.dispatch.commitment.planning import optimise, whole_programme
 from slcoe.prices.outlook import Outlook
 
 GAP, PATIENCE = 0.005, 120

@@ -91,7 +91,7 @@ def our_optimum(study, hours):
     case = (
         table["load_mw"],
         table[options.sites],
-        *(options.table[key] for key in ("rental_per_mw", "max_mw")),
+        *(options.table[key] for key in ("annual_cost_per_mw", "max_mw")),
     )
     return (
         seconds,

@@ -6,8 +6,8 @@ from _common import agree, apart, example, grows, peak_megabytes, report, timed
 from distributed import Client, LocalCluster
 
 import slcoe
-from slcoe.cluster import connected
-from slcoe.parallel import distribute, using
+from slcoe.core.cluster import connected
+from slcoe.core.parallel import distribute, using
 
 
 def coal_gas_wind(paths):

@@ -10,8 +10,8 @@ import pandas as pd
 from _common import clean_data, example, save_tables
 
 import slcoe
+from slcoe.analyses.robust.ambiguity import Ambiguity
 from slcoe.robust import extreme_path
-from slcoe.robust.ambiguity import Ambiguity
 
 WEATHER = pd.read_parquet(clean_data("fr_load_regional_cf_2012_2020.parquet")).set_index("time")[
     "2013":"2018"

@@ -7,28 +7,28 @@ is quick.
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from slcoe.errors import InfeasibleError, InputError, SlcoeError, SolverError
-from slcoe.version import __version__
+from slcoe.core.errors import InfeasibleError, InputError, SlcoeError, SolverError
+from slcoe.core.version import __version__
 
 if TYPE_CHECKING:
-    from slcoe.equilibrium.analysis import market_equilibrium
-    from slcoe.expansion.analysis import expansion_plan
-    from slcoe.expansion.flexibility import flexibility
-    from slcoe.finance.technology import Technology
+    from slcoe.analyses.equilibrium.analysis import market_equilibrium
+    from slcoe.analyses.expansion.analysis import expansion_plan
+    from slcoe.analyses.expansion.flexibility import flexibility
+    from slcoe.analyses.frontier.analysis import system_frontier
+    from slcoe.analyses.frontier.efficient import efficient_frontier
+    from slcoe.analyses.joint.analysis import joint_risk
+    from slcoe.analyses.lcoe.analysis import simulate_lcoe
+    from slcoe.analyses.mix.analysis import optimal_mix
+    from slcoe.analyses.robust.analysis import robust_plan
     from slcoe.finance.terms import Finance
-    from slcoe.frontier.analysis import system_frontier
-    from slcoe.frontier.efficient import efficient_frontier
     from slcoe.io.series import read_series
-    from slcoe.joint.analysis import joint_risk
-    from slcoe.lcoe.analysis import simulate_lcoe
-    from slcoe.mix.analysis import optimal_mix
     from slcoe.prices.calibration import calibrate
     from slcoe.prices.price import Correlation, Price
     from slcoe.risk.measures import cvar_deviation
-    from slcoe.robust.analysis import robust_plan
     from slcoe.study.results import Results
     from slcoe.study.runner import run
     from slcoe.study.study import Study
+    from slcoe.system.technology import Technology
     from slcoe.weather.synthetic import synthetic_weather
 
 _HOMES = {
@@ -37,21 +37,21 @@ _HOMES = {
     "Price": "prices.price",
     "Results": "study.results",
     "Study": "study.study",
-    "Technology": "finance.technology",
+    "Technology": "system.technology",
     "calibrate": "prices.calibration",
     "cvar_deviation": "risk.measures",
-    "efficient_frontier": "frontier.efficient",
-    "expansion_plan": "expansion.analysis",
-    "flexibility": "expansion.flexibility",
-    "joint_risk": "joint.analysis",
-    "market_equilibrium": "equilibrium.analysis",
-    "optimal_mix": "mix.analysis",
+    "efficient_frontier": "analyses.frontier.efficient",
+    "expansion_plan": "analyses.expansion.analysis",
+    "flexibility": "analyses.expansion.flexibility",
+    "joint_risk": "analyses.joint.analysis",
+    "market_equilibrium": "analyses.equilibrium.analysis",
+    "optimal_mix": "analyses.mix.analysis",
     "read_series": "io.series",
-    "robust_plan": "robust.analysis",
+    "robust_plan": "analyses.robust.analysis",
     "run": "study.runner",
-    "simulate_lcoe": "lcoe.analysis",
+    "simulate_lcoe": "analyses.lcoe.analysis",
     "synthetic_weather": "weather.synthetic",
-    "system_frontier": "frontier.analysis",
+    "system_frontier": "analyses.frontier.analysis",
 }
 
 __all__ = [
@@ -84,6 +84,8 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
+    if name == "robust":
+        return importlib.import_module("slcoe.robust")
     if name not in _HOMES:
         raise AttributeError(f"module 'slcoe' has no attribute {name!r}")
     return getattr(importlib.import_module(f"slcoe.{_HOMES[name]}"), name)

@@ -25,7 +25,7 @@ settings.load_profile("seeded")
 def one_thread_unless_asked():
     """The test processes already fill the cores. Tests of threads name their own count."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("slcoe.parallel._cores", lambda: 1)
+        patch.setattr("slcoe.core.parallel._cores", lambda: 1)
         yield
 
 

@@ -49,7 +49,7 @@ def test_a_study_with_mistakes_lists_them_all_and_writes_nothing(slcoe_command, 
 def test_infeasible_limits_and_solver_failures_have_their_own_codes(slcoe_command, monkeypatch):
     slcoe_command("init", "frontier")
     assert slcoe_command("run", "study.toml", "--set", "frontier.max_share.wind=0.1")[0] == 3
-    monkeypatch.setattr("slcoe.solver._CONIC_ATTEMPTS", (("CLARABEL", {"max_iter": 1}),))
+    monkeypatch.setattr("slcoe.optim.solver._CONIC_ATTEMPTS", (("CLARABEL", {"max_iter": 1}),))
     assert slcoe_command("run", "study.toml")[0] == 4
 
 

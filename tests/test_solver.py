@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import slcoe
-from slcoe import solver
-from slcoe.frontier.limits import FeasibleSet, Limit
-from slcoe.solver import LinearProgram
+from slcoe.analyses.frontier.limits import FeasibleSet, Limit
+from slcoe.optim import solver
+from slcoe.optim.solver import LinearProgram
 
 STALLS = ("CLARABEL", {"max_iter": 1})
 

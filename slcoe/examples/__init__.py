@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from slcoe.errors import InputError, suggest
+from slcoe.core.errors import InputError, suggest
 
 NAMES = ("demo", "lcoe", "frontier", "mix", "joint", "equilibrium", "expansion", "robust")
 

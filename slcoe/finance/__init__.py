@@ -1,1 +1,1 @@
-"""Technologies, discounting, depreciation and the deterministic LCOE."""
+"""Dates, discounting, tax and depreciation."""

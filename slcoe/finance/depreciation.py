@@ -6,7 +6,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import AfterValidator
 
-from slcoe.arrays import Floats
+from slcoe.core.arrays import Floats
 
 # Percent of the cost written off each year, under the half-year convention
 # (IRS Publication 946, Table A-1).

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
-from slcoe.errors import Problem
+from slcoe.core.errors import Problem
+from slcoe.core.tables import Table, Whole, Year, any_case
 from slcoe.finance.depreciation import Depreciation
-from slcoe.tables import Table, Whole, Year, any_case
 
 VolatilityFrom = Literal["start_year", "base_year"]
 Wacc = Annotated[float, Field(ge=-0.1, lt=1)]
@@ -20,6 +20,8 @@ MAX_LEAD_YEARS = 100
 
 class Finance(Table):
     """Dates, discounting and tax."""
+
+    _is_public: ClassVar[bool] = True
 
     base_year: Year | None = Field(None, description="Money is real, in this year's terms.")
     start_year: Year | None = Field(

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from slcoe.arrays import Integers
+from slcoe.core.arrays import Integers
 from slcoe.io.dates import month_number
 from slcoe.io.numbers import BadCell, is_text
 from slcoe.io.stamps import DAY, HOUR, Stamps

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from slcoe.errors import InputError, listed
+from slcoe.core.errors import InputError, listed
 from slcoe.io.cost_units import (
     FIXED_OM_SHARE,
     FUEL_CO2,

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from slcoe.arrays import Integers
+from slcoe.core.arrays import Integers
 from slcoe.io.names import fold
 from slcoe.io.numbers import BadCell
 

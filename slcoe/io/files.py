@@ -11,7 +11,7 @@ import zipfile
 import zlib
 from pathlib import Path, PurePosixPath
 
-from slcoe.errors import InputError, listed, suggest
+from slcoe.core.errors import InputError, listed, suggest
 
 MAX_FILE_BYTES = 2**30
 MAX_UNPACKED_BYTES = 2**30

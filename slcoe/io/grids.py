@@ -18,8 +18,8 @@ import pyarrow as pa
 import pyarrow.csv
 import pyarrow.parquet
 
-from slcoe.arrays import Integers
-from slcoe.errors import InputError
+from slcoe.core.arrays import Integers
+from slcoe.core.errors import InputError
 from slcoe.io.layout import DOTTED_DATE, HEAD_ROWS, Row, first_data_row, is_comment, kind_of
 
 MAX_COLUMNS = 5000

@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from slcoe.errors import InputError, listed, suggest
+from slcoe.core.errors import InputError, listed, suggest
 from slcoe.io.names import fold, without_brackets, words
 from slcoe.io.options import SeriesOptions
 from slcoe.io.series import TimeTable

@@ -8,8 +8,8 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
-from slcoe.arrays import Floats
-from slcoe.errors import InputError, counted
+from slcoe.core.arrays import Floats
+from slcoe.core.errors import InputError, counted
 from slcoe.io.series import epoch_seconds
 from slcoe.io.stamps import HOUR
 from slcoe.io.timeline import usual_step

@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from slcoe.errors import InputError
+from slcoe.core.errors import InputError
 from slcoe.io.options import SeriesOptions
 from slcoe.io.series import TimeTable
 

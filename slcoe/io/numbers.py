@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from slcoe.arrays import Flags, Floats
+from slcoe.core.arrays import Flags, Floats
 
 # fmt: off
 MISSING = (

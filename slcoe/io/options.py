@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
-from slcoe.tables import Table, Year, Zone, any_case
+from slcoe.core.tables import Table, Year, Zone, any_case
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
 Stamps = Literal["start", "end"]

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from slcoe.arrays import Floats, Integers
-from slcoe.errors import InputError, counted, listed
+from slcoe.core.arrays import Floats, Integers
+from slcoe.core.errors import InputError, counted, listed
 from slcoe.io.numbers import check_one_symbol
 from slcoe.io.options import SeriesOptions
 from slcoe.io.stamps import DAY, HOUR

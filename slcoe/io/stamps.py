@@ -13,7 +13,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from slcoe.arrays import Flags, Floats, Integers
+from slcoe.core.arrays import Flags, Floats, Integers
 from slcoe.io.dates import parse_dates, readings
 from slcoe.io.numbers import BadCell, flags
 

@@ -15,8 +15,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from slcoe.arrays import Flags, Floats, Integers
-from slcoe.errors import InputError, counted, listed, similar, suggest
+from slcoe.core.arrays import Flags, Floats, Integers
+from slcoe.core.errors import InputError, counted, listed, similar, suggest
 from slcoe.io import files, grids, layout
 from slcoe.io.names import fold, glob_matches, without_brackets
 from slcoe.io.numbers import SENTINELS, BadCell, decimal_mark, flags, is_text, parse_numbers

@@ -11,8 +11,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from slcoe.arrays import Floats, Integers
-from slcoe.errors import InputError
+from slcoe.core.arrays import Floats, Integers
+from slcoe.core.errors import InputError
 from slcoe.io.clock import Clock, from_parts, with_hours
 from slcoe.io.names import fold
 from slcoe.io.numbers import BadCell, is_text

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import re
 
-from slcoe.errors import InputError
+from slcoe.core.errors import InputError
+from slcoe.core.tables import known_zone
 from slcoe.io.names import fold, without_brackets, words
 from slcoe.io.table import RawTable
-from slcoe.tables import known_zone
 
 # fmt: off
 _PARTS = {

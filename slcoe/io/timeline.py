@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-from slcoe.arrays import Flags, Integers
-from slcoe.errors import InputError, counted, listed
+from slcoe.core.arrays import Flags, Integers
+from slcoe.core.errors import InputError, counted, listed
 from slcoe.io.clock import Clock
 from slcoe.io.options import SeriesOptions
 from slcoe.io.stamps import DAY, HOUR

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from slcoe.errors import InputError, dotted
-from slcoe.parallel import using
+from slcoe.core.errors import InputError, dotted
+from slcoe.core.parallel import using
 from slcoe.prices.correlation import is_valid, nearest_valid
 from slcoe.prices.history import FEWEST_YEARS, yearly_averages
 from slcoe.prices.likelihood import Estimate, likelihood

@@ -5,8 +5,8 @@ from itertools import combinations
 
 import numpy as np
 
-from slcoe.arrays import Floats
-from slcoe.errors import Problem, suggest
+from slcoe.core.arrays import Floats
+from slcoe.core.errors import Problem, suggest
 from slcoe.prices.price import Correlation
 
 _ROUNDING = 1e-10

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from slcoe.errors import InputError, counted, listed
+from slcoe.core.errors import InputError, counted, listed
 
 FEWEST_YEARS = 5
 _MOST_MISSING = 0.2  # of the months that the history's years usually have

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slcoe.arrays import Flags, Floats, Integers
-from slcoe.jit import compiled, inlined
+from slcoe.core.arrays import Flags, Floats, Integers
+from slcoe.core.compiling import compiled, inlined
 from slcoe.prices.lanes import WIDTH, every_lane, load, multiply_add, sqrt, store, where, zero_rows
 from slcoe.prices.philox import random_normals
 from slcoe.prices.sobol import rotate, sobol_normals

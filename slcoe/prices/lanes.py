@@ -15,8 +15,8 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, models, overload, register_model
 
-from slcoe.arrays import Floats
-from slcoe.jit import inlined
+from slcoe.core.arrays import Floats
+from slcoe.core.compiling import inlined
 
 WIDTH = 32
 

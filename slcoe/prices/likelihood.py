@@ -16,7 +16,7 @@ import numpy as np
 from scipy.linalg import null_space
 from scipy.special import chdtri, stdtrit
 
-from slcoe.arrays import Floats
+from slcoe.core.arrays import Floats
 from slcoe.prices.process import decayed_time
 
 REVERSIONS = np.append(0.0, np.geomspace(0.005, 5, 400))

@@ -9,13 +9,13 @@ from statistics import NormalDist
 
 import numpy as np
 
-from slcoe.arrays import Floats, Integers
-from slcoe.errors import InputError
-from slcoe.finance.levelised import discount_factors
-from slcoe.finance.technology import Technology
+from slcoe.core.arrays import Floats, Integers
+from slcoe.core.errors import InputError
 from slcoe.finance.terms import Finance
 from slcoe.prices.price import CARBON, MWH_PER_UNIT, Correlation, Price
 from slcoe.prices.process import PriceProcess
+from slcoe.system.costs import discount_factors
+from slcoe.system.technology import Technology
 
 _UNSEEN_VARIANCE = 0.2
 

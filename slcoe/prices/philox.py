@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from slcoe.arrays import Floats, Index, Integers
-from slcoe.jit import compiled, inlined
+from slcoe.core.arrays import Floats, Index, Integers
+from slcoe.core.compiling import compiled, inlined
 from slcoe.prices.lanes import (
     Lanes,
     as_bits,

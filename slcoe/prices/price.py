@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
 
-from slcoe.arrays import Floats, Integers
-from slcoe.errors import Problem
-from slcoe.tables import Amount, ByYear, Table, Year, any_case
+from slcoe.core.arrays import Floats, Integers
+from slcoe.core.errors import Problem
+from slcoe.core.tables import Amount, ByYear, Table, Year, any_case
 
 CARBON = "co2"
 MWH_PER_UNIT = {"MWh": 1.0, "GJ": 1 / 3.6, "MMBtu": 1.05505585262 / 3.6}
@@ -43,6 +43,8 @@ class Fit(Table):
 
 class Price(Table):
     """A fuel or carbon price: its expected path, and how it strays from that path."""
+
+    _is_public: ClassVar[bool] = True
 
     price: Amount | None = Field(None, description="The real price in the base year.")
     unit: Annotated[Unit, any_case(Unit)] = Field(
@@ -96,6 +98,8 @@ class Price(Table):
 
 class Correlation(Table):
     """The correlation of two prices' log returns."""
+
+    _is_public: ClassVar[bool] = True
 
     between: list[str] = Field(
         min_length=2, max_length=2, examples=[["", ""]], description="Two names from [prices]."

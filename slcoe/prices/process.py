@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slcoe.arrays import Floats
+from slcoe.core.arrays import Floats
 from slcoe.prices.correlation import correlation_matrix
 from slcoe.prices.price import Correlation, Jumps, Price
 

@@ -8,7 +8,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from slcoe.tables import Confidence, Table, Whole, any_case
+from slcoe.core.tables import Confidence, Table, Whole, any_case
 
 MAX_SAMPLES = 2**29
 """Numbers drawn that one run may hold in memory: 4 GiB."""

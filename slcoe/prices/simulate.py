@@ -9,8 +9,8 @@ from statistics import NormalDist
 
 import numpy as np
 
-from slcoe.arrays import Floats
-from slcoe.parallel import distribute, on_cluster, spread
+from slcoe.core.arrays import Floats
+from slcoe.core.parallel import distribute, on_cluster, spread
 from slcoe.prices import kernel, sobol
 from slcoe.prices.correlation import lower_root
 from slcoe.prices.philox import philox_key

@@ -9,8 +9,8 @@ import threading
 
 import numpy as np
 
-from slcoe.arrays import Floats, Integers
-from slcoe.jit import compiled, inlined
+from slcoe.core.arrays import Floats, Integers
+from slcoe.core.compiling import compiled, inlined
 from slcoe.prices.lanes import WIDTH, Lanes, every_lane, load, multiply_add, reverse_bits, store
 from slcoe.prices.vector_math import HALF_WORD, LOW_HALF, U64, normal_quantile, to_float
 

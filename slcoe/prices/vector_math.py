@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from slcoe.jit import inlined
+from slcoe.core.compiling import inlined
 from slcoe.prices.lanes import (
     Lanes,
     as_bits,

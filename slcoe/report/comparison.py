@@ -6,8 +6,8 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from slcoe.errors import counted
-from slcoe.report.content import Data, Listing, Section, number
+from slcoe.analyses.content import Data, Listing, Section, number
+from slcoe.core.errors import counted
 from slcoe.report.estimates import Estimate, estimates
 from slcoe.report.sections import assumptions
 

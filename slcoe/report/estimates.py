@@ -6,8 +6,8 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
-from slcoe.errors import describe_case, dotted
-from slcoe.report.content import Data
+from slcoe.analyses.content import Data
+from slcoe.core.errors import describe_case, dotted
 from slcoe.report.units import unit_of
 from slcoe.risk.intervals import student
 from slcoe.risk.sampling import BATCHES

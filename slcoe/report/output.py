@@ -12,12 +12,12 @@ from typing import Any
 import jinja2
 import pandas as pd
 
-from slcoe.parallel import in_processes
-from slcoe.report.content import Data, visible
+from slcoe.analyses.content import Data, visible
+from slcoe.analyses.result import flat
+from slcoe.core.parallel import in_processes
 from slcoe.report.plotting import Renderer
 from slcoe.report.sections import assumption_listings, figures_of, file_listings, sections
 from slcoe.report.workbook import workbook
-from slcoe.result import flat
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 

@@ -17,7 +17,7 @@ from matplotlib.font_manager import fontManager
 from matplotlib.ft2font import FT2Font
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-from slcoe.report.content import Data, Figure, Style
+from slcoe.analyses.content import Data, Figure, Style
 from slcoe.report.sections import ANALYSES, figures_of, sections
 
 _DPI = 130

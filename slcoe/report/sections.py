@@ -6,9 +6,16 @@ import json
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from slcoe.errors import Key, counted, dotted, listed
-from slcoe.report import equilibrium, expansion, frontier, joint, lcoe, mix, robust, sweep
-from slcoe.report.content import Data, Figure, Listing, Section, Style, number
+from slcoe.analyses.content import Data, Figure, Listing, Section, Style, number
+from slcoe.analyses.equilibrium import section as equilibrium
+from slcoe.analyses.expansion import section as expansion
+from slcoe.analyses.frontier import section as frontier
+from slcoe.analyses.joint import section as joint
+from slcoe.analyses.lcoe import section as lcoe
+from slcoe.analyses.mix import section as mix
+from slcoe.analyses.robust import section as robust
+from slcoe.core.errors import Key, counted, dotted, listed
+from slcoe.report import sweep
 
 ANALYSES = {
     "lcoe": lcoe,

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from slcoe.errors import counted, listed
-from slcoe.report.content import PALETTE, Data, Figure, Listing, Section, Style, number, sentence
-from slcoe.report.drawing import Canvas, describe, height, label, legend, panels
-from slcoe.report.frontier_figures import column, name_axes, risk_name
+from slcoe.analyses.content import PALETTE, Data, Figure, Listing, Section, Style, number, sentence
+from slcoe.analyses.drawing import Canvas, describe, height, label, legend, panels
+from slcoe.analyses.frontier.figures import column, name_axes, risk_name
+from slcoe.core.errors import counted, listed
 
 _MOST_IN_LEGEND = 12
 _PLANNING = ("expansion", "robust")

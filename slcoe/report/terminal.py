@@ -19,8 +19,8 @@ from rich.progress import (
 from rich.table import Table
 from rich.text import Text
 
-from slcoe import parallel
-from slcoe.report.content import Listing, Section, visible
+from slcoe.analyses.content import Listing, Section, visible
+from slcoe.core import parallel
 
 _PATIENCE = 0.5  # seconds before a job is long enough to be shown
 _LOG_EVERY = 10.0

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from slcoe.errors import counted
-from slcoe.report.content import Data, Listing, Section, number
+from slcoe.analyses.content import Data, Listing, Section, number
+from slcoe.core.errors import counted
 
 
 def sections(checks: Sequence[Data]) -> Iterator[Section]:

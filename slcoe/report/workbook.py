@@ -19,9 +19,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import xlsxwriter
 
-from slcoe.report.content import visible
+from slcoe.analyses.content import visible
+from slcoe.analyses.result import flat
 from slcoe.report.units import with_units
-from slcoe.result import flat
 
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_NAME, _LONGEST_TEXT = 2**20 - 1, 2**14, 31, 32_000  # Excel's
 _ANY_DAY = datetime.datetime(2000, 1, 1)  # the same results give the same bytes

@@ -7,7 +7,7 @@ import math
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
-from slcoe.arrays import Floats
+from slcoe.core.arrays import Floats
 
 LEVEL = 0.95
 _UPPER = (1 + LEVEL) / 2

@@ -11,8 +11,8 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from slcoe.arrays import Floats, Integers
-from slcoe.errors import InputError, suggest
+from slcoe.core.arrays import Floats, Integers
+from slcoe.core.errors import InputError, suggest
 
 MeasureName = Literal["std", "cvard", "cvar", "semi_deviation"]
 MEASURES: tuple[MeasureName, ...] = get_args(MeasureName)

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from slcoe.arrays import Flags, Floats, Integers
-from slcoe.jit import compiled, inlined
+from slcoe.core.arrays import Flags, Floats, Integers
+from slcoe.core.compiling import compiled, inlined
 
 _BUCKETS = 2**13
 _PILOT = _BLOCK = 2**11

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from slcoe.arrays import Flags, Floats
+from slcoe.core.arrays import Flags, Floats
 
 BATCHES = 16
 """Independent parts of the paths, solved apart. Each holds whole Sobol scramblings."""

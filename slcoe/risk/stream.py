@@ -14,8 +14,8 @@ from typing import Any
 
 import numpy as np
 
-from slcoe.arrays import Floats, Integers
-from slcoe.jit import compiled
+from slcoe.core.arrays import Floats, Integers
+from slcoe.core.compiling import compiled
 from slcoe.risk.measures import quantile_rank
 from slcoe.risk.summary import Key, Quantile, Summary, Tally, levels_for, spacing
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slcoe.arrays import Floats
-from slcoe.jit import compiled
+from slcoe.core.arrays import Floats
+from slcoe.core.compiling import compiled
 from slcoe.risk.measures import quantile_rank, tail_size
 from slcoe.risk.ranks import at_ranks
 from slcoe.risk.sampling import replicate_means, standard_error

@@ -8,11 +8,11 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from slcoe.lcoe.settings import LcoeSettings
-from slcoe.result import Result
+from slcoe.analyses.lcoe.settings import LcoeSettings
+from slcoe.analyses.result import Result
+from slcoe.core.version import __version__
 from slcoe.study.inputs import Inputs
 from slcoe.study.schema import ON_WEATHER
-from slcoe.version import __version__
 
 
 def analyse(name: str, inputs: Inputs, earlier: Mapping[str, Result]) -> Result:
@@ -27,15 +27,15 @@ def analyse(name: str, inputs: Inputs, earlier: Mapping[str, Result]) -> Result:
     elif name == "mix":
         arguments = weather, study.technologies, study.finance, settings, study.seed
     else:
+        from slcoe.analyses.call import horizon
         from slcoe.prices.outlook import Outlook
-        from slcoe.weather.call import horizon
 
         assert weather
         outlook = Outlook(
             study.prices, study.correlations, study.finance, horizon(settings, weather)
         )
         arguments = weather, study.technologies, outlook, settings, study.seed
-    result: Result = importlib.import_module(f"slcoe.{name}.analysis").analyse(*arguments)
+    result: Result = importlib.import_module(f"slcoe.analyses.{name}.analysis").analyse(*arguments)
     return result
 
 

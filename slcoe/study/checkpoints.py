@@ -11,8 +11,8 @@ from typing import Any
 
 import pandas as pd
 
-from slcoe.errors import InputError
-from slcoe.result import Result, flat
+from slcoe.analyses.result import Result, flat
+from slcoe.core.errors import InputError
 
 _FOLDER = ".slcoe-cases"
 

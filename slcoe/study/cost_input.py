@@ -5,8 +5,7 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from slcoe.errors import InputError, listed
-from slcoe.finance.technology import BTU_PER_KWH, Technology
+from slcoe.core.errors import InputError, listed
 from slcoe.io.cost_units import (
     ANY_DOLLAR,
     FIXED_OM_SHARE,
@@ -24,6 +23,7 @@ from slcoe.io.table import read_table
 from slcoe.study.files import Files, as_written
 from slcoe.study.schema import StudyFile
 from slcoe.study.sources import AS_LISTED, CostSource
+from slcoe.system.technology import BTU_PER_KWH, Technology
 
 # A key in the study also displaces the table's other way of saying the same thing.
 _DISPLACES = {

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from slcoe.errors import InputError, Key, dotted
+from slcoe.core.errors import InputError, Key, dotted
 from slcoe.io.files import decode, guessed, read_bytes
 
 MAX_STUDY_BYTES = 2**22

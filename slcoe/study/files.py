@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
-from slcoe.errors import InputError
+from slcoe.core.errors import InputError
 from slcoe.io.options import SeriesOptions
 from slcoe.io.series import TimeTable
 from slcoe.io.table import RawTable

@@ -8,16 +8,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from slcoe.errors import InputError, Key, Problem
-from slcoe.expansion.settings import horizon_problems
-from slcoe.joint.settings import fleet_problems
-from slcoe.robust.settings import split_problems
+from slcoe.analyses.expansion.settings import horizon_problems
+from slcoe.analyses.joint.settings import fleet_problems
+from slcoe.analyses.robust.settings import split_problems
+from slcoe.core.errors import InputError, Key, Problem
 from slcoe.study.cost_input import merge_costs
 from slcoe.study.files import Files, as_written
 from slcoe.study.schema import StudyFile
 from slcoe.study.validation import Findings, salvage
 from slcoe.study.weather_input import WeatherInput
-from slcoe.weather.sites import renewables, site_problems
+from slcoe.system.sites import renewables, site_problems
 from slcoe.weather.years import Weather
 
 

@@ -14,19 +14,19 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from slcoe.result import Result, jsonable
+from slcoe.analyses.result import Result, jsonable
+from slcoe.core.version import RESULTS_FORMAT, __version__
 from slcoe.risk.measures import MEASURES
 from slcoe.study.schema import ANALYSES, ON_WEATHER
-from slcoe.version import RESULTS_FORMAT, __version__
 
 if TYPE_CHECKING:
-    from slcoe.equilibrium.result import EquilibriumResult
-    from slcoe.expansion.result import ExpansionResult
-    from slcoe.frontier.result import FrontierResult
-    from slcoe.joint.result import JointResult
-    from slcoe.lcoe.result import LcoeResult
-    from slcoe.mix.result import MixResult
-    from slcoe.robust.result import RobustResult
+    from slcoe.analyses.equilibrium.result import EquilibriumResult
+    from slcoe.analyses.expansion.result import ExpansionResult
+    from slcoe.analyses.frontier.result import FrontierResult
+    from slcoe.analyses.joint.result import JointResult
+    from slcoe.analyses.lcoe.result import LcoeResult
+    from slcoe.analyses.mix.result import MixResult
+    from slcoe.analyses.robust.result import RobustResult
 
 _LIBRARIES = ("numpy", "numba", "scipy", "pandas", "cvxpy", "clarabel", "highspy")
 SWEPT_TABLES = {*ANALYSES, *(f"frontier_{measure}" for measure in MEASURES)}

@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from slcoe.errors import SlcoeError, describe_case
-from slcoe.parallel import as_done, using
-from slcoe.result import Result
+from slcoe.analyses.result import Result
+from slcoe.core.errors import SlcoeError, describe_case
+from slcoe.core.parallel import as_done, using
 from slcoe.study.analyses import analyse, key_of
 from slcoe.study.checkpoints import Checkpoints, Finished
 from slcoe.study.inputs import Inputs
@@ -44,7 +44,7 @@ def run(study: Source | Study, *, threads: int | None = None, scheduler: Any = N
 
 def run_cases(study: Study, scheduler: Any, checkpoints: Checkpoints | None = None) -> Results:
     """With `checkpoints`, a sweep's results are kept there, and hold only what the output needs."""
-    from slcoe.cluster import connected
+    from slcoe.core.cluster import connected
 
     cases = [study._inputs, *(inputs for _, inputs in study._cases)]
     keys = [{name: key_of(name, each) for name in each.study.analyses} for each in cases]

@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 
 import jinja2
 
-from slcoe.errors import InputError
-from slcoe.version import RESULTS_FORMAT, __version__
+from slcoe.core.errors import InputError
+from slcoe.core.version import RESULTS_FORMAT, __version__
 
 Made = TypeVar("Made")
 

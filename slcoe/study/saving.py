@@ -16,7 +16,7 @@ import threading
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path, PurePosixPath
 
-from slcoe.errors import InputError, listed
+from slcoe.core.errors import InputError, listed
 
 MANIFEST = ".slcoe-files"
 _WORK = ".slcoe-saving"

@@ -7,21 +7,21 @@ from typing import Any
 
 from pydantic import Field
 
-from slcoe.equilibrium.settings import EquilibriumSettings, equilibrium_problems
-from slcoe.errors import Problem, listed
-from slcoe.expansion.settings import ExpansionSettings, expansion_problems
-from slcoe.finance.technology import Technology
+from slcoe.analyses.equilibrium.settings import EquilibriumSettings, equilibrium_problems
+from slcoe.analyses.expansion.settings import ExpansionSettings, expansion_problems
+from slcoe.analyses.frontier.settings import FrontierSettings, frontier_problems
+from slcoe.analyses.joint.settings import JointSettings, joint_problems
+from slcoe.analyses.lcoe.settings import LcoeSettings, lcoe_problems
+from slcoe.analyses.mix.settings import MixSettings
+from slcoe.analyses.robust.settings import RobustSettings, robust_problems
+from slcoe.core.errors import Problem, listed
+from slcoe.core.tables import Table, Whole
 from slcoe.finance.terms import Finance
-from slcoe.frontier.settings import FrontierSettings, frontier_problems
-from slcoe.joint.settings import JointSettings, joint_problems
-from slcoe.lcoe.settings import LcoeSettings, lcoe_problems
-from slcoe.mix.settings import MixSettings
-from slcoe.prices.checks import price_problems
 from slcoe.prices.price import Correlation
-from slcoe.robust.settings import RobustSettings, robust_problems
 from slcoe.study.sources import CostSource, StudyPrice, WeatherSettings
-from slcoe.tables import Table, Whole
-from slcoe.weather.sites import renewable_problems
+from slcoe.system.checks import price_problems
+from slcoe.system.sites import renewable_problems
+from slcoe.system.technology import Technology
 
 ANALYSES = ("lcoe", "frontier", "mix", "joint", "equilibrium", "expansion", "robust")
 ON_WEATHER = ANALYSES[2:]

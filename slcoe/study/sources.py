@@ -7,10 +7,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from slcoe.errors import Problem
+from slcoe.core.errors import Problem
+from slcoe.core.tables import ByYear, Positive, Whole, Year, any_case, one_or_table
 from slcoe.io.options import SeriesOptions, TableOptions
 from slcoe.prices.price import Fit, Price
-from slcoe.tables import ByYear, Positive, Whole, Year, any_case, one_or_table
 from slcoe.weather.settings import MAX_SYNTHETIC_YEARS, Calendar
 
 Unit = Literal["W", "kW", "MW", "GW", "Wh", "kWh", "MWh", "GWh", "%", "fraction"]

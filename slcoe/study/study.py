@@ -9,15 +9,15 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from slcoe.errors import InputError, Problem, describe_case, dotted, nearest, refuse
-from slcoe.lcoe.settings import MOST_KEPT
-from slcoe.parallel import using
+from slcoe.analyses.lcoe.settings import MOST_KEPT
+from slcoe.core.errors import InputError, Problem, describe_case, dotted, nearest, refuse
+from slcoe.core.parallel import using
+from slcoe.core.tables import plain
+from slcoe.core.version import STUDY_FORMAT, __version__
 from slcoe.prices.settings import MAX_SAMPLES
 from slcoe.study.document import parse_key, read_document, with_values
 from slcoe.study.files import Files
 from slcoe.study.inputs import Inputs, resolve
-from slcoe.tables import plain
-from slcoe.version import STUDY_FORMAT, __version__
 
 MAX_CASES = 1000
 

@@ -9,9 +9,9 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from slcoe.errors import Key, Problem, nearest
+from slcoe.core.errors import Key, Problem, nearest
+from slcoe.core.tables import explain, key_of, table_at
 from slcoe.study.schema import StudyFile
-from slcoe.tables import explain, key_of, table_at
 
 _MOST_ROUNDS = 10
 

@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from slcoe.errors import InputError, counted, listed, similar, suggest
+from slcoe.core.errors import InputError, counted, listed, similar, suggest
 from slcoe.io import hourly
 from slcoe.io.names import fold
 from slcoe.io.options import SeriesOptions
 from slcoe.io.series import TimeTable
 from slcoe.study.files import Files, as_written
 from slcoe.study.sources import SeriesSource, WeatherSettings
-from slcoe.weather.sites import matching
+from slcoe.system.sites import matching
 from slcoe.weather.years import Weather, cut_into_years, cut_loads, stamp
 
 

@@ -5,8 +5,8 @@ from typing import Annotated
 import numpy as np
 from pydantic import AfterValidator, Field
 
-from slcoe.arrays import Floats, Integers
-from slcoe.tables import Whole
+from slcoe.core.arrays import Floats, Integers
+from slcoe.core.tables import Whole
 
 # Streams of the study's seed, so that no use of it shares numbers with another.
 _BOOTSTRAP, _SUBSETS, _PATHS = 101, 102, 103

@@ -7,8 +7,8 @@ from typing import Annotated
 
 from pydantic import Field
 
-from slcoe.errors import Problem
-from slcoe.tables import Table, Whole, Zone
+from slcoe.core.errors import Problem
+from slcoe.core.tables import Table, Whole, Zone
 
 MAX_SYNTHETIC_YEARS = 500
 

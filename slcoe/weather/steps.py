@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slcoe.arrays import Floats, Integers
-from slcoe.jit import compiled
+from slcoe.core.arrays import Floats, Integers
+from slcoe.core.compiling import compiled
 
 
 @dataclass(frozen=True, eq=False)

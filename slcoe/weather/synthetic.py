@@ -9,10 +9,10 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from slcoe.arrays import Floats
-from slcoe.errors import InputError
-from slcoe.jit import compiled
-from slcoe.tables import checked_seed
+from slcoe.core.arrays import Floats
+from slcoe.core.compiling import compiled
+from slcoe.core.errors import InputError
+from slcoe.core.tables import checked_seed
 from slcoe.weather.settings import MAX_SYNTHETIC_YEARS as MAX_YEARS
 
 FIRST_YEAR = 2001

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slcoe.arrays import Floats, Integers
+from slcoe.core.arrays import Floats, Integers
 from slcoe.weather.years import Weather
 
 MOST_SETS = 3_000_000

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from slcoe.arrays import Floats, Integers
-from slcoe.errors import InputError, counted, listed
+from slcoe.core.arrays import Floats, Integers
+from slcoe.core.errors import InputError, counted, listed
 from slcoe.weather.settings import Calendar
 
 HOUR = pd.Timedelta(hours=1)

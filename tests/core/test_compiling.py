@@ -9,10 +9,10 @@ from pathlib import Path
 import pytest
 
 import slcoe
-from slcoe import jit
+from slcoe.core import compiling
 
 KERNEL = f"""
-from {jit.__name__} import compiled
+from {compiling.__name__} import compiled
 from slcoe.helper import scaled
 
 @compiled
@@ -20,7 +20,7 @@ def kernel(x):
     return scaled(x)
 """
 HELPER = f"""
-from {jit.__name__} import inlined
+from {compiling.__name__} import inlined
 from slcoe.constant import SCALE
 
 @inlined

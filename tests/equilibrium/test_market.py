@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import slcoe
-from slcoe.equilibrium.clearing import clear
+from slcoe.analyses.equilibrium.clearing import clear
 from tests.mix.reference import hour_weights, small_weather
 from tests.studies import wind_and_solar
 
@@ -40,7 +40,7 @@ def least_cost(case, model):
     """Without the comparisons, which would solve the market several times more."""
     with pytest.MonkeyPatch.context() as patch:
         for name in ("storage_models", "break_even_costs"):
-            patch.setattr(f"slcoe.equilibrium.variants.{name}", lambda *_: None)
+            patch.setattr(f"slcoe.analyses.equilibrium.variants.{name}", lambda *_: None)
         return market(*case, model).total_cost
 
 
@@ -165,7 +165,8 @@ def test_grouping_hours_changes_no_models_cost(model, case):
     grouped = least_cost(case, model)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(
-            "slcoe.equilibrium.analysis.solve", lambda each: clear(each, np.arange(len(each.hours)))
+            "slcoe.analyses.equilibrium.analysis.solve",
+            lambda each: clear(each, np.arange(len(each.hours))),
         )
         assert grouped == pytest.approx(least_cost(case, model), rel=1e-7)
 

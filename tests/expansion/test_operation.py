@@ -7,12 +7,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import slcoe
-from slcoe.commitment.checks import verify
-from slcoe.commitment.operation import Operation
-from slcoe.commitment.rounding import keeping_times
-from slcoe.commitment.settings import Reserve
-from slcoe.commitment.system import Block, System, Week
-from slcoe.expansion.flexibility import room_to_move
+from slcoe.analyses.expansion.flexibility import room_to_move
+from slcoe.dispatch.commitment.checks import verify
+from slcoe.dispatch.commitment.operation import Operation
+from slcoe.dispatch.commitment.rounding import keeping_times
+from slcoe.dispatch.commitment.settings import Reserve
+from slcoe.dispatch.commitment.system import Block, System, Week
 from tests.studies import FRENCH_WEATHER, example
 
 PLANT = slcoe.Technology(

@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import slcoe
+from slcoe.analyses.lcoe.model import LcoeModel
 from slcoe.finance.depreciation import schedule
-from slcoe.finance.levelised import fixed_cost
-from slcoe.lcoe.model import LcoeModel
+from slcoe.system.costs import fixed_cost
 
 SCHEDULES = ["macrs-5", "macrs-7", "macrs-15", "macrs-20", "straight-line", "straight-line-12"]
 

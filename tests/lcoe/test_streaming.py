@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import slcoe
-from slcoe.lcoe import sampling
+from slcoe.analyses.lcoe import sampling
 from slcoe.risk import stream
 from slcoe.risk.summary import STATISTICS, summarise
 from tests.studies import coal_gas_wind

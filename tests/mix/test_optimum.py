@@ -4,7 +4,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 import slcoe
-from slcoe.mix import problem
+from slcoe.analyses.mix import problem
 from tests.mix.reference import SHORT, full_programme, small_weather
 from tests.studies import france, wind_and_solar
 

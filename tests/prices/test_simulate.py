@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from scipy import special, stats
 
 import slcoe
-from slcoe.parallel import using
+from slcoe.core.parallel import using
 from slcoe.prices.process import PriceProcess
 from slcoe.prices.simulate import Sampler, simulate
 from slcoe.prices.sobol import SCRAMBLINGS, principal_components

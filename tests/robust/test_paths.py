@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import slcoe
+from slcoe.analyses.robust.ambiguity import Ambiguity
+from slcoe.analyses.robust.states import Clusters
 from slcoe.robust import extreme_path
-from slcoe.robust.ambiguity import Ambiguity
-from slcoe.robust.states import Clusters
 
 GOALS = ["highest", "lowest", "most_variable"]
 

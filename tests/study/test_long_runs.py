@@ -13,8 +13,8 @@ from distributed import Client, LocalCluster
 
 import slcoe
 import slcoe.examples
-from slcoe.lcoe import sampling
-from slcoe.parallel import using
+from slcoe.analyses.lcoe import sampling
+from slcoe.core.parallel import using
 from slcoe.report.output import csv_bytes
 from slcoe.study.checkpoints import Checkpoints
 from slcoe.study.runner import run_cases
@@ -78,7 +78,7 @@ def test_a_worker_killed_mid_run_changes_nothing(client, monkeypatch):
 
 
 def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):
-    monkeypatch.setattr("slcoe.cluster._CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr("slcoe.core.cluster._CONNECT_SECONDS", 0.3)
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
@@ -142,10 +142,10 @@ def test_the_compile_cache_needs_no_right_to_write_in_the_package(tmp_path):
     """A file where the cache would go stops even root from writing there."""
     (tmp_path / "__pycache__").touch()
     (tmp_path / "kernel.py").write_text(
-        "from slcoe.jit import compiled\n@compiled\ndef twice(x):\n    return 2 * x\n"
+        "from slcoe.core.compiling import compiled\n@compiled\ndef twice(x):\n    return 2 * x\n"
     )
     code = (
-        "import kernel, slcoe.jit\nwith slcoe.jit.announcing(lambda: print('compiling')): "
+        "import kernel, slcoe.core.compiling as c\nwith c.announcing(lambda: print('compiling')): "
         "print(kernel.twice(2))"
     )
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import slcoe
 import slcoe.examples
-from slcoe.errors import dotted
+from slcoe.core.errors import dotted
 from tests.studies import coal_gas_wind, example
 
 TEXT = slcoe.examples.path("frontier").read_text(encoding="utf-8")

@@ -1,0 +1,1 @@
+"""The questions that a study can ask of its system."""

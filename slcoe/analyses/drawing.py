@@ -1,0 +1,109 @@
+"""Small helpers that every figure shares. They take Axes, and so need not load matplotlib."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from slcoe.analyses.content import Data, Figure, Style, visible
+
+Axes = Any
+Canvas = Any  # a matplotlib Figure
+
+INK, FAINT = "#222222", "#9a9a9a"
+_LONGEST_LABEL = 44
+
+
+def text(words: str) -> str:
+    """Words that matplotlib will show as they are, and not as mathematics."""
+    return visible(words).replace("$", r"\$")
+
+
+def label(name: str) -> str:
+    """A user's name, cut short where it would crowd out the figure."""
+    name = " ".join(name.split())
+    return text(name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 1]}…")
+
+
+def describe(ax: Axes, x: str = "", y: str = "", title: str = "") -> None:
+    ax.set_xlabel(text(x))
+    ax.set_ylabel(text(y))
+    if title:
+        ax.set_title(label(title), loc="left")
+
+
+def legend(where: Any, entries: Mapping[str, Any], **options: Any) -> None:
+    """Labels are passed with their handles, so a name may start with an underscore."""
+    if not hasattr(where, "plot"):
+        options = {"loc": "outside lower center", "ncols": min(len(entries), 5)} | options
+    where.legend(list(entries.values()), list(map(label, entries)), frameon=False, **options)
+
+
+def on_weather(analysis: str, data: Data, style: Style) -> Callable[[str, str, Any, float], Figure]:
+    """Makes an analysis's figures from a name, a caption, what fills one, and its height."""
+
+    def figure(name: str, caption: str, fill: Any, tall: float) -> Figure:
+        draw = partial(_marked, fill=fill, data=data, style=style)
+        return Figure(f"{analysis}_{name}", caption, draw, (9, tall))
+
+    return figure
+
+
+def _marked(canvas: Canvas, fill: Any, data: Data, style: Style) -> None:
+    """A figure that says so if its weather is synthetic, since figures travel alone."""
+    fill(canvas, data, style)
+    if data["synthetic"]:
+        canvas.suptitle("Synthetic weather", x=0.995, ha="right", fontsize=8, color="#666666")
+
+
+def panels(canvas: Canvas, count: int, per_row: int = 3, **options: Any) -> list[Axes]:
+    grid = canvas.subplots(
+        math.ceil(count / per_row), min(count, per_row), squeeze=False, **options
+    )
+    for spare in grid.flat[count:]:
+        spare.remove()
+    return list(grid.flat[:count])
+
+
+def height(count: int, per_row: int = 3, each: float = 2.8) -> float:
+    return 0.5 + each * math.ceil(count / per_row)
+
+
+def name_rows(ax: Axes, names: Sequence[str]) -> None:
+    """Label horizontal bars, from the top down."""
+    ax.set_yticks(range(len(names)), list(map(label, names)))
+    ax.set_ylim(len(names) - 0.4, -0.6)
+    ax.grid(axis="y", visible=False)
+    ax.tick_params(axis="y", length=0)
+
+
+def stack_rows(
+    ax: Axes, parts: Mapping[str, Iterable[float]], colours: Mapping[str, str]
+) -> dict[str, Any]:
+    """Horizontal bars built of parts; negative parts stack leftwards from zero."""
+    handles, right, left = {}, 0.0, 0.0
+    for name, values in parts.items():
+        widths = np.array(list(values), dtype=float)
+        if widths.any():
+            start = np.where(widths >= 0, right, left)
+            handles[name] = ax.barh(
+                range(len(widths)),
+                widths,
+                0.66,
+                start,
+                color=colours[name],
+                edgecolor="white",
+                linewidth=0.5,
+            )
+            right, left = right + np.maximum(widths, 0), left + np.minimum(widths, 0)
+    ax.use_sticky_edges = not np.any(left)
+    ax.set_xlim(left=None if np.any(left) else 0)
+    return handles
+
+
+def as_percent(axis: Any) -> None:
+    axis.set_major_formatter(lambda value, _: f"{100 * value:.4g}%")

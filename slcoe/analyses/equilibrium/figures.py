@@ -1,0 +1,97 @@
+"""The report's section on the market's equilibrium: its figures."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from slcoe.analyses.content import PALETTE, Data, Style, power_unit
+from slcoe.analyses.drawing import (
+    FAINT,
+    INK,
+    Axes,
+    Canvas,
+    as_percent,
+    describe,
+    legend,
+    name_rows,
+    panels,
+)
+
+
+def plot(ax: Axes, data: Data, style: Style) -> None:
+    """The duration curves of load and net load."""
+    found = data["duration_curves"]
+    hours, (scale, unit) = 8760 * np.array(found["share_of_hours"]), power_unit(found["load_mw"][0])
+    handles = {
+        words: ax.plot(hours, np.array(found[key]) / scale, color=colour)[0]
+        for key, words, colour in (
+            ("net_load_mw", "net load", PALETTE[0]),
+            ("load_mw", "load", INK),
+        )
+    }
+    ax.axhline(0, color=FAINT, linewidth=0.8)
+    ax.margins(x=0.01)
+    describe(ax, "Hours a year", unit)
+    legend(ax, dict(reversed(handles.items())))
+
+
+def curves(canvas: Canvas, data: Data, style: Style) -> None:
+    left, right = panels(canvas, 2)
+    plot(left, data, style)
+    handles, start = {}, 0.0
+    for row in data["segments"]:
+        if row["hours"] > 0:
+            colour = style.colours.get(
+                row["set_by"].removesuffix(", charging").removesuffix(", discharging"), FAINT
+            )
+            colour = INK if row["set_by"] == "lost load" else colour
+            dashes = ":" if row["set_by"].endswith(", charging") else "-"
+            span = [start, row["cumulative_hours"]]
+            [handles[row["set_by"]]] = right.plot(
+                span,
+                [row["price"]] * 2,
+                dashes,
+                color=colour,
+                linewidth=3,
+                solid_capstyle="butt",
+                clip_on=False,
+            )
+        start = row["cumulative_hours"]
+    prices = [row["price"] for row in data["segments"]]
+    right.stairs(
+        prices,
+        [0, *(row["cumulative_hours"] for row in data["segments"])],
+        baseline=None,
+        color=FAINT,
+        linewidth=0.7,
+    )
+    right.set_xscale("function", functions=(lambda x: np.sqrt(np.abs(x)), np.square))
+    right.set_yscale(
+        "symlog",
+        linthresh=10
+        ** np.floor(np.log10(min((each for each in prices if each > 1e-4 * prices[0]), default=1))),
+    )
+    right.set(
+        xlim=(0, 8760), ylim=(0, 1.5 * prices[0] or 1), xticks=[0, 100, 500, 2000, 4000, 8760]
+    )
+    right.yaxis.set_major_formatter(lambda value, _: f"{value:,.6g}")
+    describe(right, "Hours a year", f"Price, {style.per('MWh')}")
+    legend(right, handles, loc="upper right", fontsize=8)
+
+
+def recovery(canvas: Canvas, data: Data, style: Style) -> None:
+    ax, rows = (
+        canvas.subplots(),
+        {name: row for name, row in data["cost_recovery"].items() if row["fixed_cost"] > 0},
+    )
+    for place, (name, row) in enumerate(rows.items()):
+        at = {rank: value / row["fixed_cost"] for rank, value in row["percentiles"].items()}
+        ax.hlines(place, at["5"], at["95"], color=style.colour(name), linewidth=2)
+        ax.hlines(place, at["25"], at["75"], color=style.colour(name), linewidth=12, alpha=0.6)
+        ax.plot(at["50"], place, "|", color=INK, markersize=14)
+        years = np.array(list(row["by_year"].values())) / row["fixed_cost"]
+        ax.plot(years, np.full(len(years), place + 0.3), ".", color=INK, markersize=4)
+    ax.axvline(0, color=INK, linewidth=0.8)
+    name_rows(ax, list(rows))
+    as_percent(ax.xaxis)
+    describe(ax, "Profit, as a share of the yearly fixed cost")

@@ -1,0 +1,121 @@
+"""What the `equilibrium` analysis found."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import pandas as pd
+
+from slcoe.analyses.result import Result, entry, grouped, nested
+from slcoe.core.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class EquilibriumResult(Result):
+    """A market's fleet, prices and books. Money is yearly, and prices are per MWh.
+
+    `units` has a row for each site, plant and store. `storage_models` is None unless there is
+    one store, and `intervals` is None without resampling.
+    """
+
+    analysis: ClassVar[str] = "equilibrium"
+
+    storage_model: str
+    years: tuple[int, ...]
+    synthetic: bool
+    outcomes: pd.Series
+    units: pd.DataFrame
+    segments: pd.DataFrame
+    hours: pd.DataFrame
+    duration_curves: pd.DataFrame
+    storage_models: pd.DataFrame | None
+    break_even: pd.DataFrame
+    cost_recovery: pd.DataFrame
+    intervals: pd.DataFrame | None
+    optimality_residual: float
+    confidence: float
+    warnings: tuple[str, ...]
+    _profits: Mapping[str, Floats]
+
+    @property
+    def total_cost(self) -> float:
+        return float(self.outcomes["total_cost"])
+
+    @property
+    def capacity_mw(self) -> pd.Series:
+        """By technology; `units` has it by site."""
+        return self.units.groupby("technology", sort=False)["capacity_mw"].sum()
+
+    @property
+    def profit_per_kw(self) -> pd.Series:
+        """On new capacity, by technology: over its sites as built, or at the best if none is."""
+        units = self.units.assign(total=self.units["profit_per_kw"] * self.units["capacity_mw"])
+        by_technology, capacity = units.groupby("technology", sort=False), self.capacity_mw
+        built = by_technology["total"].sum() / capacity.where(capacity > 0)
+        return built.fillna(by_technology["profit_per_kw"].max()).rename("profit_per_kw")
+
+    @property
+    def running_hours(self) -> pd.Series:
+        """For each plant and store, the hours of a year in which the price covers its output."""
+        return self.units["running_hours"].dropna()
+
+    @property
+    def shedding_hours(self) -> float:
+        return float(self.segments["hours"][self.segments["set_by"] == "lost load"].sum())
+
+    @property
+    def profit_samples(self) -> pd.DataFrame:
+        """One year's profit per kW of each built technology, by price path and weather year."""
+        frames = {
+            name: pd.DataFrame(each, columns=self.years).stack()
+            for name, each in self._profits.items()
+        }
+        return (
+            pd.DataFrame(frames).rename_axis(["path", "weather_year"]) if frames else pd.DataFrame()
+        )
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        tables = {
+            "equilibrium": self.units,
+            "equilibrium_outcomes": self.outcomes.rename_axis("quantity").to_frame("value"),
+            "equilibrium_segments": self.segments,
+            "equilibrium_hours": self.hours,
+            "equilibrium_duration_curves": self.duration_curves,
+            "equilibrium_storage_models": self.storage_models,
+            "equilibrium_break_even": self.break_even,
+            "equilibrium_cost_recovery": self.cost_recovery,
+            "equilibrium_intervals": self.intervals,
+        }
+        return {name: table for name, table in tables.items() if table is not None and len(table)}
+
+    def _describe(self) -> dict[str, Any]:
+        models, intervals = self.storage_models, self.intervals
+        recovery = {name: entry(row) for name, row in self.cost_recovery.iterrows()}
+        for name, profits in self._profits.items():
+            recovery[name]["by_year"] = dict(zip(self.years, profits.mean(axis=0), strict=True))
+        names = (
+            "storage_model",
+            "years",
+            "synthetic",
+            "capacity_mw",
+            "profit_per_kw",
+            "running_hours",
+            "shedding_hours",
+            "optimality_residual",
+            "confidence",
+        )
+        return {
+            **self.outcomes,
+            **{name: getattr(self, name) for name in names},
+            "units": nested(self.units),
+            "segments": self.segments.to_dict(orient="records"),
+            "duration_curves": self.duration_curves.reset_index().to_dict(orient="list"),
+            "storage_models": None
+            if models is None
+            else {name: grouped(row) for name, row in nested(models).items()},
+            "break_even": nested(self.break_even),
+            "cost_recovery": recovery,
+            "intervals": None if intervals is None else grouped(nested(intervals[["low", "high"]])),
+        }

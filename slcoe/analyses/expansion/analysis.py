@@ -1,0 +1,244 @@
+"""Plan with each planner, operate the plans, and measure them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from slcoe.analyses.call import checked_call
+from slcoe.analyses.expansion import measures
+from slcoe.analyses.expansion.horizon import Horizon
+from slcoe.analyses.expansion.result import ExpansionPlan, ExpansionResult
+from slcoe.analyses.expansion.settings import (
+    ExpansionSettings,
+    expansion_problems,
+    horizon_problems,
+)
+from slcoe.core.errors import InfeasibleError, SolverError, listed, refuse
+from slcoe.core.parallel import using
+from slcoe.core.tables import checked_seed
+from slcoe.dispatch.commitment.plan import Plan
+from slcoe.dispatch.commitment.planning import optimise
+from slcoe.dispatch.commitment.running import operate, operate_weeks
+from slcoe.dispatch.commitment.steps import plan_on_steps
+from slcoe.finance.terms import Finance
+from slcoe.prices.outlook import Outlook
+from slcoe.prices.price import Correlation, Price
+from slcoe.prices.simulate import Sampler
+from slcoe.system.checks import carbon_warnings
+from slcoe.system.technology import Technology
+from slcoe.weather.years import Weather
+
+_MUCH_UNSERVED = 0.05
+
+
+def expansion_plan(
+    load: pd.Series,
+    profiles: pd.DataFrame,
+    technologies: Mapping[str, Technology],
+    prices: Mapping[str, Price] | None = None,
+    *,
+    finance: Finance | None = None,
+    correlations: Sequence[Correlation] = (),
+    seed: int = 0,
+    **settings: object,
+) -> ExpansionResult:
+    """What to build in each year, with and without unit commitment (Abdin & Zio 2018).
+
+    The inputs are those of `joint_risk`. `settings` are the keys of `[expansion]`, and those of
+    `[weather]` that cut the years. Each weather year is one planning year.
+    """
+    tables = technologies, prices, correlations, finance
+    weather, known, outlook, chosen = checked_call(
+        ExpansionSettings, expansion_problems, (load, profiles), tables, settings
+    )
+    refuse(horizon_problems(chosen, weather), "The input")
+    return analyse(weather, known, outlook, chosen, checked_seed(seed))
+
+
+def analyse(
+    weather: Weather,
+    technologies: Mapping[str, Technology],
+    outlook: Outlook,
+    settings: ExpansionSettings,
+    seed: int,
+) -> ExpansionResult:
+    """The whole analysis, on inputs that have been checked."""
+    horizon, planners = (
+        Horizon(weather, technologies, outlook, settings),
+        {"screening": _screening, "commitment": _commitment},
+    )
+    with using():
+        outlook.refuse_overflow()
+        solved = {
+            name: planner(horizon) for name, planner in planners.items() if name in settings.plans
+        }
+        plans: dict[str, ExpansionPlan] = {
+            name: _measured(horizon, *each, Sampler(settings.sampler, seed))
+            for name, each in solved.items()
+        }
+        return ExpansionResult(
+            plans=plans,
+            years=weather.years,
+            synthetic=weather.synthetic,
+            reduction=measures.reduction(horizon),
+            confidence=settings.confidence,
+            _merit_order=horizon.merit_order,
+            warnings=(
+                *weather.warnings,
+                *carbon_warnings(horizon.system.plants, outlook.prices),
+                *(line for name, plan in plans.items() for line in _warnings(name, plan, horizon)),
+            ),
+        )
+
+
+def _commitment(horizon: Horizon) -> tuple[Plan, dict[str, float]]:
+    settings = horizon.settings
+    return optimise(
+        horizon.investment,
+        horizon.blocks(limited=True),
+        gap=settings.gap,
+        seconds=settings.time_limit_seconds,
+    ), {}
+
+
+def _screening(horizon: Horizon) -> tuple[Plan, dict[str, float]]:
+    """Planned on steps, and then run at least cost: the quota and the cap bind only the plan."""
+    settings, investment = horizon.settings, horizon.investment
+    years = [horizon.stepped(year) for year in horizon.years]
+    found = plan_on_steps(investment, years, gap=min(settings.gap, 1e-4))
+    if found.bound == np.inf:
+        raise _conflict(horizon)
+    if found.values is None:
+        raise SolverError("No screening plan was found. Try fewer years, or smaller units.")
+    plan = operate(
+        investment,
+        horizon.blocks(limited=False),
+        found.values,
+        gap=settings.gap,
+        seconds=settings.time_limit_seconds,
+    )
+    return plan, {
+        "planned_cost": found.cost,
+        "planned_gap": max(found.cost - found.bound, 0) / (abs(found.cost) or 1.0),
+    }
+
+
+def _conflict(horizon: Horizon) -> InfeasibleError:
+    yearly = {
+        f"expansion.{key} in {label}": (year, field, free)
+        for year, label in enumerate(horizon.weather.years)
+        for key, field, free in (
+            ("min_renewable_share", "min_renewable_mwh", 0.0),
+            ("max_co2_t", "max_co2_t", np.inf),
+        )
+        if getattr(horizon.stepped(year), field) != free
+    }
+
+    def can_meet(names: Sequence[str]) -> bool:
+        years = [horizon.stepped(year) for year in horizon.years]
+        for year, field, free in (each for name, each in yearly.items() if name not in names):
+            years[year] = replace(years[year], **{field: free})  # type: ignore[arg-type]
+        return plan_on_steps(horizon.investment.keeping(names), years, gap=1e9).values is not None
+
+    return horizon.investment.conflict(list(yearly), can_meet)
+
+
+def _measured(
+    horizon: Horizon, plan: Plan, more: Mapping[str, float], sampler: Sampler
+) -> ExpansionPlan:
+    chosen = [plan.schedules(year) for year in horizon.years]
+    everywhere = None
+    if horizon.settings.out_of_sample:
+        weeks = [(fleet, horizon.every_week(year)) for year, fleet in enumerate(plan.fleets)]
+        everywhere = operate_weeks(horizon.system, weeks, label="Operating every week")
+    runs = (
+        chosen
+        if everywhere is None
+        else [[run.schedules[0] for run in year] for year in everywhere]
+    )
+    out_of_sample = None
+    if everywhere:
+        out_of_sample = measures.outcomes(horizon, plan, runs)
+        slack = float(
+            plan.investment.discount
+            @ [sum(run.cost - run.bound for run in year) for year in everywhere]
+        )
+        out_of_sample["gap"] = slack / (abs(out_of_sample["total_cost"]) or 1.0)
+    found = measures.outcomes(horizon, plan, chosen)
+    schedule, hours = measures.schedule_tables(horizon, plan)
+    return ExpansionPlan(
+        outcomes=pd.Series(
+            {
+                "total_cost": found["total_cost"],
+                "lower_bound": min(plan.bound, found["total_cost"]),
+                "gap": plan.gap,
+                **more,
+                **found,
+            }
+        ),
+        build_out=measures.by_technology(horizon, plan.fleets),
+        orders=measures.by_technology(horizon, plan.ordered),
+        site_mw=pd.Series(plan.fleets[-1], horizon.options.table.index)[horizon.options.sites],
+        by_year=measures.by_year(horizon, plan, chosen),
+        out_of_sample=None if out_of_sample is None else pd.Series(out_of_sample),
+        out_of_sample_by_year=measures.by_year(horizon, plan, runs) if everywhere else None,
+        cost_distribution=measures.repriced(horizon, plan, runs, sampler),
+        schedule=schedule,
+        hours=hours,
+    )
+
+
+def _warnings(name: str, plan: ExpansionPlan, horizon: Horizon) -> Iterator[str]:
+    settings = horizon.settings
+    if plan.gap > max(settings.gap, 1e-6):
+        yield (
+            f"The {name} plan's gap is {plan.gap:.2%}, above the {settings.gap:.2%} asked for. "
+            + (
+                "Raise expansion.time_limit_seconds to search on."
+                if name == "commitment"
+                else "Its weeks could not be proved closer to their best."
+            )
+        )
+    if name == "commitment" and (worst := plan.by_year["unserved_share"]).max() > _MUCH_UNSERVED:
+        late = not horizon.investment.serves[0].any(axis=0).all()
+        yield (
+            f"The commitment plan leaves {worst.max():.0%} of the load unserved in "
+            f"{worst.idxmax()}. "
+            + (
+                "Given construction_years, orders come too late for the first years: add "
+                "existing_mw."
+                if late
+                else "Check value_of_lost_load, the caps and the budget."
+            )
+        )
+    for where, table in (
+        ("in operation", plan.by_year),
+        ("when run on every week", plan.out_of_sample_by_year),
+    ):
+        if table is None:
+            continue
+        quota, cap = (
+            [settings.in_year(key, year) for year in horizon.years]
+            for key in ("min_renewable_share", "max_co2_t")
+        )
+        if len(
+            short := table["renewable_share"][table["renewable_share"] < np.array(quota) - 1e-6]
+        ):
+            yield (
+                f"The {name} plan misses its renewable quota {where}, in "
+                f"{listed(short.index, most=12)}: its share falls to {short.min():.2%}."
+            )
+        if len(over := table["co2_t"][table["co2_t"] > np.array(cap) * (1 + 1e-6) + 1]):
+            yield (
+                f"The {name} plan breaks its cap on CO₂ {where}, in "
+                f"{listed(over.index, most=12)}: it emits up to {over.max():,.0f} t."
+            )
+    if (short := plan.outcomes["reserve_short_mwh"]) >= 0.5:
+        yield (
+            f"The {name} plan cannot hold {short:,.0f} MWh of its operating reserve, which is "
+            "charged at twice the value of lost load."
+        )

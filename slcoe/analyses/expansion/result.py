@@ -1,0 +1,99 @@
+"""What the `expansion` analysis found."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import pandas as pd
+
+from slcoe.analyses.result import PlanResult, PlansResult, entry, grouped, nested
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ExpansionPlan(PlanResult):
+    """One planner's plan, as operated under unit commitment. Years are named by their weather.
+
+    Costs in `outcomes` are discounted sums over the horizon, and include lost load.
+    """
+
+    build_out: pd.DataFrame
+    orders: pd.DataFrame
+    site_mw: pd.Series
+    by_year: pd.DataFrame
+    out_of_sample: pd.Series | None
+    out_of_sample_by_year: pd.DataFrame | None
+    cost_distribution: pd.DataFrame
+    schedule: pd.DataFrame
+    hours: pd.DataFrame
+
+    @property
+    def capacity_mw(self) -> pd.Series:
+        """In the last year."""
+        return self.build_out.iloc[-1].rename("capacity_mw")
+
+    def _describe(self, week: tuple[int, int]) -> dict[str, Any]:
+        spread, everywhere = self.cost_distribution, self.out_of_sample
+        return grouped(self.outcomes) | {
+            "capacity_mw": self.capacity_mw,
+            "site_mw": self.site_mw,
+            "build_out_mw": nested(self.build_out),
+            "orders_mw": nested(self.orders),
+            "by_year": nested(self.by_year),
+            "out_of_sample": None
+            if everywhere is None
+            else grouped(everywhere) | {"by_year": nested(self.out_of_sample_by_year)},
+            "cost_distribution": entry(
+                pd.concat([spread["value"], spread["standard_error"].add_suffix("_standard_error")])
+            ),
+            "week": {
+                "year": week[0],
+                "week": week[1],
+                "output_mw": self.schedule.loc[week]["output_mw"]
+                .groupby("technology", sort=False)
+                .agg(list),
+                **self.hours.loc[week].to_dict(orient="list"),
+            },
+        }
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ExpansionResult(PlansResult[ExpansionPlan]):
+    """The plans by name: `result["commitment"]`."""
+
+    analysis: ClassVar[str] = "expansion"
+
+    years: tuple[int, ...]
+    synthetic: bool
+    reduction: pd.DataFrame
+    confidence: float
+    _merit_order: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        tables = {"expansion": self._overview(), "expansion_reduction": self.reduction}
+        names = (
+            "build_out",
+            "orders",
+            "by_year",
+            "out_of_sample",
+            "out_of_sample_by_year",
+            "cost_distribution",
+            "schedule",
+            "hours",
+        )
+        tables |= {f"expansion_{name}": self._stacked(name) for name in names}
+        return {name: table for name, table in tables.items() if len(table)}
+
+    def _describe(self) -> dict[str, Any]:
+        # The week to show is the one with the highest hour that all plans have.
+        year, week, _ = next(iter(self.plans.values())).hours["load_mw"].idxmax()
+        return {
+            "plans": list(self.plans),
+            "years": self.years,
+            "merit_order": self._merit_order,
+            "synthetic": self.synthetic,
+            "confidence": self.confidence,
+            "reduction": {year: grouped(row) for year, row in nested(self.reduction).items()},
+            **{name: plan._describe((year, week)) for name, plan in self.plans.items()},
+        }

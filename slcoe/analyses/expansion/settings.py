@@ -1,0 +1,132 @@
+"""The `[expansion]` table, and what the analysis needs from the rest of a study."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from slcoe.core.errors import Problem, counted, suggest
+from slcoe.core.tables import Amount, AmountByYear, Share, ShareByYear, Whole, any_case
+from slcoe.dispatch.commitment.settings import Commitment, commitment_problems
+from slcoe.finance.terms import Finance
+from slcoe.prices.price import Price
+from slcoe.prices.settings import Sampling
+from slcoe.system.technology import Technology
+from slcoe.weather.years import Weather
+
+PlanName = Literal["screening", "commitment"]
+Capital = Literal["annuity", "overnight"]
+WeekSelection = Literal["load", "load_and_renewables"]
+
+_BY_YEAR = ("load_scale", "min_renewable_share", "max_co2_t", "budget")
+
+
+class ExpansionSettings(Commitment, Sampling):
+    """The planners, the limits on them, and how each year is reduced."""
+
+    plans: list[Annotated[PlanName, any_case(PlanName)]] = Field(
+        ["screening", "commitment"], min_length=1, description="The planners to run."
+    )
+    capital: Annotated[Capital, any_case(Capital)] = Field(
+        "annuity",
+        description='"annuity" is paid in each year of service. "overnight" is paid in full '
+        "when ordered, with no tax and no salvage.",
+    )
+    weeks: Whole = Field(4, ge=1, le=400, description="Representative weeks of each year.")
+    week_selection: Annotated[WeekSelection, any_case(WeekSelection)] = Field(
+        "load",
+        description='"load_and_renewables" also matches each renewable and the net load, and '
+        "forces in the peak week.",
+    )
+    load_steps: Whole = Field(12, ge=1, le=1000, description="Of each year, for screening.")
+    load_scale: AmountByYear = Field(
+        1.0, description="Multiplies the load: one number, or one for each year."
+    )
+    min_renewable_share: ShareByYear = Field(
+        0.0,
+        description="Of the load, after curtailment and losses in storage: one number, or one "
+        "for each year.",
+    )
+    max_co2_t: AmountByYear | None = Field(
+        None,
+        description="Tonnes a year from dispatchable plants: one number, or one for each year.",
+    )
+    budget: AmountByYear | None = Field(
+        None,
+        description="On the overnight cost of a year's orders: one number, or one for each year.",
+    )
+    max_new_mw: dict[str, Amount] = Field(
+        default_factory=dict, description="By technology, over the whole horizon."
+    )
+    reserve_margin: Annotated[float, Field(ge=0, le=2)] | None = Field(
+        None, description="Capacity must exceed each year's true peak by this share."
+    )
+    capacity_credit: dict[str, Share] = Field(
+        default_factory=dict,
+        description="By technology, towards that margin. It is 1 if not given, even for wind "
+        "and solar.",
+    )
+    out_of_sample: bool = Field(
+        True, description="Also operate each plan on every whole week of every year."
+    )
+    paths: Whole = Field(
+        16_384, ge=64, le=2**24, description="Price paths, for the distribution of cost."
+    )
+
+    def in_year(self, key: str, year: int) -> float:
+        """A key that is one number or one for each year; infinite if it is a limit left unset."""
+        value = getattr(self, key)
+        return float("inf") if value is None else value[year] if isinstance(value, list) else value
+
+    def problems(self) -> Iterator[Problem]:
+        if 0 in (self.load_scale if isinstance(self.load_scale, list) else [self.load_scale]):
+            yield Problem(("load_scale",), "must be above 0.")
+        if self.weeks == 1 and self.week_selection == "load_and_renewables":
+            yield Problem(
+                ("weeks",), "leaves only the peak week to stand for the year. Give 2 or more."
+            )
+        if self.capacity_credit and self.reserve_margin is None:
+            yield Problem(("reserve_margin",), "is missing. Add it, or remove capacity_credit.")
+
+
+def expansion_problems(
+    settings: ExpansionSettings,
+    technologies: Mapping[str, Technology],
+    prices: Mapping[str, Price],
+    finance: Finance,
+) -> Iterator[Problem]:
+    """What the analysis needs, and these inputs lack."""
+    yield from commitment_problems(settings, technologies, prices, finance)
+    for key in ("max_new_mw", "capacity_credit"):
+        for name in getattr(settings, key):
+            if name not in technologies:
+                yield Problem(
+                    ("expansion", key, name), f"is not a technology. {suggest(name, technologies)}"
+                )
+    for name, each in technologies.items() if settings.budget is not None else ():
+        if each.annual_cost_per_kw or each.annual_cost_per_kwh:
+            yield Problem(
+                ("technologies", name, "overnight_cost_per_kw"),
+                "is missing. A budget needs overnight costs in place of annual ones.",
+            )
+
+
+def horizon_problems(settings: ExpansionSettings, weather: Weather) -> Iterator[Problem]:
+    """Lists and weeks that do not fit the weather's years."""
+    years = len(weather.years)
+    for key in _BY_YEAR:
+        if isinstance(values := getattr(settings, key), list) and len(values) != years:
+            yield Problem(
+                ("expansion", key),
+                f"has {counted(len(values), 'value')} for {counted(years, 'weather year')}. Give "
+                "one for each, or one number for all.",
+            )
+    if (most := weather.hours_per_year.min() // settings.week_hours) < settings.weeks:
+        yield Problem(
+            ("expansion", "weeks"),
+            f"is more than a weather year holds. Give at most {most}, or lower week_hours.",
+        )
+    if years > 100:
+        yield Problem(("weather", "years"), "gives expansion over 100 planning years. Pick fewer.")

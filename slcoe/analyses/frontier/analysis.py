@@ -1,0 +1,180 @@
+"""Trace a system's frontiers, and pick from them the portfolios that the study asks about."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from slcoe.analyses.frontier.curve import Costs, Curve
+from slcoe.analyses.frontier.efficient import Frontier
+from slcoe.analyses.frontier.evidence import Paths
+from slcoe.analyses.frontier.integration import (
+    System,
+    two_fuel_displacement,
+    two_fuel_least_variance,
+)
+from slcoe.analyses.frontier.limits import TOLERANCE, FeasibleSet, Limit, stated_limits
+from slcoe.analyses.frontier.result import FrontierResult
+from slcoe.analyses.frontier.settings import FrontierSettings, frontier_problems
+from slcoe.analyses.lcoe.result import LcoeResult
+from slcoe.core.arrays import Floats
+from slcoe.core.errors import InfeasibleError, InputError, refuse
+from slcoe.core.parallel import using
+from slcoe.risk.measures import Measure, deviations
+
+_PATHS_SHOWN = 2**16
+_EXPLAINED = ("minimum_risk", "present", "max_risk", "risk_weight")
+
+
+def system_frontier(lcoe: LcoeResult, **settings: object) -> FrontierResult:
+    """The efficient frontiers of a system built from the technologies in `lcoe`.
+
+    `settings` are the keys of `[frontier]`, such as `measures` and `renewable_share`.
+    """
+    if not isinstance(lcoe, LcoeResult):
+        raise InputError(
+            "system_frontier takes the result of simulate_lcoe. For a table of samples, call "
+            "efficient_frontier."
+        )
+    chosen = FrontierSettings(**settings)  # type: ignore[arg-type]
+    refuse(frontier_problems(chosen, lcoe._model.technologies), "system_frontier")
+    return analyse(lcoe, chosen)
+
+
+def analyse(lcoe: LcoeResult, chosen: FrontierSettings) -> FrontierResult:
+    """The whole analysis, on settings that have been checked."""
+    system = System(lcoe._model, chosen)
+    size, emissions = len(system.names), system.emissions
+    stated = list(stated_limits(chosen, system.names, emissions))
+    frontiers, portfolios, contributions, producer = {}, {}, {}, {}
+    alone: dict[str, list[float]] = {}
+    with using():
+        allowed = FeasibleSet.checked(size, [*system.limits(), *stated])
+        bare = Paths(lcoe._model, lcoe._sampler, deviations(lcoe._drawn.costs))
+        paths = bare.under(system.model)
+        for name in chosen.measures:
+            measure = Measure(name, lcoe.confidence)
+            trace = functools.partial(_trace, system)
+            frontiers[name] = paths.portfolios(measure, allowed, trace, emissions)
+            portfolios[name] = picked = _portfolios(system, paths, measure, allowed)
+            contributions[name] = pd.concat(
+                {
+                    label: paths.contributions(weights.to_numpy(), measure)
+                    for label, weights in picked.weights.iterrows()
+                    if label in _EXPLAINED
+                },
+                names=["portfolio"],
+            )
+            alone[name] = [paths.costs.risk(weights, measure) for weights in np.eye(size)]
+            if system.is_renewable.any():
+                free = FeasibleSet(size, stated)
+                producer[name] = bare.portfolios(measure, free, trace, emissions)
+    return FrontierResult(
+        frontiers=frontiers,
+        portfolios=portfolios,
+        contributions=contributions,
+        producer=producer,
+        technologies=pd.DataFrame({"mean": system.model.expected, **alone}, system.names),
+        renewable_lcoe=system.renewable_lcoe,
+        paths=bare.count,
+        _system=system,
+        _spreads=paths.spreads[:, :_PATHS_SHOWN].copy(),
+        warnings=(
+            *system.warnings(),
+            *_present_warnings(system, stated),
+            *[f"The frontier uses the first {bare.count:,} of the {lcoe.paths:,} paths."]
+            * (bare.count < lcoe.paths),
+        ),
+    )
+
+
+def _trace(system: System, curve: Curve) -> pd.DataFrame:
+    weights = pd.DataFrame(curve.trace(system.settings.points), columns=system.names)
+    return weights.rename_axis("point")
+
+
+def _portfolios(system: System, paths: Paths, measure: Measure, allowed: FeasibleSet) -> Frontier:
+    """The portfolios that have a name: targets, the present one, and its alternatives."""
+    settings, present, whole = system.settings, system.present, paths.costs
+    ceiling = settings.max_risk.get(measure.name)
+
+    def choose(curve: Curve) -> pd.DataFrame:
+        # A batch of paths must offer every portfolio, so only the whole sample may refuse one.
+        strict = curve.costs is whole
+        least = curve.risk(curve.least_risk)
+        picks = {"minimum_risk": curve.least_risk}
+        if ceiling is not None:
+            if strict and not curve.reaches(ceiling):
+                raise InfeasibleError(
+                    f"No portfolio meets max_risk.{measure.name} = {ceiling:g}: within the other "
+                    f"limits, the least risk is {least:.6g}. Raise it, or relax them."
+                )
+            picks["max_risk"] = curve.at(curve.position_at_risk(ceiling))
+        if settings.risk_weight is not None:
+            picks["risk_weight"] = curve.at(curve.position_at_weight(settings.risk_weight))
+        if present is not None:
+            picks["present"] = present
+            if not strict or curve.reaches(curve.risk(present)):
+                picks["same_risk"] = curve.at(curve.position_at_risk(curve.risk(present)))
+            if not strict or curve.affords(curve.mean(present)):
+                picks["same_cost"] = curve.at(curve.position_at_mean(curve.mean(present)))
+        return _labelled(picks, system)
+
+    picked = paths.portfolios(measure, allowed, choose, system.emissions)
+    if not system.added_share:
+        return picked
+    model, limits = system.transition()
+    strategies = paths.under(model).portfolios(
+        measure,
+        FeasibleSet(len(system.names), limits),
+        functools.partial(_strategies, system),
+        system.emissions,
+    )
+    return picked._followed_by(strategies)
+
+
+def _strategies(system: System, curve: Curve) -> pd.DataFrame:
+    safest = _two_fuel_strategy(system, curve)
+    picks = {
+        "cheapest_integration": curve.least_cost,
+        "least_risk_integration": curve.least_risk if safest is None else safest,
+    }
+    return _labelled(picks, system)
+
+
+def _two_fuel_strategy(system: System, curve: Curve) -> Floats | None:
+    """The least-risk integration in closed form, where two fuels carry all the risk."""
+    assert system.present is not None
+    fuels = np.flatnonzero(~system.is_renewable & (system.present > 0))
+    costs, measure = curve.costs, curve.measure
+    pair = costs.covariance[np.ix_(fuels, fuels)]
+    riskless_rest = not costs.covariance[system.is_renewable].any()
+    if not (len(fuels) == 2 and riskless_rest and np.linalg.det(pair) > 1e-9 * pair.max() ** 2):
+        return None
+    if measure.name == "std":
+        safest = two_fuel_least_variance(pair)
+    else:
+        two = Costs(costs.means[fuels], costs.spreads[fuels], pair)
+        safest = Curve(two, measure, FeasibleSet(2, [])).least_risk[0]
+    present, added = system.present[fuels], system.added_share
+    weights = system.renewable_shares
+    weights[fuels] = np.maximum(present - added * two_fuel_displacement(present, safest, added), 0)
+    return weights
+
+
+def _labelled(picks: dict[str, Floats], system: System) -> pd.DataFrame:
+    index = pd.Index(list(picks), name="portfolio")
+    return pd.DataFrame(np.array(list(picks.values())), index, system.names)
+
+
+def _present_warnings(system: System, limits: list[Limit]) -> Iterator[str]:
+    if system.present is None:
+        return
+    for limit in limits:
+        value = limit.coefficients @ system.present
+        low = limit.lower is not None and value < limit.lower - TOLERANCE
+        if low or (limit.upper is not None and value > limit.upper + TOLERANCE):
+            yield f"The present portfolio does not meet {limit.name}, which the frontier does."

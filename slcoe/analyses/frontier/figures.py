@@ -1,0 +1,169 @@
+"""The report's section on efficient portfolios: its figures."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from slcoe.analyses.content import MEASURE_NAMES, Data, Style, sentence
+from slcoe.analyses.drawing import (
+    FAINT,
+    INK,
+    Axes,
+    Canvas,
+    as_percent,
+    describe,
+    label,
+    legend,
+    name_rows,
+    panels,
+)
+
+PORTFOLIOS = {
+    "minimum_risk": ("least risk", "o", "#009E73"),
+    "max_risk": ("least cost within max_risk", "s", "#CC79A7"),
+    "risk_weight": ("best for risk_weight", "D", "#E69F00"),
+    "present": ("present", "*", "#D55E00"),
+    "same_risk": ("as risky as present", "v", "#56B4E9"),
+    "same_cost": ("as costly as present", "<", "#56B4E9"),
+    "cheapest_integration": ("cheapest integration", "", ""),
+    "least_risk_integration": ("least-risk integration", "", ""),
+}
+
+
+def risk_name(data: Data, measure: str) -> str:
+    level = f" {100 * data['confidence']:g}%" if measure.startswith("cvar") else ""
+    return MEASURE_NAMES[measure] + level
+
+
+def named_points(frontier: Data) -> dict[str, Data]:
+    return {"minimum_risk": frontier["minimum_risk"], **frontier.get("portfolios", {})}
+
+
+def column(points: Sequence[Data], key: str) -> Any:
+    return np.array([point[key] for point in points])
+
+
+def plot(ax: Axes, data: Data, style: Style, measure: str | None = None) -> None:
+    """Mean cost against risk."""
+    measure = measure or ("cvard" if "cvard" in data["measures"] else data["measures"][0])
+    points, handles = data[measure]["points"], {}
+    [handles["frontier"]] = ax.plot(column(points, "risk"), column(points, "mean"), ".-", color=INK)
+    for key, point in reversed(named_points(data[measure]).items()):
+        words, marker, colour = PORTFOLIOS[key]
+        if marker:
+            size = 13 if marker == "*" else 7
+            [handles[words]] = ax.plot(
+                point["risk"],
+                point["mean"],
+                marker,
+                color=colour,
+                markersize=size,
+                markeredgecolor="white",
+                markeredgewidth=0.6,
+            )
+    ax.margins(0.08)
+    name_axes(ax, data, measure, style)
+    legend(
+        ax,
+        handles,
+        loc="upper left",
+        bbox_to_anchor=(0, 0),
+        borderaxespad=4.2,
+        ncols=2,
+        fontsize=8,
+        columnspacing=1,
+    )
+
+
+def with_producer(canvas: Canvas, data: Data, measure: str, style: Style) -> None:
+    ax, handles = canvas.subplots(), {}
+    curves = {
+        "system's frontier": (data[measure], "-", INK),
+        "producer's frontier": (data["producer"].get(measure), "--", "#009E73"),
+    }
+    for words, (frontier, dashes, colour) in curves.items():
+        if frontier:
+            risk, mean = (column(frontier["points"], key) for key in ("risk", "mean"))
+            [handles[words]] = ax.plot(
+                risk, mean, dashes + "x" * bool(mean[0] == mean[-1]), color=colour
+            )
+    for name, alone in list(data["technologies"].items())[:12]:
+        spot = alone[measure], alone["mean"]
+        ax.plot(*spot, "o", color=style.colour(name), markersize=5)
+        ax.annotate(label(name), spot, (5, 4), textcoords="offset points", color=style.colour(name))
+    ax.margins(0.08, 0.12)
+    name_axes(ax, data, measure, style)
+    legend(canvas, handles)
+
+
+def name_axes(ax: Axes, data: Data, measure: str, style: Style) -> None:
+    unit = style.per("MWh")
+    describe(ax, f"{sentence(risk_name(data, measure))}, {unit}", f"Mean cost, {unit}")
+
+
+def frontier_and_shares(canvas: Canvas, data: Data, measure: str, style: Style) -> None:
+    axes = canvas.subplot_mosaic([["curve", "shares"], ["curve", "co2"]], height_ratios=[3, 1])
+    plot(axes["curve"], data, style, measure)
+    points = data[measure]["points"]
+    risk, is_one_point = column(points, "risk"), points[0]["mean"] == points[-1]["mean"]
+    if is_one_point:
+        points, risk = points[:1] * 2, np.array([0.0, 1.0])
+    shares = {name: [point["weights"][name] for point in points] for name in data["technologies"]}
+    shares = {name: values for name, values in shares.items() if max(values) > 1e-6}
+    ax, lower = axes["shares"], axes["co2"]
+    areas = ax.stackplot(
+        risk,
+        *shares.values(),
+        colors=list(map(style.colour, shares)),
+        edgecolor="white",
+        linewidth=0.4,
+    )
+    ax.set(xlim=(risk.min(), risk.max()), ylim=(0, 1))
+    ax.tick_params(labelbottom=False)
+    ax.grid(visible=False)
+    as_percent(ax.yaxis)
+    describe(ax, y="Share of output")
+    lower.sharex(ax)
+    lower.plot(risk, column(points, "co2_t_per_mwh"), color=INK)
+    lower.set_ylim(
+        min(0, column(points, "co2_t_per_mwh").min()),
+        1.15 * max(column(points, "co2_t_per_mwh").max(), 0.01),
+    )
+    describe(lower, f"{sentence(risk_name(data, measure))}, {style.per('MWh')}", "t CO₂/MWh")
+    if is_one_point:
+        lower.set(xticks=[], xlabel="One portfolio has both the least risk and the least cost")
+    legend(
+        lower,
+        dict(zip(shares, areas, strict=True)),
+        loc="upper left",
+        bbox_to_anchor=(0, 0),
+        borderaxespad=4.2,
+        ncols=3,
+        fontsize=8,
+    )
+
+
+def contributions(canvas: Canvas, portfolios: Data, style: Style) -> None:
+    axes = iter(panels(canvas, 2 * len(portfolios), 2, sharex=True))
+    for key, point in portfolios.items():
+        for by in ("technology", "source"):
+            ax, parts = next(axes), point[f"risk_by_{by}"]
+            colours = [style.colours.get(name, FAINT) for name in parts]
+            errors = list(point["standard_error"][f"risk_by_{by}"].values())
+            ax.barh(
+                range(len(parts)),
+                list(parts.values()),
+                0.66,
+                color=colours,
+                xerr=errors,
+                ecolor=INK,
+            )
+            name_rows(ax, list(parts))
+            describe(
+                ax,
+                style.per("MWh") if key == list(portfolios)[-1] else "",
+                title=f"{sentence(PORTFOLIOS[key][0])}, by {by}",
+            )

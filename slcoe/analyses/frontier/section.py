@@ -1,0 +1,199 @@
+"""The report's section on efficient portfolios: what it says."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+from slcoe.analyses.content import (
+    Data,
+    Explorer,
+    Figure,
+    Listing,
+    Section,
+    Style,
+    number,
+    percent,
+    sentence,
+    visible,
+    with_error,
+)
+from slcoe.analyses.drawing import height
+from slcoe.analyses.frontier.figures import (
+    PORTFOLIOS,
+    contributions,
+    frontier_and_shares,
+    named_points,
+    plot,
+    risk_name,
+    with_producer,
+)
+from slcoe.core.errors import listed
+
+__all__ = ["plot", "section"]
+
+
+def section(data: Data, style: Style) -> Section:
+    measures, unit = data["measures"], style.per("MWh")
+    lead = "cvard" if "cvard" in measures else measures[0]
+    used = [
+        name
+        for name in data["technologies"]
+        if any(each["weights"][name] > 0 for m in measures for each in _every(data[m]))
+    ]
+    blocks: list[Figure | Listing | Explorer] = [
+        Listing(
+            f"Portfolios of least risk: shares of output, and cost and risk in {unit}.",
+            ["Measure", *used, "Mean", "Risk"],
+            [[risk_name(data, m), *_row(data[m]["minimum_risk"], used)[:-2]] for m in measures],
+        ),
+        _explorer(data, lead, style),
+    ]
+    for measure in measures:
+        blocks.append(
+            Figure(
+                f"frontier_{measure}",
+                f"The efficient frontier for {risk_name(data, measure)}, and the shares and "
+                "emissions of its portfolios. No allowed portfolio lies below or to the left of "
+                "it.",
+                partial(frontier_and_shares, data=data, measure=measure, style=style),
+                (9, 4.6),
+            )
+        )
+        named = named_points(data[measure])
+        columns = [*used, "Mean", "Risk", "Risk on fresh paths", "t CO₂/MWh"]
+        if len(named) > 1:
+            rows = [
+                [sentence(PORTFOLIOS[key][0]), *_row(each, used)] for key, each in named.items()
+            ]
+            blocks.append(
+                Listing(
+                    f"Portfolios by {risk_name(data, measure)}, ± one standard error.",
+                    ["Portfolio", *columns],
+                    rows,
+                )
+            )
+        rows = [[str(at), *_row(each, used)] for at, each in enumerate(data[measure]["points"])]
+        blocks.append(
+            Listing(
+                f"Every point of the frontier for {risk_name(data, measure)}.",
+                ["Point", *columns],
+                rows,
+                folded=True,
+            )
+        )
+    blocks.append(
+        Figure(
+            "frontier_context",
+            "Each technology alone, with renewables bearing their integration cost. A producer, "
+            "who bears none and may choose any share of them, has its own frontier."
+            if data["producer"]
+            else "The frontier, and each technology alone.",
+            partial(with_producer, data=data, measure=lead, style=style),
+        )
+    )
+    explained = {
+        key: each
+        for key, each in named_points(data[lead]).items()
+        if each.get("risk_by_source") and each["risk"]
+    }
+    if explained:
+        blocks.append(
+            Figure(
+                "frontier_contributions",
+                f"Euler contributions to {risk_name(data, lead)}, by technology and by source of "
+                "risk. Each set sums to the portfolio's risk.",
+                partial(contributions, portfolios=explained, style=style),
+                (9, height(len(explained), 1, 0.9 + 0.22 * len(data["technologies"]))),
+            )
+        )
+    return Section("frontier", "Cost against risk", list(_findings(data, lead, style)), blocks)
+
+
+def _every(frontier: Data) -> list[Data]:
+    return [*frontier["points"], *named_points(frontier).values()]
+
+
+def _row(point: Data, names: Sequence[str]) -> list[str]:
+    errors = point["standard_error"]
+    return [
+        *(percent(point["weights"][name], errors["weights"][name]) for name in names),
+        number(point["mean"]),
+        with_error(point["risk"], errors["risk"]),
+        with_error(point["fresh_risk"], errors["fresh_risk"]),
+        number(point["co2_t_per_mwh"], 3),
+    ]
+
+
+def _shares(shares: Data) -> str:
+    return listed(f"{percent(share)} {name}" for name, share in shares.items() if share >= 0.0005)
+
+
+def _findings(data: Data, measure: str, style: Style) -> Iterator[str]:
+    unit, risk, named = style.per("MWh"), risk_name(data, measure), named_points(data[measure])
+    safest, cheapest = named["minimum_risk"], data[measure]["points"][-1]
+    yield (
+        f"The portfolio of least {risk} is {_shares(safest['weights'])}. It costs "
+        f"{number(safest['mean'])} "
+        f"{unit}, with a risk of {with_error(safest['risk'], safest['standard_error']['risk'])}."
+    )
+    if cheapest["mean"] < safest["mean"]:
+        yield (
+            f"The cheapest, {_shares(cheapest['weights'])}, saves "
+            f"{number(safest['mean'] - cheapest['mean'], 3)} "
+            f"{unit} and raises that risk to "
+            f"{with_error(cheapest['risk'], cheapest['standard_error']['risk'])}."
+        )
+    if data["renewable_lcoe"] is not None:
+        idled = (
+            f", with the {listed(data['displacement'])} plant that they leave idle"
+            if data["displacement"]
+            else ""
+        )
+        yield f"Renewables cost the system {number(data['renewable_lcoe'])} {unit}{idled}."
+    if present := named.get("present"):
+        gains = [
+            f"{words} could be {number(present[key] - named[other][key], 3)} {unit} lower at {held}"
+            for other, key, words, held in (
+                ("same_risk", "mean", "its cost", "no more risk"),
+                ("same_cost", "risk", "its risk", "no more cost"),
+            )
+            if other in named and present[key] - named[other][key] > 1e-6 * abs(present[key])
+        ]
+        verdict = (
+            f"is off the frontier: {', or '.join(gains)}"
+            if gains
+            else "is bettered by no allowed portfolio"
+        )
+        yield f"The present portfolio {verdict}."
+    if "cheapest_integration" in named:
+        ways = [
+            _shares(named[f"{way}_integration"]["displacement"])
+            for way in ("cheapest", "least_risk")
+        ]
+        yield (
+            f"From the present fleet, the new renewables are cheapest if they displace {ways[0]}, "
+            f"and safest if they displace {ways[1]}."
+        )
+
+
+def _explorer(data: Data, lead: str, style: Style) -> Explorer:
+    unit, frontiers = style.per("MWh"), []
+    for measure in dict.fromkeys([lead, *data["measures"]]):
+        points = [
+            {
+                **{key: point[key] for key in ("mean", "risk", "histogram")},
+                "shares": [
+                    pair for pair in enumerate(point["weights"].values()) if pair[1] >= 0.0005
+                ],
+                "words": visible(
+                    f"It costs {number(point['mean'])} {unit}, with a {risk_name(data, measure)} "
+                    f"of {with_error(point['risk'], point['standard_error']['risk'])}, and emits "
+                    f"{number(point['co2_t_per_mwh'], 3)} t CO₂/MWh."
+                ),
+            }
+            for point in data[measure]["points"]
+        ]
+        frontiers.append({"risk": sentence(risk_name(data, measure)), "points": points})
+    technologies = [(visible(name), style.colour(name)) for name in data["technologies"]]
+    return Explorer({"unit": visible(unit), "technologies": technologies, "frontiers": frontiers})

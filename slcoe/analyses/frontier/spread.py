@@ -1,0 +1,94 @@
+"""Least standard deviation or upper semi-deviation, as a cone programme in cvxpy."""
+
+from __future__ import annotations
+
+import cvxpy as cp
+import numpy as np
+from scipy.optimize import brentq
+
+from slcoe.analyses.frontier.limits import FeasibleSet
+from slcoe.core.arrays import Floats
+from slcoe.core.errors import SolverError
+from slcoe.optim.solver import solve
+
+_RISKLESS = 1e-14  # variance, as a share of the largest, that is taken for rounding
+_MOST_STEPS = 100
+
+
+class StdOptimiser:
+    """Minimises the std of a portfolio with this covariance."""
+
+    def __init__(self, covariance: Floats, means: Floats, allowed: FeasibleSet) -> None:
+        self._covariance, self._means, self._allowed = covariance, means, allowed
+        self._weights = cp.Variable(len(means))
+        self._root, self._max_mean = cp.Parameter(covariance.shape), cp.Parameter()
+        limits = [*allowed.constraints(self._weights), means @ self._weights <= self._max_mean]
+        self._problem = cp.Problem(cp.Minimize(cp.norm(self._root @ self._weights)), limits)
+        values, vectors = np.linalg.eigh(covariance)
+        self._risky_directions = vectors.T[values > _RISKLESS * max(values[-1], 0)]
+
+    def least_risk(self, max_mean: float, guess: Floats | None) -> Floats:
+        return self._cheapest_twin(self._least_norm(self._covariance, max_mean))
+
+    def _least_norm(self, second_moments: Floats, max_mean: float) -> Floats:
+        values, vectors = np.linalg.eigh(second_moments)
+        values[values < _RISKLESS * values[-1]] = 0.0
+        self._root.value = np.sqrt(np.maximum(values, 0))[:, None] * vectors.T
+        self._max_mean.value = max_mean
+        if not solve(self._problem, "the portfolio of least risk"):
+            raise SolverError("The solver found no portfolio, though one meets the limits.")
+        return np.array(self._weights.value)
+
+    def _cheapest_twin(self, weights: Floats) -> Floats:
+        """Where riskless or duplicate technologies make the same risk at less cost, take that."""
+        if len(self._risky_directions) == len(weights):
+            return weights
+        held = self._risky_directions, self._risky_directions @ weights
+        twin = self._allowed.cheapest(self._means, held)
+        return weights if twin is None else twin
+
+
+class SemiDeviationOptimiser(StdOptimiser):
+    """Minimises the upper semi-deviation, for centred `spreads`: technologies × samples.
+
+    Its square is quadratic as long as the same samples lie above the mean. Newton's method
+    solves that quadratic, and repeats with the samples that then lie above.
+    """
+
+    def __init__(self, spreads: Floats, means: Floats, allowed: FeasibleSet) -> None:
+        super().__init__(_second_moments(spreads, spreads.shape[1]), means, allowed)
+        self._spreads = spreads
+
+    def least_risk(self, max_mean: float, guess: Floats | None) -> Floats:
+        weights = self._newton(guess, max_mean)
+        for _ in range(_MOST_STEPS):
+            step = self._newton(weights, max_mean) - weights
+            costs, change = weights @ self._spreads, step @ self._spreads
+            length = _best_length(costs, change)
+            weights = weights + length * step
+            if _upside(costs) - _upside(costs + length * change) < 1e-11:
+                return self._cheapest_twin(weights)
+        raise SolverError("The search for the least semi-deviation did not settle.")
+
+    def _newton(self, weights: Floats | None, max_mean: float) -> Floats:
+        if weights is None:
+            return self._least_norm(self._covariance, max_mean)
+        above = self._spreads[:, weights @ self._spreads >= 0]
+        return self._least_norm(_second_moments(above, self._spreads.shape[1]), max_mean)
+
+
+def _second_moments(spreads: Floats, count: int) -> Floats:
+    return spreads @ spreads.T / count
+
+
+def _upside(costs: Floats) -> float:
+    return float(np.sqrt(np.square(np.maximum(costs, 0)).mean()))
+
+
+def _best_length(costs: Floats, change: Floats) -> float:
+    def slope(length: float) -> float:
+        return float(np.maximum(costs + length * change, 0) @ change)
+
+    if slope(1.0) <= 0:
+        return 1.0
+    return 0.0 if slope(0.0) >= 0 else float(brentq(slope, 0.0, 1.0, xtol=1e-6))

@@ -1,0 +1,167 @@
+"""What a given fleet costs over the scenarios, and why that varies."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from slcoe.analyses.joint.problem import Exposure, mean_weights
+from slcoe.core.arrays import Floats
+from slcoe.dispatch.hours import Hours, Shortfalls
+from slcoe.dispatch.merit_order import Dispatch, Rates
+from slcoe.risk.measures import tail_size, value_at_risk
+from slcoe.risk.sampling import BATCHES, batch_error, standard_error
+from slcoe.risk.summary import PERCENTILES, STATISTICS, summarise
+from slcoe.system.fleet import Options
+
+SOURCES = ("prices", "weather", "interaction")
+
+
+@dataclass(frozen=True, eq=False)
+class Amounts:
+    """Some amount on each path: with the weather that was drawn, and averaged over all years."""
+
+    drawn: Floats
+    averaged: Floats
+    confidence: float
+    replicates: int | None
+
+    @cached_property
+    def influences(self) -> dict[str, Floats]:
+        """For the mean, CVaR and CVaRD, values on each path whose mean is that estimate."""
+        edge = value_at_risk(self.drawn, self.confidence)
+        share = tail_size(len(self.drawn), self.confidence) / len(self.drawn)
+        cvar = edge + np.maximum(self.drawn - edge, 0) / share
+        return {"mean": self.averaged, "cvar": cvar, "cvard": cvar - self.averaged}
+
+    def estimate(self, name: str) -> tuple[float, float]:
+        """The value and its standard error."""
+        values = self.influences[name]
+        if np.ptp(self.drawn) == 0 and name == "cvard":
+            return 0.0, 0.0
+        return float(values.mean()), standard_error(values, self.replicates)
+
+    def summary(self) -> dict[str, float]:
+        found = summarise(self.drawn, confidence=self.confidence, replicates=self.replicates)
+        for name in self.influences:
+            found.value[name], found.error[name] = self.estimate(name)
+        names = {key: key for key in STATISTICS} | {key: f"percentile_{key}" for key in PERCENTILES}
+        errors = {f"{name}_standard_error": found.error[key] for key, name in names.items()}
+        return {name: found.value[key] for key, name in names.items()} | errors
+
+
+@dataclass(frozen=True, eq=False)
+class Assessor:
+    """One way to run the plants, on one set of paths."""
+
+    options: Options
+    hours: Hours
+    dispatch: Dispatch
+    confidence: float
+
+    @cached_property
+    def exposure(self) -> Exposure:
+        return Exposure.of(self.dispatch, self.dispatch.cost, self.hours.years)
+
+    def cost(self, fleet: Floats) -> Amounts:
+        """The levelised yearly cost."""
+        return self._amounts(self.exposure, fleet, self.options.fixed_cost(fleet))
+
+    def levelised(self, rates: Rates, fleet: Floats) -> Amounts:
+        return self._amounts(Exposure.of(self.dispatch, rates, self.hours.years), fleet, 0.0)
+
+    def expected(self, rates: Rates, fleet: Floats) -> float:
+        values = self._shortfalls(fleet).values.mean(axis=0)
+        return max(float(mean_weights(self.dispatch, rates) @ values), 0.0)
+
+    def renewable_share(self, fleet: Floats) -> float:
+        """The share of the load that renewables meet."""
+        return float(1 - self._shortfalls(fleet).values[:, 0].sum() / self.hours.load_mwh.sum())
+
+    def in_year(self, fleet: Floats, year: int) -> tuple[Amounts, Floats]:
+        """One year's cost, and the same in each weather year: paths × weather years."""
+        scenarios = self.dispatch.scenarios
+        alone = np.eye(len(scenarios.discount))[year]
+        weights = self.dispatch.weigh(self.dispatch.cost, alone, scenarios.weather(1), 1)[:, 0]
+        costs = self.options.fixed_cost(fleet) + weights @ self._shortfalls(fleet).values.T
+        drawn = costs[np.arange(len(costs)), scenarios.weather(self.hours.years)[:, year]]
+        return Amounts(drawn, costs.mean(axis=1), self.confidence, scenarios.replicates), costs
+
+    def by_year(self, fleet: Floats) -> tuple[pd.DataFrame, dict[str, float]]:
+        """Each year's statistics and split of the variance, and the lifetime's split.
+
+        Weather is drawn afresh each year, so its variances add up with the squared discount
+        weights. `prices` is the variance of the cost averaged over the weather, `weather` that
+        of the cost averaged over prices, and `interaction` the rest (Sobol' 1993).
+        """
+        rows, lifetime = [], np.zeros((1 + BATCHES, 2))
+        for year, weight in enumerate(self.dispatch.scenarios.discount):
+            amounts, costs = self.in_year(fleet, year)
+            from_weather = _weather_variances(costs)
+            lifetime += weight**2 * from_weather
+            rows.append(amounts.summary() | _split(amounts.averaged, from_weather))
+        return pd.DataFrame(rows), _split(self.cost(fleet).averaged, lifetime)
+
+    def marginal_effects(self, fleet: Floats) -> pd.DataFrame:
+        """What one more MW adds to the mean and the CVaRD: a row for each technology.
+
+        It is shared among a technology's sites as their capacity is, or evenly if they have none.
+        """
+        found, owners = self._shortfalls(fleet), self.options.table["technology"].to_numpy()
+        names = list(dict.fromkeys(owners))
+        owned = np.array([owners == name for name in names], dtype=float)
+        shares = np.where((owned @ fleet)[:, None] > 0, owned * fleet, owned)
+        shares /= shares.sum(axis=1, keepdims=True)
+        effects = []
+        for paths in _groups():
+            part = Exposure(np.ascontiguousarray(self.exposure.drawn[paths]))
+            excess = part.tail(found.values, self.confidence) - part.mean_weights
+            mean, cvard = (
+                np.tensordot(each, found.slopes, 2) for each in (part.mean_weights, excess)
+            )
+            effects.append(shares @ np.column_stack([self.options.rental + mean, cvard]))
+        columns = ["mean_per_mw", "cvard_per_mw"]
+        errors = pd.DataFrame(batch_error(np.array(effects[1:])), names, columns)
+        table = pd.DataFrame(effects[0], names, columns).join(errors.add_suffix("_standard_error"))
+        return table.rename_axis("technology")
+
+    def _shortfalls(self, fleet: Floats) -> Shortfalls:
+        return self.hours.shortfalls(fleet, self.dispatch.terms)
+
+    def _amounts(self, exposure: Exposure, fleet: Floats, fixed: float) -> Amounts:
+        values = self._shortfalls(fleet).values
+        drawn, averaged = exposure.samples(values), exposure.by_path @ values.mean(axis=0)
+        return Amounts(
+            fixed + drawn, fixed + averaged, self.confidence, self.dispatch.scenarios.replicates
+        )
+
+
+def _groups() -> list[slice]:
+    """All paths, and then each batch of them."""
+    return [slice(None), *(slice(batch, None, BATCHES) for batch in range(BATCHES))]
+
+
+def _weather_variances(costs: Floats) -> Floats:
+    """For each group of paths: the variance from the weather alone, and from its interaction."""
+    spread = costs - costs.mean(axis=1, keepdims=True)
+    alone = [np.square(spread[paths].mean(axis=0)).mean() for paths in _groups()]
+    both = [np.square(spread[paths]).mean() for paths in _groups()]
+    return np.column_stack([alone, np.maximum(np.subtract(both, alone), 0)])
+
+
+def _split(averaged: Floats, from_weather: Floats) -> dict[str, float]:
+    parts = np.column_stack([[averaged[paths].var() for paths in _groups()], from_weather])
+    parts[parts < (1e-7 * averaged.mean()) ** 2] = 0.0  # rounding, in a cost that does not vary
+    shares = parts / np.maximum(parts.sum(axis=1, keepdims=True), 1e-300)
+    names = [f"{source}_share" for source in SOURCES]
+    errors = {
+        f"{name}_standard_error": x for name, x in zip(names, batch_error(shares[1:]), strict=True)
+    }
+    return (
+        dict(zip(names, shares[0], strict=True))
+        | errors
+        | {"weather_std": float(np.sqrt(parts[0, 1]))}
+    )

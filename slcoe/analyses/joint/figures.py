@@ -1,0 +1,123 @@
+"""The report's section on joint risk: its figures."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from slcoe.analyses.content import PALETTE, Data, Style, power_unit
+from slcoe.analyses.drawing import (
+    FAINT,
+    INK,
+    Axes,
+    Canvas,
+    as_percent,
+    describe,
+    legend,
+    name_rows,
+    panels,
+    stack_rows,
+)
+
+_SOURCES = {"prices": "#332288", "weather": "#88CCEE", "interaction": "#44AA99"}
+
+
+def plot(ax: Axes, data: Data, style: Style) -> None:
+    """Mean cost against risk, over the risk weight."""
+    (scale, unit), points, handles = style.yearly(data["mean"]), data["frontier"], {}
+    risk, mean, fresh_risk, fresh_mean = (
+        np.array([point[key] for point in points]) / scale
+        for key in ("cvard", "mean", "fresh_cvard", "fresh_mean")
+    )
+    if points:
+        [handles["best fleets"]] = ax.plot(risk, mean, ".-", color=INK)
+        [handles["on fresh paths"]] = ax.plot(fresh_risk, fresh_mean, "x", color=FAINT, zorder=1)
+        for at in (0, -1) if np.ptp(risk) > 1e-6 * abs(mean[0]) else ():
+            words = f"weight {points[at]['risk_weight']:g}"
+            ax.annotate(
+                words,
+                (risk[at], mean[at]),
+                (0, 7),
+                textcoords="offset points",
+                fontsize=8,
+                ha="center",
+            )
+    spot = data["cvard"] / scale, data["mean"] / scale
+    [handles["this fleet"]] = ax.plot(
+        *spot, "*", color=PALETTE[1], markersize=13, markeredgewidth=0
+    )
+    ax.margins(0.1)
+    describe(ax, f"CVaRD {100 * data['confidence']:g}%, {unit}", f"Mean cost, {unit}")
+    legend(ax, handles, loc="upper right")
+
+
+def frontier(canvas: Canvas, data: Data, style: Style) -> None:
+    left, right = panels(canvas, 2)
+    plot(left, data, style)
+    points = data["frontier"]
+    held = {
+        name: np.array([each["technology_mw"][name] for each in points])
+        for name in data["technology_mw"]
+    }
+    scale, unit = power_unit(max(map(np.max, held.values())))
+    weights = [each["risk_weight"] for each in points]
+    lines = {
+        name: right.plot(weights, mw / scale, ".-", color=style.colour(name))[0]
+        for name, mw in held.items()
+    }
+    right.set_ylim(bottom=0)
+    describe(right, "Risk weight", f"Capacity, {unit}")
+    legend(canvas, lines, loc="outside lower right", ncols=min(len(lines), 6))
+
+
+def costs(canvas: Canvas, data: Data, style: Style) -> None:
+    (left, right), (scale, unit), handles = panels(canvas, 2), style.yearly(data["mean"]), {}
+    for key, words, colour in (
+        ("risk_neutral", "cheapest fleet", FAINT),
+        ("fleet", "this fleet", PALETTE[1]),
+    ):
+        if bins := data["histograms"].get(key):
+            edges = np.linspace(bins["low"], bins["high"], len(bins["density"]) + 1) / scale
+            handles[words] = left.stairs(bins["density"], edges, color=colour, linewidth=1.5)
+    left.set_yticks([])
+    describe(left, f"Levelised cost, {unit}", "Probability density")
+    legend(left, handles)
+    years, rows = list(map(int, data["by_year"])), data["by_year"].values()
+    for ends in (("5", "95"), ("25", "75")):
+        low, high = (np.array([row["percentiles"][end] for row in rows]) / scale for end in ends)
+        right.fill_between(
+            years, low, high, color=PALETTE[1], alpha=0.2, linewidth=8 * (len(years) == 1)
+        )
+    right.plot(years, [row["mean"] / scale for row in rows], ".-", color=PALETTE[1], markersize=3)
+    right.locator_params(axis="x", integer=True, nbins=6, min_n_ticks=1)
+    describe(right, "Year", f"Cost, {unit}")
+
+
+def sources(canvas: Canvas, data: Data, style: Style) -> None:
+    left, right = panels(canvas, 2)
+    years = list(data["by_year"])
+    shown = {
+        f"year {year}": data["by_year"][year]
+        for year in (years[0], years[len(years) // 2], years[-1])
+    }
+    shown = {"lifetime": data, **shown}
+    parts = {
+        source: [each["variance_share"][source] for each in shown.values()] for source in _SOURCES
+    }
+    below = {"loc": "upper left", "bbox_to_anchor": (0, 0), "borderaxespad": 3.2, "ncols": 3}
+    legend(left, stack_rows(left, parts, _SOURCES), **below)
+    name_rows(left, list(shown))
+    left.set_xlim(0, 1)
+    as_percent(left.xaxis)
+    describe(left, "Share of the variance")
+    effects, handles = data["marginal_effects"], {}
+    for key, words, shift, colour in (
+        ("mean_per_mw", "mean cost", -0.18, FAINT),
+        ("cvard_per_mw", "CVaRD", 0.18, PALETTE[1]),
+    ):
+        widths = [row[key] / 1000 for row in effects.values()]
+        handles[words] = right.barh(np.arange(len(widths)) + shift, widths, 0.36, color=colour)
+    right.axvline(0, color=INK, linewidth=0.8)
+    right.use_sticky_edges = False
+    name_rows(right, list(effects))
+    describe(right, f"Effect of one more kW, {style.yearly(1)[1]}")
+    legend(right, handles, **below)

@@ -1,0 +1,150 @@
+"""The fleet of least mean + risk_weight × CVaRD, on given weights for the paths.
+
+That objective is (1 - risk_weight) × mean + risk_weight × CVaR, which is convex in the fleet.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from slcoe.core.arrays import Floats, Integers
+from slcoe.core.errors import SolverError
+from slcoe.dispatch.hours import Hours, Terms
+from slcoe.dispatch.merit_order import Dispatch, Rates
+from slcoe.optim import bundle
+from slcoe.risk.measures import tail_weights
+from slcoe.system.fleet import Options
+
+SLACK = 1e-7
+"""The most by which an answer may break a limit, as a share of the load."""
+
+
+@dataclass(frozen=True, eq=False)
+class Exposure:
+    """How some levelised amount depends on the terms: paths × weather years × terms.
+
+    The mean takes each path through every weather year, and so is free of the weather's draws.
+    """
+
+    drawn: Floats
+
+    @classmethod
+    def of(cls, dispatch: Dispatch, rates: Rates, years: int) -> Exposure:
+        scenarios = dispatch.scenarios
+        return cls(dispatch.weigh(rates, scenarios.discount, scenarios.weather(years), years))
+
+    @cached_property
+    def by_path(self) -> Floats:
+        """Paths × terms, whatever the weather."""
+        return np.einsum("pyt->pt", self.drawn)
+
+    @cached_property
+    def mean_weights(self) -> Floats:
+        """Weather years × terms."""
+        years = self.drawn.shape[1]
+        return np.tile(self.by_path.mean(axis=0) / years, (years, 1))
+
+    def samples(self, values: Floats) -> Floats:
+        return self.drawn.reshape(len(self.drawn), -1) @ values.ravel()
+
+    def tail(self, values: Floats, confidence: float) -> Floats:
+        """The weights on the terms whose sum with `values` is the CVaR."""
+        paths, shares = tail_weights(self.samples(values), confidence)
+        return np.tensordot(shares, self.drawn[paths], 1)
+
+
+def mean_weights(dispatch: Dispatch, rates: Rates) -> Floats:
+    """The weight of each term, averaged over the weather years, in an expected amount."""
+    return np.asarray(Exposure.of(dispatch, rates, 1).mean_weights[0])
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """A fleet in MW, a bound on every fleet's objective, and the share by which it is lower."""
+
+    fleet: Floats
+    bound: float
+    gap: float
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """`years` says which weather year each of the exposure's stands for. `most_unmet` caps the
+    share of the load that renewables leave."""
+
+    options: Options
+    hours: Hours
+    terms: Terms
+    exposure: Exposure
+    confidence: float
+    years: Integers
+    most_unmet: float | None = None
+
+    def solve(self, risk_weight: float, start: Floats) -> Plan:
+        """Breaking the limit carries a penalty, which is raised until the answer keeps it."""
+        options, unit = self.options, self.hours.mean_load
+        lower, upper = options.existing / unit, options.cap / unit
+        point = np.clip(start / unit, lower, upper)
+        money = self._size(point, risk_weight, 1.0)
+        penalty = 3.0
+        for _ in range(12):
+            best, bound = bundle.minimise(
+                lambda at: self._trial(at, risk_weight, money, penalty),  # noqa: B023
+                point,
+                lower,
+                upper,
+            )
+            point, size = best.point, self._size(best.point, risk_weight, money)
+            if self._excess(self.hours.shortfalls(point * unit, self.terms).values) > SLACK:
+                penalty *= 10
+            elif size < 0.3:  # the gap must be small beside the answer, not beside the start
+                money *= size
+            else:
+                fleet = np.select(
+                    [point == lower, point == upper], [options.existing, options.cap], point * unit
+                )
+                return Plan(fleet, bound * money, (best.value - bound) / size)
+        raise SolverError("The search for the best fleet did not settle within the limits.")
+
+    def value(self, fleet: Floats, risk_weight: float) -> float:
+        return self._trial(fleet / self.hours.mean_load, risk_weight, 1.0, 0.0).value
+
+    def _size(self, point: Floats, risk_weight: float, money: float) -> float:
+        """The objective in units of `money`, with subsidies counted as costs."""
+        fixed = self.options.fixed_cost(point * self.hours.mean_load) / money
+        size = self._trial(point, risk_weight, money, 0.0).value - fixed + abs(fixed)
+        return size if size > 1e-9 else 1.0
+
+    def _excess(self, values: Floats) -> float:
+        unmet = values[self.years, 0].sum() / self.hours.load_mwh[self.years].sum()
+        return -1.0 if self.most_unmet is None else float(unmet - self.most_unmet)
+
+    def _trial(
+        self, point: Floats, risk_weight: float, money: float, penalty: float
+    ) -> bundle.Trial:
+        hours, unit, options = self.hours, self.hours.mean_load, self.options
+        fleet = point * unit
+        found = hours.shortfalls(fleet, self.terms)
+        weights = np.zeros_like(found.values)
+        weights[self.years] = (1 - risk_weight) * self.exposure.mean_weights
+        if risk_weight:
+            weights[self.years] += risk_weight * self.exposure.tail(
+                found.values[self.years], self.confidence
+            )
+        # Fixed costs alone are a plane too, and keep the bound finite where sites have no cap.
+        heights = options.fixed_cost(fleet) + np.array([0.0, (weights * found.values).sum()])
+        slopes = options.rental + np.outer([0, 1], np.tensordot(weights, found.slopes, 2))
+        if self.most_unmet is not None:
+            falls = found.slopes[self.years, 0].sum(axis=0) / hours.load_mwh[self.years].sum()
+            heights = np.append(heights, heights[1] + money * penalty * self._excess(found.values))
+            slopes = np.vstack([slopes, slopes[1] + money * penalty * falls])
+
+        def curvature() -> Floats:
+            bent = hours.curvature(fleet, self.terms, found.residual, weights) * unit**2 / money
+            # Far from any kink the smoothed curvature is 0, and would allow endless steps.
+            return bent + (0.0 if self.terms.squared else 1e-3) * np.eye(len(fleet))
+
+        return bundle.Trial(point, heights / money, slopes * unit / money, curvature)

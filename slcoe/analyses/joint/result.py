@@ -1,0 +1,173 @@
+"""What the `joint` analysis found."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from slcoe.analyses.joint.assessment import SOURCES, Assessor
+from slcoe.analyses.joint.settings import JointSettings
+from slcoe.analyses.result import Result, entry, grouped, histogram, nested
+from slcoe.core.arrays import Floats
+from slcoe.core.errors import InputError
+from slcoe.core.parallel import using
+from slcoe.weather.years import Weather
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class JointResult(Result):
+    """One fleet, and the frontier around it. Costs are levelised, yearly and real.
+
+    `point` has the columns of `frontier`, for this fleet. `samples` and `summary` give its cost,
+    cost per MWh of load, emissions and unserved energy. `lifetime` and `by_year` split the
+    variance into prices, weather and their interaction.
+    """
+
+    analysis: ClassVar[str] = "joint"
+
+    years: tuple[int, ...]
+    synthetic: bool
+    fleet: pd.DataFrame
+    point: pd.Series
+    frontier: pd.DataFrame
+    samples: pd.DataFrame
+    summary: pd.DataFrame
+    by_year: pd.DataFrame
+    lifetime: pd.Series
+    marginal_effects: pd.DataFrame
+    standard_errors: pd.DataFrame
+    warnings: tuple[str, ...]
+    _settings: JointSettings
+    _assessor: Assessor
+    _neutral: Floats | None
+
+    @classmethod
+    def of(
+        cls,
+        settings: JointSettings,
+        weather: Weather,
+        assessor: Assessor,
+        fleet: Floats,
+        **found: Any,
+    ) -> JointResult:
+        dispatch, load = assessor.dispatch, assessor.hours.load_mwh.mean()
+        cost = assessor.cost(fleet)
+        amounts = {
+            "cost": cost,
+            "cost_per_mwh": replace(cost, drawn=cost.drawn / load, averaged=cost.averaged / load),
+            **(
+                {"co2_t": assessor.levelised(dispatch.co2, fleet)} if settings.has_emissions else {}
+            ),
+            "unserved_mwh": assessor.levelised(dispatch.unserved, fleet),
+        }
+        sites = len(assessor.options.sites)
+        burnt = np.eye(len(dispatch.cost.base))[: len(fleet) - sites]
+        output = [
+            *[np.nan] * sites,
+            *(assessor.expected(dispatch.cost.fixed(row), fleet) for row in burnt),
+        ]
+        summary = pd.DataFrame([each.summary() for each in amounts.values()], list(amounts))
+        return cls(
+            years=weather.years,
+            synthetic=weather.synthetic,
+            fleet=assessor.options.table[["technology", "existing_mw"]].assign(
+                capacity_mw=fleet, output_mwh=output
+            ),
+            samples=pd.DataFrame({name: each.drawn for name, each in amounts.items()}),
+            summary=summary.rename_axis("quantity"),
+            marginal_effects=assessor.marginal_effects(fleet),
+            _settings=settings,
+            _assessor=replace(assessor),  # without the weights that it has cached
+            **found,
+        )
+
+    @property
+    def capacity_mw(self) -> pd.Series:
+        """By site and plant, existing capacity included."""
+        return self.fleet["capacity_mw"]
+
+    @property
+    def technology_mw(self) -> pd.Series:
+        return self.fleet.groupby("technology", sort=False)["capacity_mw"].sum()
+
+    @property
+    def mean(self) -> float:
+        return float(self.point["mean"])
+
+    @property
+    def cvard(self) -> float:
+        return float(self.point["cvard"])
+
+    @property
+    def gap(self) -> float | None:
+        """No fleet's objective is lower by more than this share. None for a given fleet."""
+        return None if np.isnan(self.point["gap"]) else float(self.point["gap"])
+
+    @property
+    def variance_share(self) -> pd.Series:
+        """Of the levelised cost, by source."""
+        return pd.Series({source: self.lifetime[f"{source}_share"] for source in SOURCES})
+
+    def samples_in(self, year: int) -> pd.Series:
+        """One year's cost on each path. `year` is a label of `by_year`."""
+        if year not in (years := self.by_year.index):
+            raise InputError(f"year is {year!r}. Give one from {years[0]} to {years[-1]}.")
+        with using():
+            cost = self._assessor.in_year(self.capacity_mw.to_numpy(), years.get_loc(year))[0]
+        return pd.Series(cost.drawn, name=year)
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        tables = {
+            "joint": self.summary,
+            "joint_fleet": self.fleet,
+            "joint_frontier": self.frontier,
+            "joint_years": self.by_year,
+            "joint_variance": self.lifetime.rename_axis("quantity").to_frame("value"),
+            "joint_marginal_effects": self.marginal_effects,
+            "joint_standard_errors": self.standard_errors,
+        }
+        return {name: table for name, table in tables.items() if len(table)}
+
+    def _describe(self) -> dict[str, Any]:
+        settings, errors = self._settings, self.standard_errors
+        costs = {"fleet": self.samples["cost"].to_numpy(), "risk_neutral": self._neutral}
+        return {
+            **settings.model_dump(
+                include={"dispatch", "paths", "sampler", "confidence", "risk_weight"}
+            ),
+            "years": self.years,
+            "synthetic": self.synthetic,
+            "load_mwh": self._assessor.hours.load_mwh.mean(),
+            **_entry(pd.concat([self.point, self.lifetime])),
+            "fleet": nested(self.fleet),
+            "summary": {name: _entry(row) for name, row in self.summary.iterrows()},
+            "histograms": {
+                name: histogram(each) for name, each in costs.items() if each is not None
+            },
+            "by_year": {year: _entry(row) for year, row in self.by_year.iterrows()},
+            "frontier": [
+                {"risk_weight": at, **_entry(row)} for at, row in self.frontier.iterrows()
+            ],
+            "marginal_effects": {
+                name: _entry(row) for name, row in self.marginal_effects.iterrows()
+            },
+            "error_by_source": {
+                source: grouped({_label(*row): x for row, x in errors[source].items()})
+                for source in ("monte_carlo", "weather_years")
+            },
+        }
+
+
+def _label(kind: str, name: str) -> str:
+    return name if kind == "outcome" else f"technology_mw.{name}"
+
+
+def _entry(row: Mapping[str, float]) -> dict[str, Any]:
+    """As `entry`, with the shares of the variance together."""
+    shares = re.compile(rf"^({'|'.join(SOURCES)})_share")
+    return entry({shares.sub(r"variance_share.\1", key): value for key, value in row.items()})

@@ -1,0 +1,241 @@
+"""The report's section on joint risk: what it says. It leads with the decision."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from slcoe.analyses.content import (
+    Data,
+    Figure,
+    Listing,
+    Section,
+    Style,
+    number,
+    percent,
+    power_unit,
+    with_error,
+)
+from slcoe.analyses.drawing import on_weather
+from slcoe.analyses.joint import figures as draw
+from slcoe.analyses.joint.figures import plot
+from slcoe.core.errors import counted, listed
+
+__all__ = ["plot", "section"]
+
+
+def section(data: Data, style: Style) -> Section:
+    figure = on_weather("joint", data, style)
+    blocks: list[Figure | Listing] = [_decision(data, style)]
+    if len(data["frontier"]) > 1:
+        caption = (
+            "The best fleet at each risk weight, and what it holds. Crosses are the same fleets on "
+            "fresh paths."
+        )
+        blocks.append(figure("frontier", caption, draw.frontier, 4.0))
+    if data["histograms"]["fleet"]:
+        caption = (
+            "The levelised cost, and each single year's: its mean, and bands from the 25th to the "
+            "75th and the 5th to the 95th percentile."
+        )
+        blocks.append(figure("costs", caption, draw.costs, 3.4))
+    blocks.append(_distributions(data, style))
+    if any(data["variance_share"].values()):
+        caption = (
+            "Where the variance of the cost comes from, and what one more kW of each technology "
+            "would add to the mean and to the risk."
+        )
+        blocks.append(
+            figure(
+                "sources", caption, draw.sources, max(3.2, 1.4 + 0.4 * len(data["technology_mw"]))
+            )
+        )
+    blocks += [_errors(data, style), *_frontier(data, style), _fleet(data)]
+    title = "Prices and weather together" + (" (synthetic weather)" if data["synthetic"] else "")
+    return Section("joint", title, list(_findings(data, style)), blocks)
+
+
+def _findings(data: Data, style: Style) -> Iterator[str]:
+    new = dict.fromkeys(data["technology_mw"], 0.0)
+    for row in data["fleet"].values():
+        new[row["technology"]] += row["capacity_mw"] - row["existing_mw"]
+    scale, unit = power_unit(max(data["technology_mw"].values()))
+    built = listed(
+        f"{number(mw / scale, 3)} {unit} of {name}"
+        for name, mw in new.items()
+        if mw >= 5e-4 * scale
+    )
+    tail = f"the worst {100 * (1 - data['confidence']):.3g}% of futures"
+    verb = (
+        "The given fleet adds"
+        if data["gap"] is None
+        else f"At a risk weight of {data['risk_weight']:g}, build"
+    )
+    yield (
+        f"{verb} {built or 'nothing'}. The system then costs {style.money(data['mean'])}, and "
+        f"{style.money(data['mean'] + data['cvard'])} in {tail}."
+    )
+    if (ratio := data.get("premium_per_risk_removed")) is not None:
+        saving = data["saving_in_tail"]
+        yield (
+            f"Against the cheapest fleet, on fresh paths, this hedge costs "
+            f"{style.money(data['premium'])}, and "
+            f"{'saves' if saving >= 0 else 'still loses'} {style.money(abs(saving))} in {tail}. "
+            f"Its cost is {percent(ratio, data['standard_error']['premium_per_risk_removed'])} of "
+            "the CVaRD that it removes."
+        )
+    elif data.get("premium", 0) > 1e-6 * abs(data["mean"]):
+        yield (
+            f"It costs {style.money(data['premium'])} more than the cheapest fleet, and is no "
+            f"safer."
+        )
+    elif data["frontier"]:
+        yield "This is also the cheapest fleet: it pays for no hedge."
+    if data["carbon_charge_per_t"]:
+        yield (
+            f"The limit on emissions acts as a further {number(data['carbon_charge_per_t'], 3)} "
+            f"{style.per('t')} on carbon, which is not counted as a cost."
+        )
+    if data["variance_share"]["weather"]:
+        year, first = next(iter(data["by_year"].items()))
+        lifetime, once = (percent(1 - each["variance_share"]["prices"]) for each in (data, first))
+        yield (
+            f"Weather, alone or with prices, makes {lifetime} of the variance over "
+            f"{counted(len(data['by_year']), 'year')}, and {once} in "
+            f"{year if len(year) == 4 else 'the first'}."
+        )
+        paths, years = (
+            data["error_by_source"][key]["mean"] for key in ("monte_carlo", "weather_years")
+        )
+        yield (
+            f"Having only {len(data['years'])} weather years leaves an error of "
+            f"{style.money(years)} in the mean cost. "
+            f"Drawing {data['paths']:,} paths leaves {style.money(paths)}."
+        )
+
+
+def _scaled(point: Data, key: str, scale: float) -> str:
+    return with_error(point[key] / scale, point["standard_error"][key] / scale)
+
+
+def _outcomes(point: Data, scale: float) -> list[str]:
+    return [
+        *(_scaled(point, key, scale) for key in ("mean", "cvard", "fresh_cvard")),
+        percent(point["renewable_share"]),
+        number(point["co2_t_per_mwh"], 3),
+    ]
+
+
+_OUTCOMES = ("Mean cost", "CVaRD", "CVaRD on fresh paths", "Load met by renewables", "t CO₂/MWh")
+
+
+def _decision(data: Data, style: Style) -> Listing:
+    fleets = dict(zip(("This fleet", "Cheapest fleet"), [data, *data["frontier"]], strict=False))
+    (scale, unit), (size, power) = (
+        style.yearly(data["mean"]),
+        power_unit(max(data["technology_mw"].values())),
+    )
+    rows = [
+        [
+            f"{name}, {power}",
+            *(f"{each['technology_mw'][name] / size:,.1f}" for each in fleets.values()),
+        ]
+        for name in data["technology_mw"]
+    ]
+    rows += map(
+        list, zip(_OUTCOMES, *(_outcomes(each, scale) for each in fleets.values()), strict=True)
+    )
+    rows = [row for row in rows if row[1] != "–"]
+    proof = (
+        ""
+        if data["gap"] is None
+        else f" No fleet does better by more than {max(data['gap'], 1e-9):.0e} of the objective."
+    )
+    caption = (
+        f"Costs are levelised, in {unit}, ± one standard error for each fleet as it stands, on "
+        f"these weather years; the error of the whole answer is larger.{proof}"
+    )
+    return Listing(caption, ["", *fleets], rows)
+
+
+def _distributions(data: Data, style: Style) -> Listing:
+    scale, unit = style.yearly(data["mean"])
+    names = {
+        "cost": (f"Cost, {unit}", scale),
+        "cost_per_mwh": (f"Cost, {style.per('MWh')} of load", 1.0),
+        "co2_t": ("CO₂, thousand t a year", 1e3),
+        "unserved_mwh": ("Unserved, MWh a year", 1.0),
+    }
+    rows = []
+    for key, found in data["summary"].items():
+        words, scale = names[key]
+        ranked = {**found["percentiles"], "standard_error": found["standard_error"]["percentiles"]}
+        moments = (_scaled(found, each, scale) for each in ("mean", "std", "cvar"))
+        rows.append([words, *moments, *(_scaled(ranked, rank, scale) for rank in ("5", "95"))])
+    columns = [
+        "",
+        "Mean",
+        "Std",
+        f"CVaR {100 * data['confidence']:g}%",
+        "5th percentile",
+        "95th percentile",
+    ]
+    return Listing(
+        "This fleet's outcomes on these weather years, levelised over the horizon.", columns, rows
+    )
+
+
+def _errors(data: Data, style: Style) -> Listing:
+    (scale, unit), sources = style.yearly(data["mean"]), [data, *data["error_by_source"].values()]
+
+    def row(words: str, values: list[float | None], scale: float) -> list[str]:
+        digits = zip(values, (4, 2, 2), strict=True)
+        return [
+            words,
+            *(number(None if x is None else round(x / scale, 6), most) for x, most in digits),
+        ]
+
+    rows = [
+        row(f"{words}, {unit}", [each[key] for each in sources], scale)
+        for key, words in (("mean", "Mean cost"), ("cvard", "CVaRD"))
+    ]
+    size, power = power_unit(max(data["technology_mw"].values()))
+    for name in sources[1].get("technology_mw", ()):
+        rows.append(
+            row(f"{name}, {power}", [each["technology_mw"][name] for each in sources], size)
+        )
+    caption = (
+        "Standard errors of the whole answer, found afresh each time. More paths shrink the first; "
+        "only more weather years shrink the second."
+    )
+    return Listing(caption, ["", "Estimate", "From the paths", "From the weather years"], rows)
+
+
+def _frontier(data: Data, style: Style) -> Iterator[Listing]:
+    scale, unit = style.yearly(data["mean"])
+    rows = [
+        [
+            f"{point['risk_weight']:g}",
+            *_outcomes(point, scale),
+            with_error(
+                *(each["premium_per_risk_removed"] for each in (point, point["standard_error"]))
+            ),
+        ]
+        for point in data["frontier"]
+    ]
+    if rows:
+        columns = ["Risk weight", *_OUTCOMES, "Premium per unit of risk removed"]
+        yield Listing(f"Every point of the frontier, in {unit}.", columns, rows, folded=True)
+
+
+def _fleet(data: Data) -> Listing:
+    rows = [
+        [
+            name,
+            f"{row['existing_mw']:,.0f}",
+            f"{row['capacity_mw']:,.0f}",
+            "–" if row["output_mwh"] is None else f"{row['output_mwh'] / 1e3:,.0f}",
+        ]
+        for name, row in data["fleet"].items()
+    ]
+    columns = ["Site or plant", "Existing MW", "MW in all", "Dispatched, GWh a year"]
+    return Listing("This fleet, by site and plant.", columns, rows, folded=True)

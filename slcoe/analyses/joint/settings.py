@@ -1,0 +1,144 @@
+"""The `[joint]` table, and what the analysis needs from the rest of a study."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from slcoe.core.errors import Problem, suggest
+from slcoe.core.tables import Amount, Positive, Share, Whole, any_case, one_or_table
+from slcoe.finance.terms import Finance
+from slcoe.prices.price import Price
+from slcoe.prices.settings import MAX_SAMPLES, Sampling
+from slcoe.system.checks import forecast_problems
+from slcoe.system.fleet import of_kind, plant_problems
+from slcoe.system.sites import at_site, matching, renewable_problems, renewables
+from slcoe.system.technology import Technology
+
+DispatchKind = Literal["quadratic", "merit_order"]
+
+MAX_PLANTS = 60
+_QUADRATIC_KEYS = ("alpha", "follows", "co2_t_per_mwh")
+
+
+class JointSettings(Sampling):
+    """How the rest of the load is met, how much risk matters, and the limits on the fleet."""
+
+    dispatch: Annotated[DispatchKind, any_case(DispatchKind)] = Field(
+        "quadratic", description="How the residual load is met."
+    )
+    alpha: Annotated[float, Field(ge=1e-30, le=1e30)] | None = Field(
+        None, description="Under quadratic dispatch, q MW cost alpha × q² an hour."
+    )
+    follows: one_or_table(str, dict[str, Share]) | None = Field(  # type: ignore[valid-type]
+        None, description="The price, or weights on prices, that alpha moves with."
+    )
+    co2_t_per_mwh: Annotated[float, Field(ge=0, le=5)] | None = Field(
+        None, description="The emission rate of that output."
+    )
+    value_of_lost_load: Positive | None = Field(
+        None, description="Under a merit order, the cost of a MWh not served."
+    )
+
+    horizon_years: Whole = Field(25, ge=1, le=100, description="From the year after start_year.")
+    risk_weight: Share = Field(
+        0.5, description="Minimise mean + risk_weight × CVaRD, which is convex up to 1."
+    )
+    points: Whole = Field(
+        6, ge=0, le=101, description="Risk weights on the frontier, evenly spaced from 0 to 1."
+    )
+    max_co2_t_per_mwh: Annotated[float, Field(ge=0, le=5)] | None = Field(
+        None, description="Expected emissions per MWh of load, levelised as costs are."
+    )
+    min_renewable_share: Share | None = Field(None, description="Of the load, after curtailment.")
+    capacity_mw: dict[str, Amount] | None = Field(
+        None,
+        description="A fleet to assess instead, by site and plant. What is not named stays as "
+        "it exists.",
+    )
+
+    @property
+    def basket(self) -> dict[str, float]:
+        return {self.follows: 1.0} if isinstance(self.follows, str) else dict(self.follows or {})
+
+    @property
+    def has_emissions(self) -> bool:
+        return self.dispatch == "merit_order" or self.co2_t_per_mwh is not None
+
+    def problems(self) -> Iterator[Problem]:
+        if self.dispatch == "merit_order":
+            wanted, unwanted = "value_of_lost_load", list(_QUADRATIC_KEYS)
+            remedy = "Add the cost of a MWh that is not served, such as 10000."
+        else:
+            wanted, unwanted = "alpha", ["value_of_lost_load"]
+            remedy = 'Add it, or set dispatch = "merit_order".'
+            if self.max_co2_t_per_mwh is not None and self.co2_t_per_mwh is None:
+                yield Problem(("co2_t_per_mwh",), "is missing. Add that of dispatchable output.")
+        if getattr(self, wanted) is None:
+            yield Problem((wanted,), f"is missing. {remedy}")
+        for key in unwanted:
+            if getattr(self, key) is not None:
+                yield Problem((key,), f'has no place in dispatch = "{self.dispatch}". Remove it.')
+        if self.follows is not None and abs((total := sum(self.basket.values())) - 1) > 1e-6:
+            yield Problem(("follows",), f"sums to {total:.8g}. Make it sum to 1.")
+
+
+def plants(
+    settings: JointSettings, technologies: Mapping[str, Technology]
+) -> dict[str, Technology]:
+    """The technologies that are dispatched by name."""
+    return of_kind(technologies, "dispatchable") if settings.dispatch == "merit_order" else {}
+
+
+def joint_problems(
+    settings: JointSettings,
+    technologies: Mapping[str, Technology],
+    prices: Mapping[str, Price],
+    finance: Finance,
+) -> Iterator[Problem]:
+    """What the analysis needs, and these inputs lack."""
+    dispatched = plants(settings, technologies)
+    yield from renewable_problems(technologies, finance, needed=settings.dispatch == "quadratic")
+    yield from forecast_problems(prices, finance)
+    if finance.wacc_nominal is None:
+        yield Problem(
+            ("finance", "wacc_nominal"), "is missing. Add the discount rate, such as 0.07."
+        )
+    if settings.dispatch == "merit_order" and not 0 < len(dispatched) <= MAX_PLANTS:
+        yield Problem(
+            ("joint", "dispatch"),
+            f"needs from 1 to {MAX_PLANTS} dispatchable technologies, and the study has "
+            f'{len(dispatched)}. Change them, or write "quadratic".',
+        )
+    for name in settings.basket:
+        if name not in prices:
+            yield Problem(
+                ("joint", "follows"), f"{name!r} is not in [prices]. {suggest(name, prices)}"
+            )
+        elif prices[name].price == 0:
+            yield Problem(("prices", name, "price"), "is 0, so alpha cannot follow it. Raise it.")
+    per_path = settings.horizon_years * (2 + len(prices) + len(dispatched) // 8)
+    if settings.paths * per_path > MAX_SAMPLES // 2:
+        most = MAX_SAMPLES // 2 // per_path
+        yield Problem(("joint", "paths"), f"would not fit in memory. Give at most {most:,}.")
+    yield from plant_problems(dispatched, finance)
+
+
+def fleet_problems(
+    settings: JointSettings, technologies: Mapping[str, Technology], columns: Sequence[str]
+) -> Iterator[Problem]:
+    """What is wrong with a given fleet."""
+    owners = {
+        site: technology
+        for technology in renewables(technologies).values()
+        for site in matching(technology.profiles, columns)
+    }
+    owners |= plants(settings, technologies)
+    for name, capacity in (settings.capacity_mw or {}).items():
+        key = ("joint", "capacity_mw", name)
+        if name not in owners:
+            yield Problem(key, f"is not a site or a dispatched plant. {suggest(name, owners)}")
+        elif capacity < (standing := at_site(owners[name].existing_mw, name, 0)):
+            yield Problem(key, f"is below the {standing:g} MW that exist. It includes them.")

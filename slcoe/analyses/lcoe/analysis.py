@@ -1,0 +1,88 @@
+"""Sample each technology's LCOE, summarise it, and say when the paths are too few."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from slcoe.analyses.lcoe.model import LcoeModel
+from slcoe.analyses.lcoe.result import LcoeResult
+from slcoe.analyses.lcoe.sampling import Drawn, draw
+from slcoe.analyses.lcoe.settings import LcoeSettings, generators, lcoe_problems
+from slcoe.core.errors import listed, refuse
+from slcoe.core.parallel import using
+from slcoe.core.tables import checked_seed, named_tables
+from slcoe.finance.terms import Finance
+from slcoe.prices.price import CARBON, Correlation, Price
+from slcoe.prices.simulate import Sampler
+from slcoe.system.checks import carbon_warnings, checked_prices, price_problems
+from slcoe.system.technology import Technology
+
+
+def simulate_lcoe(
+    technologies: Mapping[str, Technology],
+    prices: Mapping[str, Price] | None = None,
+    *,
+    finance: Finance | None = None,
+    correlations: Sequence[Correlation] = (),
+    seed: int = 0,
+    **settings: object,
+) -> LcoeResult:
+    """The distribution of each technology's levelised cost of electricity.
+
+    `technologies` and `prices` map names to tables; a DataFrame with a row for each name
+    serves too. `settings` are the keys of `[lcoe]`, such as `paths` and `sampler`.
+    """
+    chosen = LcoeSettings(**settings)  # type: ignore[arg-type]
+    technologies = named_tables(Technology, technologies, "technologies")
+    prices, correlations, finance = checked_prices(prices, correlations, finance)
+    problems = [
+        *price_problems(technologies, prices, correlations),
+        *lcoe_problems(chosen, technologies, prices, finance),
+    ]
+    refuse(problems, "simulate_lcoe")
+    return analyse(technologies, prices, finance, correlations, chosen, checked_seed(seed))
+
+
+def analyse(
+    technologies: Mapping[str, Technology],
+    prices: Mapping[str, Price],
+    finance: Finance,
+    correlations: Sequence[Correlation],
+    chosen: LcoeSettings,
+    seed: int,
+) -> LcoeResult:
+    """The whole analysis, on inputs that have been checked."""
+    model = LcoeModel(generators(technologies), prices, finance, correlations)
+    sampler = Sampler(chosen.sampler, seed)
+    with using():
+        model.outlook.refuse_overflow()
+        drawn = draw(model, sampler, chosen)
+    labels = [f"{name}'s LCOE" for name in model.technologies]
+    warnings = (
+        *_input_warnings(technologies, prices),
+        *(chosen.thin_tail(drawn.paths) if model.covariance.any() else ()),
+        *model.outlook.heavy_tails(dict(zip(labels, model.weights, strict=True)), drawn.paths),
+        *_target_warnings(drawn, chosen),
+    )
+    return LcoeResult(model, sampler, chosen.confidence, drawn, warnings)
+
+
+def _target_warnings(drawn: Drawn, settings: LcoeSettings) -> Iterator[str]:
+    if settings.target_error and drawn.worst_error > settings.target_error:
+        yield (
+            f"lcoe.target_error of {settings.target_error:g} was not met: at the limit of "
+            f"{drawn.paths:,} paths the error is {drawn.worst_error:.2g}. Raise lcoe.max_paths or "
+            "the target."
+        )
+
+
+def _input_warnings(
+    technologies: Mapping[str, Technology], prices: Mapping[str, Price]
+) -> Iterator[str]:
+    for name, technology in technologies.items():
+        if technology.kind == "storage":
+            yield f"{name} is storage, which generates nothing, so it has no LCOE."
+    yield from carbon_warnings(technologies, prices)
+    used = {CARBON, *(technology.fuel for technology in technologies.values())}
+    if unused := [name for name in prices if name not in used]:
+        yield f"No technology has {listed(unused)} as its fuel, so no LCOE depends on that price."

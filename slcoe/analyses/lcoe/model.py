@@ -1,0 +1,163 @@
+"""Each technology's LCOE as a linear function of the price factors, with its exact moments."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from slcoe.analyses.lcoe.plant import SOURCES, Plant
+from slcoe.analyses.lcoe.settings import pays_prices
+from slcoe.core.arrays import Floats
+from slcoe.finance.terms import Finance
+from slcoe.prices.outlook import Outlook
+from slcoe.prices.price import CARBON, Correlation, Price
+from slcoe.prices.process import PriceProcess
+from slcoe.prices.simulate import Sampler, simulate
+from slcoe.system.costs import year_weights
+from slcoe.system.technology import Technology
+
+PARTS = ("capital", "fixed_om", "variable_om", "fuel", "co2", "tax_credits")
+
+
+@dataclass(frozen=True, eq=False)
+class LcoeModel:
+    """Equation 11 of Lucheroni & Mari (2018), for any technologies and prices.
+
+    Each technology bears its own plant's fixed cost, unless `fixed_shares` says otherwise:
+    a MWh of technology `i` then bears `fixed_shares[i, j]` times the fixed part of `j`'s LCOE.
+    """
+
+    technologies: Mapping[str, Technology]
+    prices: Mapping[str, Price]
+    finance: Finance
+    correlations: Sequence[Correlation]
+    fixed_shares: Floats | None = None
+
+    @cached_property
+    def plants(self) -> list[Plant]:
+        return [Plant.of(technology, self.finance) for technology in self.technologies.values()]
+
+    @property
+    def fixed_parts(self) -> Floats:
+        return np.array([plant.fixed_part for plant in self.plants])
+
+    @property
+    def has_uncertain_plant(self) -> bool:
+        return any(plant.variances.any() for plant in self.plants)
+
+    @cached_property
+    def outlook(self) -> Outlook:
+        paying = [each for each in self.technologies.values() if pays_prices(each, self.prices)]
+        longest = max((technology.life_years or 1 for technology in paying), default=1)
+        return Outlook(self.prices, self.correlations, self.finance, longest)
+
+    @property
+    def process(self) -> PriceProcess:
+        return self.outlook.process
+
+    @cached_property
+    def weights(self) -> Floats:
+        """What each price in each year adds to the expected LCOE: technologies × prices × years."""
+        weights = np.zeros((len(self.technologies), *self.outlook.expected.shape))
+        for row, technology in zip(weights, self.technologies.values(), strict=True):
+            if not pays_prices(technology, self.prices):
+                continue
+            use, first = self.outlook.units_per_mwh(technology), self.outlook.early_years
+            shares = year_weights(technology, self.finance)
+            row[:, first : first + len(shares)] = np.outer(use, shares)
+        return weights * self.outlook.expected
+
+    @cached_property
+    def breakdown(self) -> pd.DataFrame:
+        """Technologies × `PARTS`; each row sums to the expected LCOE."""
+        by_price = self.weights.sum(axis=2)
+        carbon = np.array([name == CARBON for name in self.prices], dtype=bool)
+        parts = [
+            plant.breakdown | {"fuel": costs[~carbon].sum(), "co2": costs[carbon].sum()}
+            for plant, costs in zip(self.plants, by_price, strict=True)
+        ]
+        return pd.DataFrame(parts, index=list(self.technologies), columns=list(PARTS)) + 0.0
+
+    @cached_property
+    def expected(self) -> Floats:
+        return self._unpriced + self.weights.sum(axis=(1, 2))
+
+    @cached_property
+    def covariance(self) -> Floats:
+        own = [plant.variances.sum() for plant in self.plants]
+        return self.process.covariance(self.weights) + (self._borne * own) @ self._borne.T
+
+    @property
+    def sources(self) -> list[str]:
+        """What can make a cost stray: each price, then the plants' own uncertainties."""
+        return [*self.prices, *(SOURCES if self._draws else ())]
+
+    def variance_by_source(self, portfolio: Floats) -> Floats:
+        """Each source's covariance with the portfolio's LCOE; they sum to its variance."""
+        by_price = self.process.covariance(self._by_price(portfolio)).sum(axis=1)
+        own = (portfolio @ self._borne) ** 2 @ [plant.variances for plant in self.plants]
+        return np.append(by_price, own)[: len(self.sources)]
+
+    def sample(
+        self, sampler: Sampler, paths: int, *, first_path: int = 0, label: str | None = None
+    ) -> Floats:
+        """LCOE on each path: technologies × paths."""
+        drawn = simulate(
+            self.process,
+            sampler,
+            self.weights,
+            self._unpriced,
+            paths=paths,
+            first_path=first_path,
+            one_offs=self._draws,
+            label=label,
+        )
+        costs, normals = drawn[: len(self.plants)], iter(drawn[len(self.plants) :])
+        for shares, plant in zip(self._borne.T, self.plants, strict=True):
+            surprise = sum(plant.surprises(normals))
+            for bearer in np.flatnonzero(shares * plant.draws):
+                costs[bearer] += shares[bearer] * surprise
+        return costs.copy() if self._draws else costs
+
+    def sample_by_source(self, sampler: Sampler, paths: int, portfolio: Floats) -> Floats:
+        """How far each source moves the portfolio's LCOE on those paths: sources × paths."""
+        weights = self._by_price(portfolio)
+        offset = -weights.sum(axis=(1, 2))
+        drawn = simulate(self.process, sampler, weights, offset, paths=paths, one_offs=self._draws)
+        if not self._draws:
+            return drawn
+        own, normals = np.zeros((len(SOURCES), paths)), iter(drawn[len(self.prices) :])
+        for share, plant in zip(portfolio @ self._borne, self.plants, strict=True):
+            for row, surprise in zip(own, plant.surprises(normals), strict=True):
+                row += share * surprise
+        return np.vstack([drawn[: len(self.prices)], own])
+
+    def price_paths(self, sampler: Sampler, paths: int, name: str) -> Floats:
+        """One real price, on the paths that `sample` uses: years × paths."""
+        place, years = list(self.prices).index(name), self.process.years
+        weights = np.zeros((years, *self.outlook.expected.shape))
+        weights[:, place] = np.diag(self.outlook.expected[place])
+        zeros = np.zeros(years)
+        drawn = simulate(self.process, sampler, weights, zeros, paths=paths, one_offs=self._draws)
+        return drawn[:years]
+
+    @property
+    def _draws(self) -> int:
+        return sum(plant.draws for plant in self.plants)
+
+    @property
+    def _unpriced(self) -> Floats:
+        running = [plant.variable_om - plant.production_credit for plant in self.plants]
+        return self._borne @ self.fixed_parts + running
+
+    @property
+    def _borne(self) -> Floats:
+        return np.eye(len(self.plants)) if self.fixed_shares is None else self.fixed_shares
+
+    def _by_price(self, portfolio: Floats) -> Floats:
+        """The portfolio's weights, split into one row for each price."""
+        return np.eye(len(self.prices))[:, :, None] * np.tensordot(portfolio, self.weights, 1)

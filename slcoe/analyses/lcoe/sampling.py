@@ -1,0 +1,132 @@
+"""Draw the LCOE's paths: all at once, or as a stream if they are too many to keep."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from slcoe.analyses.lcoe.model import LcoeModel
+from slcoe.analyses.lcoe.settings import MOST_KEPT, LcoeSettings
+from slcoe.core.arrays import Floats
+from slcoe.core.parallel import distribute, spread, tracked
+from slcoe.prices.simulate import Sampler
+from slcoe.risk import stream
+from slcoe.risk.stream import LANES, MissedError, Stream, wins
+from slcoe.risk.summary import Summary, summarise
+
+_FIRST_PATHS = 2**20
+_COSTS_PER_BLOCK = 2**20
+_BLOCKS_PER_TASK = 16  # at most: long tasks keep a cluster's scheduler idle
+_TASKS_PER_ROUND = 128
+
+Brackets = Mapping[int, tuple[float, Mapping[float, tuple[float, float]]]]
+"""For each technology whose cost varies, the centre of its stream and the ends of its brackets."""
+
+
+@dataclass(frozen=True, eq=False)
+class Drawn:
+    """`costs` has every path, or only the first if they were streamed. `wins` is then counted."""
+
+    paths: int
+    costs: Floats
+    summaries: Sequence[Summary]
+    wins: Floats | None = None
+
+    @property
+    def worst_error(self) -> float:
+        risky = [each for each in self.summaries if each.value["cvard"] > 0]
+        return max((each.error["cvard"] / each.value["cvard"] for each in risky), default=0.0)
+
+
+def draw(model: LcoeModel, sampler: Sampler, settings: LcoeSettings) -> Drawn:
+    """With a `target_error`, the paths double until it is met."""
+    sizes = [settings.paths]
+    if settings.target_error:
+        sizes = [math.ceil(settings.paths / LANES) * LANES]
+        while sizes[-1] < settings.max_paths:
+            sizes.append(min(2 * sizes[-1], settings.max_paths))
+    reach = stream.REACH
+    while True:
+        try:
+            for drawn in _drawings(model, sampler, settings.confidence, sizes, reach):
+                if drawn.worst_error <= (settings.target_error or math.inf):
+                    break
+            return drawn
+        except MissedError:
+            reach *= 4  # any path can be drawn again
+
+
+def _drawings(
+    model: LcoeModel, sampler: Sampler, confidence: float, sizes: Sequence[int], reach: float
+) -> Iterator[Drawn]:
+    count, summary = (
+        len(model.technologies),
+        partial(summarise, confidence=confidence, replicates=sampler.replicates),
+    )
+    costs: Floats = np.empty((count, 0))
+    for size in (each for each in sizes if each * count <= MOST_KEPT):
+        added = model.sample(
+            sampler, size - costs.shape[1], first_path=costs.shape[1], label="Simulating prices"
+        )
+        costs = np.hstack([costs, added]) if costs.size else added
+        yield Drawn(size, costs, spread(summary, list(costs)))
+    if not (sizes := [each for each in sizes if each * count > MOST_KEPT]):
+        return
+    done = min(_FIRST_PATHS, _power_of_two(MOST_KEPT // count))
+    costs, step = (
+        model.sample(sampler, done),
+        min(max(_power_of_two(_COSTS_PER_BLOCK // count), 2**13), done),
+    )
+    streams = {
+        at: Stream.begun(costs[at], confidence, reach)
+        for at in np.flatnonzero(np.diag(model.covariance) > 0).tolist()
+    }
+    won = wins(costs)
+    for size in sizes:
+        rounds = []
+        while done < size:
+            rounds.append(
+                (
+                    done,
+                    done := min(2 * done, done + _TASKS_PER_ROUND * _BLOCKS_PER_TASK * step, size),
+                )
+            )
+        for first, end in tracked(rounds, "Streaming paths"):
+            brackets = {at: (each.centre, each.ends) for at, each in streams.items()}
+            span = step * math.ceil((end - first) / step / _TASKS_PER_ROUND)
+            tasks = [
+                range(start, min(start + span, end), step) for start in range(first, end, span)
+            ]
+            parts, counts = zip(
+                *distribute(partial(_sifted, model, sampler, brackets), tasks), strict=True
+            )
+            pairs = [(each, [part[at] for part in parts]) for at, each in streams.items()]
+            extended = spread(lambda pair: pair[0].extended(pair[1], reach), pairs)
+            streams, won = dict(zip(streams, extended, strict=True)), won + np.sum(counts, axis=0)
+        by_lane = sampler.replicates is not None
+        summaries = [
+            streams[at].summary(row, confidence, by_lane=by_lane) if at in streams else summary(row)
+            for at, row in enumerate(costs)
+        ]
+        yield Drawn(size, costs, summaries, won)
+
+
+def _sifted(
+    model: LcoeModel, sampler: Sampler, brackets: Brackets, blocks: range
+) -> tuple[dict[int, Stream], Floats]:
+    parts, counts = [], []
+    for first in blocks:
+        costs = model.sample(sampler, min(blocks.step, blocks.stop - first), first_path=first)
+        parts.append({at: Stream.of(costs[at], *each) for at, each in brackets.items()})
+        counts.append(wins(costs))
+    return {at: Stream.joined([part[at] for part in parts]) for at in brackets}, np.sum(
+        counts, axis=0
+    )
+
+
+def _power_of_two(most: int) -> int:
+    return 1 << most.bit_length() - 1

@@ -1,0 +1,170 @@
+"""Find the best mix, explain it, and measure its sampling error."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from slcoe.analyses.mix.economics import economics
+from slcoe.analyses.mix.problem import MixProblem, Solutions
+from slcoe.analyses.mix.result import MixResult
+from slcoe.analyses.mix.sampling import Resampler
+from slcoe.analyses.mix.settings import MixSettings
+from slcoe.analyses.mix.simpler import MODELS, simpler_mix
+from slcoe.core.arrays import Floats
+from slcoe.core.errors import InputError
+from slcoe.core.parallel import using
+from slcoe.core.tables import checked_seed, named_tables
+from slcoe.finance.terms import Finance
+from slcoe.risk.intervals import few_years
+from slcoe.system.costs import HOURS_PER_YEAR
+from slcoe.system.sites import checked_weather, renewable_problems, site_table
+from slcoe.system.technology import Technology
+from slcoe.weather.settings import Calendar
+from slcoe.weather.years import Weather
+
+
+def optimal_mix(
+    load: pd.Series,
+    profiles: pd.DataFrame,
+    technologies: Mapping[str, Technology],
+    *,
+    finance: Finance | None = None,
+    seed: int = 0,
+    **settings: object,
+) -> MixResult:
+    """The renewable capacities of least expected yearly cost (Tantet & Drobinski 2021).
+
+    `load` in MW and `profiles` as fractions of capacity share an hourly index with a time
+    zone. `settings` are the keys of `[mix]`, such as `alpha`, and those of `[weather]` that
+    cut the years: `years`, `year_start_month`, `year_timezone` and `keep_part_years`.
+    """
+    calendar, chosen = Calendar.split_from(settings, MixSettings)
+    technologies = named_tables(Technology, technologies, "technologies")
+    finance = Finance(**dict(finance or {}))
+    problems = renewable_problems(technologies, finance)
+    weather = checked_weather(load, profiles, technologies, calendar, problems)
+    return analyse(weather, technologies, finance, chosen, checked_seed(seed))
+
+
+def analyse(
+    weather: Weather,
+    technologies: Mapping[str, Technology],
+    finance: Finance,
+    settings: MixSettings,
+    seed: int,
+) -> MixResult:
+    """The whole analysis, on inputs that have been checked."""
+    with using():
+        problem = MixProblem.of(weather, site_table(technologies, finance, weather))
+        alpha = settings.alpha or alpha_from_price(problem, settings.observed_price_per_mwh or 0.0)
+        best = problem.solve(np.array([alpha]))
+        capacity, outcomes = best.capacity[0], best.outcomes.iloc[0]
+        found = economics(weather, problem, capacity, alpha)
+        mean_variance = _mean_variance(problem, settings, capacity, alpha)
+        result = MixResult(
+            alpha=alpha,
+            years=weather.years,
+            synthetic=weather.synthetic,
+            **outcomes.to_dict(),
+            total_cost_without_renewables=float(found.total_value.sum()),
+            **vars(found),
+            simpler_models=_models(problem, [alpha], best).loc[alpha],
+            alpha_sweep=_alpha_sweep(problem, settings.alpha_sweep),
+            mean_variance=mean_variance,
+            warnings=(
+                *weather.warnings,
+                *(few_years("mix", len(weather.years)) if settings.bootstrap else ()),
+            ),
+        )
+        if len(weather.years) == 1 or not settings.bootstrap:
+            return result
+        resampler = Resampler(problem, best, alpha, seed)
+        bootstrap = resampler.bootstrap(settings.bootstrap)
+        intervals, by_year = resampler.intervals(bootstrap), resampler.by_year(weather.years)
+        built = (bootstrap["site"] > problem.existing + 1e-7 * problem.unit).mean()
+        return replace(
+            result,
+            sites=result.sites.assign(share_of_resamples_built=built),
+            bootstrap=bootstrap,
+            intervals=intervals,
+            by_year=by_year,
+            planning=resampler.planning_value(by_year),
+            convergence=resampler.convergence(intervals) if settings.convergence else None,
+            target_error=settings.target_error,
+            years_needed=resampler.years_needed(intervals, settings.target_error),
+        )
+
+
+def alpha_from_price(problem: MixProblem, mean_price: float) -> float:
+    """The alpha at which the existing capacity gives this mean price."""
+    if not problem.existing_dispatch:
+        raise InputError(
+            "The existing capacity meets the load in every hour, so no alpha gives "
+            "observed_price_per_mwh. Check existing_mw, or set alpha."
+        )
+    return mean_price / (2 * problem.existing_dispatch)
+
+
+def _models(problem: MixProblem, alphas: Sequence[float], best: Solutions) -> pd.DataFrame:
+    """By alpha and model: the cost that the model expects, and its mix's true outcomes."""
+    tables = {"variable": _table(problem, best).assign(expected_cost=best.outcomes["total_cost"])}
+    for model in MODELS:
+        mixes, expected = zip(
+            *(simpler_mix(problem, model, alpha) for alpha in alphas), strict=True
+        )
+        measured = problem.measure(np.array(mixes), np.array(alphas))
+        tables[model] = _table(problem, measured).assign(expected_cost=expected)
+    for table in tables.values():
+        table["excess_cost"] = np.maximum(table["total_cost"] - best.outcomes["total_cost"], 0)
+        table.index = pd.Index(alphas)
+    return (
+        pd.concat(tables, names=["model", "alpha"])
+        .swaplevel()
+        .sort_index(level=0, sort_remaining=False)
+    )
+
+
+def _alpha_sweep(problem: MixProblem, alphas: Sequence[float]) -> pd.DataFrame | None:
+    if not alphas:
+        return None
+    alphas = sorted(set(alphas))
+    table = _models(problem, alphas, problem.solve(np.array(alphas)))
+    per_alpha = HOURS_PER_YEAR * problem.unit**2 * problem.second_moments[-2, -2]
+    return table.assign(total_cost_without_renewables=per_alpha * table.index.get_level_values(0))
+
+
+def _mean_variance(
+    problem: MixProblem, settings: MixSettings, best: Floats, alpha: float
+) -> pd.Series | None:
+    if (terms := settings.mean_variance) is None:
+        return None
+    from slcoe.analyses.mix.mean_variance import mean_variance_mix  # cvxpy takes a second to load
+
+    budget = terms.budget_per_year
+    if budget is None:
+        budget = float((best - problem.existing) @ problem.rental)
+    found = mean_variance_mix(problem, terms, budget)
+    equivalent = (terms.exponent, terms.variance_weight) == (2, 1) and found.multiplier > 0
+    return pd.Series(
+        {
+            "exponent": terms.exponent,
+            "variance_weight": terms.variance_weight,
+            "budget_per_year": budget,
+            "multiplier": found.multiplier,
+            "equivalent_alpha": 1 / (HOURS_PER_YEAR * found.multiplier) if equivalent else np.nan,
+            **_table(problem, problem.measure(found.capacity[None], alpha)).iloc[0],
+        }
+    )
+
+
+def _table(problem: MixProblem, solutions: Solutions) -> pd.DataFrame:
+    totals = {
+        f"technology_mw.{name}": mw
+        for name, mw in problem.by_technology(solutions.capacity).items()
+    }
+    sites = pd.DataFrame(solutions.capacity, columns="capacity_mw." + problem.sites.index)
+    return pd.concat([solutions.outcomes, pd.DataFrame(totals), sites], axis=1)

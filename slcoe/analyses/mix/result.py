@@ -1,0 +1,163 @@
+"""What the `mix` analysis found."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from slcoe.analyses.mix.problem import OUTCOMES
+from slcoe.analyses.result import Result, grouped, nested
+
+_BINS = 30
+_GROUPS = {"technology": "technology_mw", "site": "capacity_mw"}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class MixResult(Result):
+    """The mix of least expected cost. Costs are yearly, prices per MWh, and power in MW.
+
+    `total_value` sums to the cost without renewables, and `marginal_value` to the mean price
+    without them. The fields from `bootstrap` on are None without resampling.
+    """
+
+    analysis: ClassVar[str] = "mix"
+
+    alpha: float
+    years: tuple[int, ...]
+    synthetic: bool
+    total_cost: float
+    total_cost_without_renewables: float
+    penetration: float
+    curtailed_share: float
+    mean_price: float
+    sites: pd.DataFrame
+    hours: pd.DataFrame
+    duration_curves: pd.DataFrame
+    total_value: pd.Series
+    marginal_value: pd.Series
+    optimality_residual: float
+    simpler_models: pd.DataFrame
+    alpha_sweep: pd.DataFrame | None
+    mean_variance: pd.Series | None
+    warnings: tuple[str, ...]
+    bootstrap: pd.DataFrame | None = None
+    intervals: pd.DataFrame | None = None
+    by_year: pd.DataFrame | None = None
+    planning: pd.Series | None = None
+    convergence: pd.DataFrame | None = None
+    target_error: float | None = None
+    years_needed: Mapping[str, int | None] | None = None
+
+    @property
+    def capacity_mw(self) -> pd.Series:
+        """By site, existing capacity included."""
+        return self.sites["capacity_mw"]
+
+    @property
+    def technology_mw(self) -> pd.Series:
+        return self.sites.groupby("technology", sort=False)["capacity_mw"].sum()
+
+    @property
+    def adequacy_cost(self) -> float:
+        """What variability adds to the cost of the mean residual load (equation 17)."""
+        return float(self.total_value[["variance_cost", "curtailment_effect"]].sum())
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        summary = pd.DataFrame({"estimate": self._outcomes}).rename_axis("quantity")
+        sites, bootstrap = self.sites, None
+        if self.intervals is not None and self.bootstrap is not None:
+            summary = summary.join(self.intervals.loc["outcome"][["low", "high"]])
+            sites = sites.join(self.intervals.loc["site"][["low", "high"]].add_suffix("_mw"))
+            names = [".".join(_path(*label)) for label in self.bootstrap.columns]
+            bootstrap = self.bootstrap.set_axis(names, axis=1).rename_axis("resample")
+        values = {"total_per_year": self.total_value, "marginal_per_mwh": self.marginal_value}
+        tables = {
+            "mix": summary,
+            "mix_sites": sites,
+            "mix_hours": self.hours,
+            "mix_duration_curves": self.duration_curves,
+            "mix_value": pd.concat(values, names=["of", "part"]).to_frame("amount"),
+            "mix_simpler_models": self.simpler_models,
+            "mix_alpha_sweep": self.alpha_sweep,
+            "mix_mean_variance": _column(self.mean_variance),
+            "mix_intervals": self.intervals,
+            "mix_bootstrap": bootstrap,
+            "mix_years": self.by_year,
+            "mix_planning": _column(self.planning),
+            "mix_convergence": self.convergence,
+        }
+        return {name: table for name, table in tables.items() if table is not None}
+
+    @property
+    def _outcomes(self) -> dict[str, float]:
+        return {name: getattr(self, name) for name in (*OUTCOMES, "total_cost_without_renewables")}
+
+    def _describe(self) -> dict[str, Any]:
+        described = {
+            "alpha": self.alpha,
+            "years": self.years,
+            "synthetic": self.synthetic,
+            **self._outcomes,
+            "technology_mw": self.technology_mw,
+            "capacity_mw": self.capacity_mw,
+            "sites": nested(self.sites),
+            "total_value": self.total_value,
+            "adequacy_cost": self.adequacy_cost,
+            "marginal_value": self.marginal_value,
+            "optimality_residual": self.optimality_residual,
+            "duration_curves": self.duration_curves.reset_index().to_dict(orient="list"),
+            "simpler_models": _by_model(self.simpler_models),
+            "alpha_sweep": None,
+            "mean_variance": None if self.mean_variance is None else grouped(self.mean_variance),
+            "intervals": None,
+        }
+        if self.alpha_sweep is not None:
+            described["alpha_sweep"] = [
+                {"alpha": alpha, **_by_model(models.droplevel("alpha"))}
+                for alpha, models in self.alpha_sweep.groupby("alpha")
+            ]
+        if self.intervals is None or self.bootstrap is None:
+            return described
+        steps = () if self.convergence is None else self.convergence.groupby("years")
+        return described | {
+            "intervals": _by_quantity(self.intervals[["low", "high"]]),
+            "bootstrap": {
+                "resolves": len(self.bootstrap),
+                **{name: _histogram(self.bootstrap["outcome", name]) for name in OUTCOMES},
+            },
+            "by_year": nested(self.by_year),
+            "planning": self.planning,
+            "convergence": [
+                {"years": years, **_by_quantity(table.droplevel("years"))} for years, table in steps
+            ],
+            "target_error": self.target_error,
+            "years_needed": self.years_needed,
+        }
+
+
+def _path(kind: str, name: str) -> list[str]:
+    return [_GROUPS[kind], name] if kind in _GROUPS else [name]
+
+
+def _by_quantity(table: pd.DataFrame) -> dict[str, Any]:
+    rows = nested(table)
+    return grouped({".".join(_path(*label)): row for label, row in rows.items()})
+
+
+def _by_model(table: pd.DataFrame) -> dict[str, Any]:
+    return {model: grouped(row) for model, row in nested(table).items()}
+
+
+def _column(values: pd.Series | None) -> pd.DataFrame | None:
+    return None if values is None else values.rename_axis("quantity").to_frame("value")
+
+
+def _histogram(values: pd.Series) -> dict[str, Any] | None:
+    if np.ptp(values) <= 1e-9 * abs(values.max()):
+        return None
+    counts, edges = np.histogram(values, _BINS)
+    return {"low": edges[0], "high": edges[-1], "counts": counts}

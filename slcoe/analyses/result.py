@@ -1,0 +1,163 @@
+"""What the results of all analyses have in common."""
+
+from __future__ import annotations
+
+import copy
+import math
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from slcoe.core.arrays import Floats
+from slcoe.core.errors import InputError, suggest
+from slcoe.core.parallel import using
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_PILOT = 2**16
+
+Plan = TypeVar("Plan")
+
+
+class Result(ABC):
+    """A frozen answer. The report is drawn from `to_dict` alone, so saved results redraw."""
+
+    analysis: ClassVar[str]
+    warnings: tuple[str, ...]
+
+    @abstractmethod
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The tables that a run writes as CSV, by file name; the main one comes first."""
+
+    @abstractmethod
+    def _describe(self) -> dict[str, Any]:
+        """The content of `to_dict`, in which NumPy and pandas values may remain."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """This result's part of `results.json`."""
+        return copy.deepcopy(self._described)
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the main figure, on `ax` or on a new one."""
+        # Imported on use: nothing else in an analysis may depend on the report.
+        from slcoe.report.plotting import plot
+
+        return plot(self.analysis, self._described, ax)
+
+    @cached_property
+    def _described(self) -> dict[str, Any]:
+        with using():
+            return dict(jsonable(self._describe()))
+
+    def _repr_html_(self) -> str:
+        return str(next(iter(self.tables().values())).to_html(float_format="{:,.5g}".format))
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}\n{next(iter(self.tables().values()))}"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PlanResult:
+    """One of the plans that an analysis compares."""
+
+    outcomes: pd.Series
+
+    @property
+    def total_cost(self) -> float:
+        return float(self.outcomes["total_cost"])
+
+    @property
+    def gap(self) -> float:
+        return float(self.outcomes["gap"])
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}\n{self.outcomes}"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PlansResult(Result, Generic[Plan]):
+    """A result that compares plans, each with its `outcomes` and `capacity_mw`."""
+
+    plans: Mapping[str, Plan]
+
+    def __getitem__(self, name: str) -> Plan:
+        if name not in self.plans:
+            raise InputError(f"There is no plan {name!r}. {suggest(str(name), self.plans)}")
+        return self.plans[name]
+
+    def _overview(self) -> pd.DataFrame:
+        return self._stacked("outcomes").join(
+            self._stacked("capacity_mw").add_prefix("capacity_mw.")
+        )
+
+    def _stacked(self, attribute: str) -> pd.DataFrame:
+        """Each plan's table one below the other, or its series as a row."""
+        parts = {name: getattr(plan, attribute) for name, plan in self.plans.items()}
+        parts = {name: each for name, each in parts.items() if each is not None}
+        if all(isinstance(each, pd.Series) for each in parts.values()):
+            return pd.DataFrame(list(parts.values()), pd.Index(list(parts), name="plan"))
+        return pd.concat(parts, names=["plan"])
+
+
+def flat(table: pd.DataFrame) -> pd.DataFrame:
+    """With its index as the first columns, and its times as text in ISO 8601."""
+    rows = table.reset_index(allow_duplicates=True)
+    for place, kind in enumerate(rows.dtypes):
+        if kind.kind == "M":
+            rows.isetitem(
+                place, np.datetime_as_string(rows.iloc[:, place].to_numpy("M8[s]"), timezone="UTC")
+            )
+    return rows
+
+
+def nested(table: pd.DataFrame) -> dict[Any, dict[Any, Any]]:
+    """A table as rows by label, each a dictionary by column."""
+    return dict(table.to_dict(orient="index"))
+
+
+def grouped(row: Mapping[str, Any]) -> dict[str, Any]:
+    """Turn "capacity_mw.SITE" into a key within a key."""
+    nest: dict[str, Any] = {}
+    for key, value in row.items():
+        group, dot, name = key.partition(".")
+        (nest.setdefault(group, {}) if dot else nest)[name if dot else key] = value
+    return nest
+
+
+def entry(row: Mapping[str, float]) -> dict[str, Any]:
+    """A table's row as `results.json` nests it: percentiles together, and errors apart."""
+    paths = {re.sub("^percentile_", "percentiles.", key): value for key, value in row.items()}
+    errors = {
+        key: paths.pop(key + "_standard_error")
+        for key in list(paths)
+        if key + "_standard_error" in paths
+    }
+    return grouped(paths) | {"standard_error": grouped(errors)}
+
+
+def histogram(costs: Floats, bins: int = 96) -> dict[str, Any] | None:
+    """The density over the bulk of the distribution, or None where the cost hardly varies."""
+    low, high = np.percentile(costs[:_PILOT], [1, 99])
+    width = high - low
+    if width <= 1e-9 * abs(high):
+        return None
+    counts, edges = np.histogram(costs, bins, (low - 0.15 * width, high + 0.3 * width))
+    return {"low": edges[0], "high": edges[-1], "density": counts / len(costs) / np.diff(edges)}
+
+
+def jsonable(value: Any) -> Any:
+    """Plain dictionaries, lists and numbers. NaN and infinity become None."""
+    if isinstance(value, Mapping | pd.Series):
+        return {str(key): jsonable(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return jsonable(value.tolist())
+    if isinstance(value, list | tuple):
+        return [jsonable(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,1 @@
+"""Plans that survive the worst credible weeks (Cayet & Farnoosh 2021)."""

@@ -1,0 +1,214 @@
+"""Plan for typical weeks, for high load too, and for every stress; then try each plan on all."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from slcoe.analyses.call import checked_call
+from slcoe.analyses.robust import trials
+from slcoe.analyses.robust.history import History
+from slcoe.analyses.robust.result import RobustPlan, RobustResult
+from slcoe.analyses.robust.settings import RobustSettings, robust_problems, split_problems
+from slcoe.analyses.robust.stress import Stress, Stresses
+from slcoe.core.errors import refuse
+from slcoe.core.parallel import using
+from slcoe.core.tables import checked_seed
+from slcoe.dispatch.commitment.investment import Investment
+from slcoe.dispatch.commitment.plan import Plan
+from slcoe.dispatch.commitment.planning import optimise
+from slcoe.dispatch.commitment.system import Block, System
+from slcoe.finance.terms import Finance
+from slcoe.prices.outlook import Outlook
+from slcoe.prices.price import Price
+from slcoe.system.checks import carbon_warnings
+from slcoe.system.costs import HOURS_PER_YEAR
+from slcoe.system.fleet import Options, of_kind
+from slcoe.system.technology import Technology
+from slcoe.weather.years import Weather
+
+
+def robust_plan(
+    load: pd.Series,
+    profiles: pd.DataFrame,
+    technologies: Mapping[str, Technology],
+    prices: Mapping[str, Price] | None = None,
+    *,
+    finance: Finance | None = None,
+    seed: int = 0,
+    **settings: object,
+) -> RobustResult:
+    """The cheapest fleet that serves the worst credible weeks (Cayet & Farnoosh 2021).
+
+    The inputs are those of `joint_risk`; a region's own load is a column of `profiles`.
+    `settings` are the keys of `[robust]`, and those of `[weather]` that cut the years.
+    """
+    tables = technologies, prices, (), finance
+    weather, known, outlook, chosen = checked_call(
+        RobustSettings, robust_problems, (load, profiles), tables, settings
+    )
+    refuse(split_problems(chosen, weather), "The input")
+    return analyse(weather, known, outlook, chosen, checked_seed(seed))
+
+
+def analyse(
+    weather: Weather,
+    technologies: Mapping[str, Technology],
+    outlook: Outlook,
+    settings: RobustSettings,
+    seed: int,
+) -> RobustResult:
+    """The whole analysis, on inputs that have been checked."""
+    plants = of_kind(technologies, "dispatchable")
+    with using():
+        options = Options.with_storage(technologies, outlook.finance, weather)
+        history = History(
+            weather, options, settings, outlook.running_costs(plants, outlook.levelised)
+        )
+        system = replace(
+            System.of(technologies, options, settings, history.peak_mw),
+            regions=tuple(settings.regions) or (None,),
+            lines=settings.lines,
+            vehicles=settings.vehicles,
+        )
+        options = _with_lines(options, settings)
+        investment, stresses = _investment(system, options, settings), Stresses(history, seed)
+
+        def planned(weeks: Sequence[Stress]) -> Plan:
+            return optimise(
+                investment,
+                _blocks(history, weeks),
+                gap=settings.gap,
+                seconds=settings.time_limit_seconds,
+            )
+
+        plans = {"nominal": planned([])}
+        weeks = stresses.weeks(
+            list(dict.fromkeys(settings.stress)), system.split(plans["nominal"].fleets[0])[0]
+        )
+        if high := [each for each in weeks if each.goal == "highest"]:
+            plans["high_load"] = planned(high)
+        plans["robust"] = plans["high_load"] if weeks == high else planned(weeks)
+        for safer, name in pairwise(reversed(plans) if settings.weighting == "typical" else ()):
+            plans[name] = _cheaper(plans[name], plans[safer])
+        found = {
+            name: RobustPlan(
+                outcomes=trials.outcomes(plan, history),
+                units=options.table[["technology", "existing_mw", "max_mw"]].assign(
+                    capacity_mw=plan.fleets[0]
+                ),
+                stress_weeks=trials.on_stress_weeks(plan, weeks),
+                held_out_by_year=by_year,
+                held_out=overall,
+            )
+            for name, plan in plans.items()
+            for by_year, overall in [trials.on_held_out_years(plan, history)]
+        }
+        site_mw = system.split(plans["robust"].fleets[0])[0]
+        return RobustResult(
+            plans=found,
+            planning_years=tuple(weather.years[at] for at in history.planning),
+            held_out_years=tuple(history.held_out),
+            synthetic=weather.synthetic,
+            load_growth=history.load_growth,
+            typical_weeks=trials.typical_weeks(history),
+            stress_weeks=trials.against_history(weeks, history, site_mw),
+            stress_hours=trials.stress_hours(weeks, system, site_mw),
+            ambiguity=trials.ambiguity_sets(weeks, system),
+            joint_states=stresses.joint_states(),
+            warnings=(
+                *weather.warnings,
+                *carbon_warnings(plants, outlook.prices),
+                *_warnings(found, settings),
+                *[
+                    "Technologies name regions, but the study has no [robust.regions], so they "
+                    "share one."
+                ]
+                * (not settings.regions and any(each.region for each in technologies.values())),
+            ),
+        )
+
+
+def _cheaper(plan: Plan, safer: Plan) -> Plan:
+    """Within the gap, a plan for more weeks can come out cheaper, and it then serves for both."""
+    return replace(safer, bound=plan.bound) if safer.cost < plan.cost else plan
+
+
+def _with_lines(options: Options, settings: RobustSettings) -> Options:
+    table = options.table.copy()
+    for name, line in settings.lines.items():
+        most = line.existing_mw if line.annual_cost_per_kw is None else line.max_mw
+        table.loc[name] = [
+            name,
+            line.existing_mw,
+            np.inf if most is None else most,
+            1000 * (line.annual_cost_per_kw or 0),
+            0.0,
+        ]
+    return replace(options, table=table)
+
+
+def _investment(system: System, options: Options, settings: RobustSettings) -> Investment:
+    serves, owners = np.ones((1, 1, len(options.table))), options.table["technology"]
+    bare = Investment(
+        system,
+        options.existing[None],
+        serves,
+        options.rental[None],
+        options.fixed_cost(options.existing),
+        np.ones(1),
+    )
+    names = [_cap_name(name, settings) for name in owners]
+    limits = bare.caps(names, options.cap)
+    if settings.min_renewable_mw:
+        limits.append(
+            bare.on_fleet(
+                "robust.min_renewable_mw",
+                0,
+                1.0 * owners.index.isin(system.sites),
+                settings.min_renewable_mw,
+            )
+        )
+    if settings.max_emitting_mw is not None:
+        emitting = owners.index.isin(
+            [name for name, plant in system.plants.items() if plant.co2_t_per_mwh]
+        )
+        limits.append(
+            bare.on_fleet("robust.max_emitting_mw", 0, -1.0 * emitting, -settings.max_emitting_mw)
+        )
+    return replace(bare, limits=tuple(limits))
+
+
+def _cap_name(name: str, settings: RobustSettings) -> str:
+    if name not in settings.lines:
+        return f"technologies.{name}.max_mw"
+    if settings.lines[name].annual_cost_per_kw is None:
+        return f"the size of robust.lines.{name} (it has no annual_cost_per_kw to grow by)"
+    return f"robust.lines.{name}.max_mw"
+
+
+def _blocks(history: History, stresses: Sequence[Stress]) -> list[Block]:
+    """Stress weeks bear no running cost, or under the paper's weighting all of it."""
+    typical, weight = list(history.typical.values()), 0.0
+    if stresses and history.settings.weighting == "stress":
+        typical, weight = [], HOURS_PER_YEAR / history.settings.week_hours / len(stresses)
+    blocks = [Block((week,)) for week in typical]
+    return blocks + [
+        Block((replace(each.week, weight=weight),), limits=f'the stress week "{each.name}"')
+        for each in stresses
+    ]
+
+
+def _warnings(plans: Mapping[str, RobustPlan], settings: RobustSettings) -> Iterator[str]:
+    for name, plan in plans.items():
+        if plan.gap > max(settings.gap, 1e-6):
+            yield (
+                f"The {name} plan's gap is {plan.gap:.2%}, above the {settings.gap:.2%} asked "
+                "for. Raise robust.time_limit_seconds to search on."
+            )
+    if not settings.held_out_years:
+        yield "No plan is tried on years that it has not seen. Name some in robust.held_out_years."

@@ -1,0 +1,148 @@
+"""The report's section on robust plans: what it says."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from slcoe.analyses.content import (
+    Data,
+    Figure,
+    Listing,
+    Section,
+    Style,
+    fixed,
+    fleet_in_words,
+    number,
+    percent,
+    power_unit,
+    small_percent,
+)
+from slcoe.analyses.drawing import height, on_weather
+from slcoe.analyses.robust import figures as draw
+from slcoe.analyses.robust.figures import plan_names, plot
+from slcoe.core.errors import counted, listed
+
+__all__ = ["plot", "section"]
+
+
+def section(data: Data, style: Style) -> Section:
+    figure = on_weather("robust", data, style)
+    goals = {week["goal"] for week in data["stress_weeks"].values()}
+    blocks: list[Figure | Listing] = [
+        _plans(data, style),
+        figure(
+            "fleets",
+            "What each plan builds, and the energy that it cannot serve in one pass through all "
+            "the stress weeks.",
+            draw.fleets,
+            2.9,
+        ),
+        figure(
+            "weeks",
+            "The stress weeks: load less the output of the robust plan's renewables.",
+            draw.weeks,
+            height(len(goals), 1, 1.8) + 0.3,
+        ),
+        _stress_weeks(data),
+    ]
+    if states := data["joint_states"]:
+        components = list(next(iter(states.values()))["cluster"])
+        rows = [
+            [name, f"{row['days']:,}", *map(str, row["cluster"].values())]
+            for name, row in states.items()
+        ]
+        blocks.append(
+            Listing(
+                "States of nature: the cluster of each series, from 1 for the lowest mean.",
+                ["State", "Days", *components],
+                rows,
+                folded=True,
+            )
+        )
+    title = "Robust plans" + (" (synthetic weather)" if data["synthetic"] else "")
+    return Section("robust", title, list(_findings(data, style)), blocks)
+
+
+def _findings(data: Data, style: Style) -> Iterator[str]:
+    robust, nominal = data["robust"], data["nominal"]
+    yield (
+        f"The robust plan holds {fleet_in_words(robust['capacity_mw'])}. It costs "
+        f"{style.money(robust['total_cost'])}, within {small_percent(robust['gap'])} of the least "
+        "possible."
+    )
+    failed = sum(week["unserved_mwh"] > 0 for week in nominal["stress_weeks"].values())
+    extra = robust["extra_cost"]
+    yield (
+        f"In typical weeks that is {style.money(abs(extra))} {'more' if extra >= 0 else 'less'} "
+        "than the nominal "
+        f"plan, which sheds load in {failed} of "
+        f"{counted(len(data['stress_weeks']), 'stress week')}."
+    )
+    if robust["held_out"]:
+        saved = -robust["held_out_extra_cost"]
+        yield (
+            f"In the held-out years, {listed(data['held_out_years'])}, the robust plan leaves "
+            f"{number(robust['held_out']['unserved_mwh'], 3)} MWh a year unserved, and the "
+            "nominal plan "
+            f"{number(nominal['held_out']['unserved_mwh'], 3)}. With lost load counted, it costs "
+            f"{style.money(abs(saved))} {'less' if saved > 0 else 'more'} there."
+        )
+
+
+def _plans(data: Data, style: Style) -> Listing:
+    plans = [data[name] for name in data["plans"]]
+    (scale, unit), (size, money) = (
+        power_unit(max(plans[-1]["capacity_mw"].values())),
+        style.yearly(plans[0]["total_cost"]),
+    )
+    rows = [
+        [f"{name}, {unit}", *(fixed(plan["capacity_mw"][name] / scale, 2) for plan in plans)]
+        for name in plans[0]["capacity_mw"]
+    ]
+    rows += [
+        [f"{words}, {money}", *(number(plan[key] / size) for plan in plans)]
+        for key, words in (("total_cost", "Cost"), ("fixed_cost", "Of which fixed"))
+    ]
+    rows.append(["Gap", *(small_percent(plan["gap"]) for plan in plans)])
+    if plans[0]["held_out"]:
+        rows.append(
+            [
+                f"Held out: cost, {money}",
+                *(number(plan["held_out"]["total_cost"] / size) for plan in plans),
+            ]
+        )
+        rows.append(
+            [
+                "Held out: unserved, MWh a year",
+                *(fixed(plan["held_out"]["unserved_mwh"], 0) for plan in plans),
+            ]
+        )
+    growth = (
+        f" Load is carried to the level of {data['planning_years'][-1]} at "
+        f"{small_percent(data['load_growth'])} a year."
+        if data["load_growth"]
+        else ""
+    )
+    caption = (
+        f"Each plan is for typical weeks, and the later ones for more and more stress.{growth}"
+    )
+    return Listing(caption, ["Plan", *plan_names(data)], rows)
+
+
+def _stress_weeks(data: Data) -> Listing:
+    rows = [
+        [
+            name + (f", from {week['start']}" if week["start"] else ""),
+            *(fixed(week[key], 0) for key in ("measure_mw", "worst_observed_mw")),
+            percent(week["beyond_share_of_weeks"]),
+            *(fixed(data[plan]["stress_weeks"][name]["unserved_mwh"], 0) for plan in data["plans"]),
+        ]
+        for name, week in data["stress_weeks"].items()
+    ]
+    caption = (
+        "Each stress week against the planning years, by its mean residual load or, if most "
+        "variable, its mean hourly change; and the MWh that each plan leaves unserved in it."
+    )
+    return Listing(
+        caption, ["Week", "MW", "Worst observed", "As extreme as", *plan_names(data)], rows
+    )

@@ -1,0 +1,150 @@
+"""The weeks that a plan must survive (Cayet & Farnoosh 2021, equations 40 to 42)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from slcoe.analyses.robust.ambiguity import Ambiguity
+from slcoe.analyses.robust.history import SEASONS, History, severity
+from slcoe.analyses.robust.settings import Goal
+from slcoe.analyses.robust.states import Clusters
+from slcoe.core.arrays import Flags, Floats, Integers
+from slcoe.core.errors import InfeasibleError
+from slcoe.core.parallel import spread
+from slcoe.dispatch.commitment.system import Week
+
+_OPPOSITE: dict[Goal, Goal] = {
+    "highest": "lowest",
+    "lowest": "highest",
+    "most_variable": "most_variable",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Stress:
+    """`start` is the date of an observed week, and `sets` what a constructed one was drawn from."""
+
+    goal: Goal
+    state: str
+    week: Week
+    start: str | None = None
+    sets: Sequence[Ambiguity] = ()
+
+    @property
+    def name(self) -> str:
+        return f"{self.goal.replace('_', ' ')}, {self.state}"
+
+
+@dataclass(frozen=True, eq=False)
+class Stresses:
+    history: History
+    seed: int
+
+    def weeks(self, goals: Sequence[Goal], site_mw: Floats) -> list[Stress]:
+        """Observed weeks are ranked by the residual load that these renewables leave."""
+        if self.history.settings.source == "observed":
+            return [each for goal in goals for each in self._observed(goal, site_mw)]
+        tasks = [(goal, *state) for goal in goals for state in self._states(goal).items()]
+        return spread(lambda task: self._constructed(*task), tasks)
+
+    @cached_property
+    def clusters(self) -> Clusters | None:
+        settings = self.history.settings
+        if settings.states == "seasons":
+            return None
+        return Clusters.of(
+            self.history.components[:, self._days[:, :24]], settings.clusters, self.seed
+        )
+
+    @property
+    def component_names(self) -> list[str]:
+        options = self.history.options
+        return ["total load", *dict.fromkeys(options.table["technology"][options.sites])]
+
+    def joint_states(self) -> pd.DataFrame | None:
+        """Each meta-cluster's commonest combination, and the worst ones. Clusters count from 1."""
+        if not (clusters := self.clusters):
+            return None
+        rows, meta = {}, clusters.meta_clusters
+        for group in range(meta.max() + 1):
+            seen, days = np.unique(clusters.labels[:, meta == group], axis=1, return_counts=True)
+            rows[f"meta-cluster {group + 1}"] = [days.sum(), *seen[:, days.argmax()] + 1]
+        for goal in self.history.settings.stress:
+            for observed, words in ((False, "in theory"), (True, "observed")):
+                worst = clusters.worst(goal, observed=observed)
+                rows[f"{goal.replace('_', ' ')}, {words}"] = [
+                    (worst == clusters.labels.T).all(axis=1).sum(),
+                    *worst + 1,
+                ]
+        columns = ["days", *(f"cluster.{name}" for name in self.component_names)]
+        return pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="state"), columns)
+
+    @cached_property
+    def _days(self) -> Integers:
+        """The rows of each planning day, and of the hour after it."""
+        return self.history.starts(25)[:, None] + np.arange(25)
+
+    def _states(self, goal: Goal) -> dict[str, Flags]:
+        """For each state, components × days: the days that are of it."""
+        if clusters := self.clusters:
+            worst = clusters.worst(
+                goal, observed=self.history.settings.states == "observed_clusters"
+            )
+            return {"worst state": clusters.labels == worst[:, None]}
+        seasons, count = self.history.season(self._days[:, 0]), len(self.history.components)
+        return {SEASONS[each]: np.tile(seasons == each, (count, 1)) for each in np.unique(seasons)}
+
+    def _constructed(self, goal: Goal, state: str, is_of: Flags) -> Stress:
+        history, settings = self.history, self.history.settings
+        owners = pd.factorize(history.options.table["technology"][history.options.sites])[0]
+        series = [(each, 0) for each in history.load] + list(
+            zip(history.profiles, owners + 1, strict=True)
+        )
+        sets, paths = [], []
+        for values, component in series:
+            radii = {"level_radius": settings.level_radius, "step_radius": settings.step_radius}
+            days = values[self._days[is_of[component]]]
+            sets.append(
+                Ambiguity.of(
+                    days, quantiles=settings.quantiles, most=1.0 if component else np.inf, **radii
+                )
+            )
+            try:
+                paths.append(
+                    sets[-1].path(
+                        _OPPOSITE[goal] if component else goal,
+                        settings.week_hours,
+                        settings.path_budget,
+                    )
+                )
+            except InfeasibleError:
+                raise InfeasibleError(
+                    f"No week of {self.component_names[component]} in {state} fits the steps seen "
+                    f"in its {len(days):,} days. Raise "
+                    f"robust.step_radius, or robust.path_budget if it is set."
+                ) from None
+        load, profiles = np.split(np.array(paths), [len(history.load)])
+        month = int(np.bincount(history.months[self._days[is_of[0], 0]]).argmax())
+        return Stress(
+            goal, state, Week(load, profiles, history.running_costs, 0.0, True, month), None, sets
+        )
+
+    def _observed(self, goal: Goal, site_mw: Floats) -> list[Stress]:
+        history, found = self.history, []
+        starts, residual = history.every_week(site_mw)
+        scores, seasons = severity(residual, goal), history.season(starts + residual.shape[1] // 2)
+        states = (
+            {"all year": seasons >= 0}
+            if self.clusters
+            else {SEASONS[each]: seasons == each for each in np.unique(seasons)}
+        )
+        for state, is_of in states.items():
+            first = starts[is_of][scores[is_of].argmax()]
+            week = replace(history.week(first, 0.0), must_serve=True)
+            found.append(Stress(goal, state, week, f"{history.weather.load.index[first]:%Y-%m-%d}"))
+        return found

@@ -1,0 +1,316 @@
+"""The command line. Heavy libraries load inside the commands, so that `--help` is quick."""
+
+from __future__ import annotations
+
+import gc
+import json
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from slcoe import examples
+from slcoe.core.errors import InputError, SlcoeError, listed
+from slcoe.core.parallel import RARE_COLLECTIONS, using
+from slcoe.core.version import __version__
+from slcoe.report import terminal
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+StudyPath = Annotated[Path, typer.Argument(metavar="STUDY", help="A study file in TOML.")]
+Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")]
+Set = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a key of the study; may be repeated."),
+]
+Threads = Annotated[int | None, typer.Option(metavar="N", help="Every core is used by default.")]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="A dask scheduler to spread the work over.")
+]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Timezone = Annotated[
+    str | None, typer.Option(metavar="ZONE", help="The zone of stamps that carry none.")
+]
+Sheet = Annotated[str | None, typer.Option(help="A workbook's sheet, or a file within a zip.")]
+DateOrder = Annotated[
+    str | None, typer.Option(help="dmy, mdy or ymd, if the dates do not show it.")
+]
+TimeColumn = Annotated[str | None, typer.Option(help="The column of dates.")]
+Decimal = Annotated[str | None, typer.Option(help="'.' or ',', if the numbers do not show it.")]
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"slcoe {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _about(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """A Monte Carlo risk engine for the cost of electricity. Start with `slcoe demo`."""
+
+
+@app.command()
+def demo(out: Out = Path("slcoe-demo"), threads: Threads = None) -> None:
+    """Run the main job on a bundled study, with synthetic weather."""
+    run(examples.path("demo"), out, None, threads)
+
+
+@app.command()
+def init(
+    example: Annotated[str, typer.Argument(help=f"One of {', '.join(examples.NAMES)}.")] = "demo",
+    out: Annotated[Path, typer.Option(metavar="FILE", help="Where to write it.")] = Path(
+        "study.toml"
+    ),
+) -> None:
+    """Write a commented study to edit."""
+    content = examples.path(example).read_bytes()
+    try:
+        out.parent.mkdir(parents=True, exist_ok=True)
+        with out.open("xb") as stream:
+            stream.write(content)
+    except FileExistsError:
+        raise InputError(
+            f"{out} exists, and is left as it is. Name another file with --out."
+        ) from None
+    except OSError as error:
+        raise InputError(
+            f"{out} cannot be written: {error.strerror}. Name another with --out."
+        ) from None
+    terminal.say(f"Wrote {out}. Edit it, and then: slcoe run {out}")
+
+
+@app.command()
+def run(
+    study: StudyPath,
+    out: Out = Path("out"),
+    settings: Set = None,
+    threads: Threads = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Run a study, and write report.html, results.json, results.xlsx, tables/ and figures/."""
+    from slcoe.report.sections import sections
+    from slcoe.study import runner, saving
+    from slcoe.study.checkpoints import Checkpoints
+
+    with terminal.progress() as progress, using(threads, progress), _compiling():
+        loaded = _load(study, settings)
+        saving.check_writable(out)
+        results = runner.run_cases(loaded, scheduler, checkpoints := Checkpoints(out))
+        report = results.save(out)
+    if checkpoints.resumed:
+        terminal.say(
+            f"Resumed: {checkpoints.resumed:,} of the sweep's results were already done.",
+            stderr=True,
+        )
+    checkpoints.clear()
+    terminal.say(results.inputs["name"], "bold underline")
+    terminal.summarise(sections(results.to_dict()))
+    terminal.warn(results.warnings)
+    terminal.say(f"\nReport: {report}")
+
+
+@app.command()
+def check(study: StudyPath, settings: Set = None) -> None:
+    """Check a study without running it, and show how each of its files was read."""
+    from slcoe.report.sections import file_listings
+
+    loaded = _load(study, settings)
+    inputs = loaded._inputs
+    for record in inputs.files:
+        for listing in file_listings(record):
+            terminal.show(listing)
+    if weather := inputs.weather:
+        kind = "Synthetic weather" if weather.synthetic else "Weather"
+        terminal.say(f"\n{kind} years: {listed(weather.years, most=40)}.")
+    terminal.warn([*inputs.warnings, *(weather.warnings if weather else ())])
+    cases = f", in {len(loaded._cases):,} cases" if loaded._cases else ""
+    terminal.say(f"{study} is valid. It runs {listed(inputs.study.analyses)}{cases}.")
+
+
+@app.command()
+def inspect(
+    file: Annotated[Path, typer.Argument(help="A table of values over time.")],
+    column: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Every column of numbers by default.")
+    ] = None,
+    timezone: Timezone = None,
+    as_json: Json = False,
+    sheet: Sheet = None,
+    date_order: DateOrder = None,
+    decimal: Decimal = None,
+    encoding: Annotated[str | None, typer.Option(help="Such as cp1250.")] = None,
+    time_column: TimeColumn = None,
+    stamps: Annotated[
+        str | None, typer.Option(help="Whether stamps mark the 'start' or 'end' of an interval.")
+    ] = None,
+    year: Annotated[int | None, typer.Option(help="The year of a file with no stamps.")] = None,
+    where: Annotated[
+        list[str] | None, typer.Option(metavar="COLUMN=VALUE", help="Keep only these rows.")
+    ] = None,
+) -> None:
+    """Show how one file is read: what was detected, and the span, step, gaps and range."""
+    from slcoe.io.inspection import inspect_file
+    from slcoe.report.sections import file_listings
+
+    if bad := [each for each in where or () if "=" not in each]:
+        raise InputError(f"--where {bad[0]}: write COLUMN=VALUE.")
+    found = inspect_file(
+        file,
+        column,
+        timezone=timezone,
+        sheet=sheet,
+        date_order=date_order,
+        decimal=decimal,
+        encoding=encoding,
+        time_column=time_column,
+        stamps=stamps,
+        year=year,
+        where=dict(each.split("=", 1) for each in where or ()),
+    )
+    if as_json:
+        print(json.dumps(found, indent=1, allow_nan=False))
+    else:
+        for listing in file_listings(found):
+            terminal.show(listing)
+    terminal.warn(found["warnings"])
+
+
+@app.command()
+def calibrate(
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", help="Tables of dates and prices.")
+    ],
+    column: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Fit only these columns; may be repeated."),
+    ] = None,
+    model: Annotated[str, typer.Option(help="best, gbm or mean_reversion.")] = "best",
+    first_year: Annotated[int | None, typer.Option(help="Ignore earlier prices.")] = None,
+    last_year: Annotated[int | None, typer.Option(help="Ignore later prices.")] = None,
+    yearly_values: Annotated[
+        str, typer.Option(help="Whether a yearly history holds 'averages' or 'snapshots'.")
+    ] = "averages",
+    timezone: Timezone = None,
+    sheet: Sheet = None,
+    date_order: DateOrder = None,
+    decimal: Decimal = None,
+    time_column: TimeColumn = None,
+) -> None:
+    """Fit price processes to histories, and print the [prices] tables for a study."""
+    from slcoe.io.histories import read_histories
+    from slcoe.prices import calibration
+
+    read = read_histories(
+        files,
+        column or [],
+        timezone=timezone,
+        sheet=sheet,
+        date_order=date_order,
+        decimal=decimal,
+        time_column=time_column,
+    )
+    fitted = calibration.calibrate(
+        read.series,
+        model=model,
+        first_year=first_year,
+        last_year=last_year,
+        yearly_values=yearly_values,
+    )
+    terminal.say(fitted.to_toml(read.units).rstrip())
+    terminal.warn([*read.warnings, *fitted.warnings])
+
+
+@app.command()
+def report(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Saved results.")]) -> None:
+    """Draw the report and the figures again from saved results, with no recomputing."""
+    from slcoe.report.output import report_files
+    from slcoe.study.saved import from_saved
+    from slcoe.study.saving import replace_files
+
+    files = from_saved(folder, report_files)
+    replace_files(folder := folder if folder.is_dir() else folder.parent, files, keep=True)
+    terminal.say(f"Report: {folder / 'report.html'}")
+
+
+@app.command()
+def compare(
+    first: Annotated[Path, typer.Argument(metavar="A", help="Saved results.")],
+    second: Annotated[Path, typer.Argument(metavar="B", help="Other saved results.")],
+    as_json: Json = False,
+) -> None:
+    """Show what changed between two runs, and whether it exceeds sampling error."""
+    from slcoe.report import comparison
+    from slcoe.study.saved import from_saved
+
+    found = comparison.changes(*(from_saved(each, comparison.Run.of) for each in (first, second)))
+    if as_json:
+        print(json.dumps(found, indent=1))
+    else:
+        terminal.summarise(comparison.sections(found), most_rows=None)
+
+
+@app.command()
+def verify(as_json: Json = False) -> None:
+    """Recompute the papers' published figures, and show each beside its source."""
+    from slcoe.cli.verification import checks
+    from slcoe.report.verification import sections
+
+    with _compiling():
+        found = [check.to_dict() for check in checks()]
+    if as_json:
+        print(json.dumps(found, indent=1))
+    else:
+        terminal.summarise(sections(found), most_rows=None)
+    raise typer.Exit(not all(check["ok"] for check in found))
+
+
+@app.command()
+def schema() -> None:
+    """Print the JSON Schema of the study file, for editors."""
+    from slcoe.study.reference import json_schema
+
+    print(json.dumps(json_schema(), indent=1))
+
+
+def _compiling() -> Any:
+    from slcoe.core.compiling import announcing
+
+    return announcing(
+        lambda: terminal.say("Compiling the kernels; later runs skip this.", "dim", stderr=True)
+    )
+
+
+def _load(study: Path, settings: list[str] | None) -> Any:
+    from slcoe.study.document import parse_setting
+    from slcoe.study.study import Study
+
+    return Study(study, dict(map(parse_setting, settings or ())))
+
+
+def main() -> None:
+    """Run a command, and turn slcoe's own errors into a message and an exit code."""
+    gc.set_threshold(RARE_COLLECTIONS)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # a legacy console has no "±"
+    try:
+        app(prog_name="slcoe")
+    except SlcoeError as error:
+        terminal.say(f"Error: {error}", "red", stderr=True)
+        sys.exit(error.exit_code)
+    except MemoryError:
+        terminal.say("Error: out of memory. Use fewer paths, years or cases.", "red", stderr=True)
+        sys.exit(InputError.exit_code)

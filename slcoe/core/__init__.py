@@ -1,0 +1,1 @@
+"""Errors, tables, units, arrays, compiling, threads and clusters."""

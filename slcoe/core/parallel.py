@@ -1,0 +1,208 @@
+"""The one place that spreads work over threads or a cluster.
+
+Callers cut their work into tasks whose size does not depend on the count of threads, and
+get the results back in order. With BLAS held to one thread, no sum changes its order, so
+every count of threads or workers gives the same digits.
+"""
+
+from __future__ import annotations
+
+import functools
+import gc
+import json
+import os
+import pickle
+import subprocess
+import sys
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
+from numbers import Integral
+from typing import Any, TypeVar
+
+from threadpoolctl import ThreadpoolController
+
+from slcoe.core.errors import InputError
+
+Task = TypeVar("Task")
+Outcome = TypeVar("Outcome")
+
+Progress = Callable[[str, int, int | None], None]
+"""Called with a job's name, the tasks done, and the tasks in all if that is known."""
+
+Cluster = Callable[[Callable[[Any], Any], Sequence[Any]], Iterator[tuple[int, Any]]]
+"""Does some work on each task elsewhere, and yields each task's place and outcome."""
+
+MAX_THREADS = 1024
+RARE_COLLECTIONS = 100_000
+"""For `gc.set_threshold`: imports and figures make many objects, and little garbage."""
+_TASKS_PER_PROCESS = 6
+
+# Worker threads do not inherit these, and `spread` sets them so that nested work is serial.
+_threads: ContextVar[int | None] = ContextVar("threads", default=None)
+_progress: ContextVar[Progress | None] = ContextVar("progress", default=None)
+_cluster: ContextVar[Cluster | None] = ContextVar("cluster", default=None)
+
+
+@contextmanager
+def using(
+    threads: int | None = None, progress: Progress | None = None, cluster: Cluster | None = None
+) -> Iterator[None]:
+    """Set the threads, progress callback and cluster for the work inside; None changes nothing."""
+    if threads is not None and not (isinstance(threads, Integral) and 1 <= threads <= MAX_THREADS):
+        raise InputError(f"threads is {threads!r}: give a whole number from 1 to {MAX_THREADS}.")
+    outer_threads = _threads.set(threads or _threads.get())
+    outer_progress = _progress.set(progress or _progress.get())
+    outer_cluster = _cluster.set(cluster or _cluster.get())
+    try:
+        with _blas("scipy.linalg" in sys.modules).limit(limits=1, user_api="blas"):
+            yield
+    finally:
+        _threads.reset(outer_threads)
+        _progress.reset(outer_progress)
+        _cluster.reset(outer_cluster)
+
+
+def spread(
+    work: Callable[[Task], Outcome], tasks: Sequence[Task], *, label: str | None = None
+) -> list[Outcome]:
+    """Do `work` on every task, on the threads in use, and return the outcomes in order."""
+    threads = min(_threads.get() or _cores(), len(tasks))
+    if threads <= 1:
+        return [work(task) for task in tracked(tasks, label)]
+    pool = ThreadPoolExecutor(threads, initializer=_threads.set, initargs=(1,))
+    try:
+        futures = [pool.submit(work, task) for task in tasks]
+        return [future.result() for future in tracked(futures, label)]
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def distribute(
+    work: Callable[[Task], Outcome], tasks: Sequence[Task], *, label: str | None = None
+) -> list[Outcome]:
+    """The same for work that can be pickled and changes nothing, which a cluster may take."""
+    if not on_cluster():
+        return spread(work, tasks, label=label)
+    outcomes = dict(as_done(work, tasks, label=label))
+    return [outcomes[place] for place in range(len(tasks))]
+
+
+def as_done(
+    work: Callable[[Task], Outcome], tasks: Sequence[Task], *, label: str | None = None
+) -> Iterator[tuple[int, Outcome]]:
+    """Each task's place and outcome as it finishes: on the cluster, or else here, one by one."""
+    cluster = _cluster.get()
+    outcomes = cluster(work, tasks) if cluster and tasks else enumerate(map(work, tasks))
+    for _ in tracked(tasks, label):
+        yield next(outcomes)
+
+
+def in_processes(
+    work: Callable[[Task], Outcome], tasks: Sequence[Task], *, label: str | None = None
+) -> list[Outcome]:
+    """For work that holds the GIL. Other processes join in once they have started.
+
+    Whatever they do not finish, for any reason, is done here. They are plain subprocesses, since
+    multiprocessing would run the caller's script again.
+    """
+    waiting, outcomes = deque(range(len(tasks))), dict[int, Outcome]()
+    code = (
+        "import sys, json; sys.path[:] = json.loads(sys.argv[1]); "
+        "import slcoe.core.parallel as p; p.serve()"
+    )
+
+    def feed(child: subprocess.Popen[bytes]) -> None:
+        assert child.stdin and child.stdout
+        with suppress(IndexError, OSError, EOFError, pickle.UnpicklingError), child.stdin:
+            pickle.dump(work, child.stdin)
+            child.stdin.flush()
+            pickle.load(child.stdout)
+            while True:
+                pickle.dump(tasks[place := waiting.popleft()], child.stdin)
+                child.stdin.flush()
+                outcomes[place] = pickle.load(child.stdout)
+
+    helpers = min((_threads.get() or _cores()) - 1, len(tasks) // _TASKS_PER_PROCESS)
+    with ExitStack() as children, ThreadPoolExecutor(max(helpers, 1)) as pool:
+        for _ in range(helpers):
+            with suppress(OSError):
+                command = [
+                    sys.executable,
+                    "-P",
+                    "-c",
+                    code,
+                    json.dumps(list(map(str, sys.path))),
+                ]
+                child = subprocess.Popen(
+                    command,
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.PIPE,
+                    stderr=subprocess.DEVNULL,
+                )
+                pool.submit(feed, children.enter_context(child))
+        try:
+            for _ in tracked(tasks, label):
+                with suppress(IndexError):
+                    place = waiting.popleft()
+                    outcomes[place] = work(tasks[place])
+        finally:
+            waiting.clear()
+    return [outcomes[at] if at in outcomes else work(task) for at, task in enumerate(tasks)]
+
+
+def on_cluster() -> bool:
+    return _cluster.get() is not None
+
+
+def hold_blas() -> None:
+    """For good, in a worker: tasks on its threads would undo each other's passing limits."""
+    import scipy.linalg  # noqa: F401
+
+    _blas(True).limit(limits=1, user_api="blas")
+
+
+def tracked(
+    tasks: Sequence[Task], label: str | None, *, open_ended: bool = False
+) -> Iterator[Task]:
+    """Yield each task, and report progress under `label` as the caller finishes with it.
+
+    A job that is `open_ended` is expected to stop well before its last task.
+    """
+    progress = _progress.get()
+    if not (progress and label):
+        yield from tasks
+        return
+    try:
+        for done, task in enumerate(tasks):
+            progress(label, done, None if open_ended else len(tasks))
+            yield task
+    finally:
+        progress(label, len(tasks), len(tasks))
+
+
+def _cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@functools.cache
+def _blas(with_scipy: bool) -> ThreadpoolController:
+    """The loaded BLAS libraries. Finding them is slow; SciPy brings a second one."""
+    import numpy  # noqa: F401
+
+    return ThreadpoolController()
+
+
+def serve() -> None:
+    """The other end of `in_processes`: the work comes first, and then one task at a time."""
+    source, sink, sys.stdout = sys.stdin.buffer, sys.stdout.buffer, sys.stderr
+    gc.set_threshold(RARE_COLLECTIONS)
+    work, outcome = pickle.load(source), None
+    while True:
+        pickle.dump(outcome, sink)
+        sink.flush()
+        outcome = work(pickle.load(source))

@@ -1,0 +1,1 @@
+"""Running a fleet: merit order, stores and unit commitment."""

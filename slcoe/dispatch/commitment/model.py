@@ -1,0 +1,269 @@
+"""The clustered unit-commitment model: Abdin & Zio (2018), A.13 to A.26, as corrected.
+
+Storage, vehicles and lines are those of Cayet & Farnoosh (2021). A plant's output is its minimum
+times the units on, plus an excess. Stops are starts less the rise in units on. Starts need not be
+whole: starting one unit while stopping another eases no constraint, so the fewest starts are best.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from slcoe.core.arrays import Floats, Integers
+from slcoe.dispatch.commitment.system import RESERVE_PENALTY, Block, Schedule, System, Week
+from slcoe.optim.programme import Programme, Term
+from slcoe.system.technology import Technology
+
+
+@dataclass(frozen=True, eq=False)
+class WeekModel:
+    """The variables of one week, as rows × hours, and how to read a schedule from them."""
+
+    system: System
+    week: Week
+    on: Integers
+    starts: Integers
+    excess: Integers
+    renewables: Integers
+    charge: Integers
+    discharge: Integers
+    stored: Integers
+    flows: Integers
+    shed: Integers
+    reserve_short: Integers
+
+    @classmethod
+    def add(
+        cls, programme: Programme, system: System, week: Week, fleet: Integers, discount: float
+    ) -> WeekModel:
+        """`fleet` holds the variables for the capacities."""
+        plants, power = list(system.plants.values()), system.power
+        money = discount * week.weight / system.money
+        sizes, least = _sizes(system)[:, None], _least(system)[:, None]
+        running, ones = money * power * week.running_costs[:, None], np.ones(week.hours)
+        start_costs = money * np.array([each.start_cost for each in plants])[:, None]
+        whole = np.array([bool(each.unit_mw) for each in plants])[:, None]
+        holders = len(system.holders)
+        wear = np.array(
+            [each.variable_om_per_mwh for each in system.stores.values()]
+            + [0.0] * len(system.vehicles)
+        )
+        lost, most_shed = money * power * system.lost_load, week.load / power
+        for cars in system.vehicles.values():
+            most_shed[system.region_of(cars)] += cars.count * cars.charger_kw / 1000 / power
+        model = cls(
+            system,
+            week,
+            on=programme.variables(running * sizes * least * ones, whole=whole),
+            starts=programme.variables(start_costs * ones),
+            excess=programme.variables(running * ones),
+            renewables=programme.variables(np.zeros(week.load.shape)),
+            charge=programme.variables(np.zeros((holders, week.hours))),
+            discharge=programme.variables(money * power * np.outer(wear, ones)),
+            stored=programme.variables(np.zeros((holders, week.hours))),
+            flows=programme.variables(np.zeros((len(system.lines), week.hours)), -np.inf),
+            shed=programme.variables(lost, 0, most_shed),
+            reserve_short=programme.variables(RESERVE_PENALTY * lost * np.ones((2, week.hours))),
+        )
+        sites, built, stores, lines = system.split(fleet)
+        for place, plant in enumerate(plants):
+            model._add_plant(programme, place, plant, built[place])
+        for place, store in enumerate(system.stores.values()):
+            model._add_store(programme, place, store, stores[place])
+        model._add_vehicles(programme)
+        model._add_network(programme, sites, lines)
+        model._add_reserves(programme)
+        return model
+
+    def output(self, rates: Floats) -> list[Term]:
+        """For each hour, the sum over the plants of output times a rate."""
+        at_minimum = rates * _sizes(self.system) * _least(self.system)
+        return [(at_minimum[None], self.on.T), (rates[None], self.excess.T)]
+
+    def schedule(self, values: Floats) -> Schedule:
+        system, power = self.system, self.system.power
+        on = np.maximum(values[self.on], 0) * (_sizes(system) * power)[:, None]
+        whole = [bool(each.unit_mw) for each in system.plants.values()]
+        units = on / np.array([each.unit_mw or 1.0 for each in system.plants.values()])[:, None]
+        units[whole] = np.round(units[whole])
+
+        def megawatts(variables: Integers) -> Floats:
+            return np.where(values[variables] > 1e-9, values[variables] * power, 0.0)
+
+        names = ("renewables", "charge", "discharge", "stored", "shed", "reserve_short")
+        return Schedule(
+            week=self.week,
+            units_on=units,
+            output=on * _least(system)[:, None] + megawatts(self.excess),
+            flows=values[self.flows] * power,
+            **{name: megawatts(getattr(self, name)) for name in names},
+        )
+
+    def _add_plant(
+        self, programme: Programme, place: int, plant: Technology, capacity: int
+    ) -> None:
+        on, starts, excess = self.on[place], self.starts[place], self.excess[place]
+        size, zeros, before = _sizes(self.system)[place], np.zeros(len(on)), np.roll(on, 1)
+        least, most, ramp = (
+            plant.min_output_share,
+            1 - plant.forced_outage_rate,
+            plant.ramp_share_per_hour,
+        )
+        up, down = stretches(plant, len(on))
+
+        def recent(hours: int) -> Integers:
+            return np.asarray(starts[np.arange(len(on))[:, None] - np.arange(hours)])
+
+        programme.rows(zeros, [(size * (most - least), on), (-1, excess)])
+        programme.rows(zeros, [(1, starts), (-1, on), (1, before)])
+        if up > 1:
+            programme.rows(zeros, [(1, on), (-1, recent(up))])
+        programme.rows(zeros, [(1 / size, capacity), (-1, np.roll(on, down)), (-1, recent(down))])
+        if ramp < most:
+            # The excess moves by the ramp of units that stay on, and by what a unit that starts
+            # or stops can give above its minimum.
+            leap, rise = size * (max(least, ramp) - least), [(1, excess), (-1, np.roll(excess, 1))]
+            staying: list[Term] = [(size * ramp, on), (leap - size * ramp, starts)]
+            programme.rows(zeros, [*staying, *((-sign, each) for sign, each in rise)])
+            programme.rows(zeros, [*staying, (-leap, on), (leap, before), *rise])
+
+    def _add_store(
+        self, programme: Programme, place: int, store: Technology, capacity: int
+    ) -> None:
+        zeros, energy = np.zeros(self.week.hours), store.duration_hours or 0.0
+        charge, discharge, stored = self.charge[place], self.discharge[place], self.stored[place]
+        inflow = self.week.inflow_mw(store) / self.system.power
+        # Water that is not wanted is spilt.
+        programme.rows(zeros, self._gain(place, store.round_trip_efficiency or 1.0), inflow)
+        programme.rows(zeros, [(1, capacity), (-1, charge), (-1, discharge)])
+        programme.rows(zeros, [(energy, capacity), (-1, stored)])
+        if store.min_state_of_charge:
+            programme.rows(zeros, [(1, stored), (-store.min_state_of_charge * energy, capacity)])
+        if not store.can_charge:
+            programme.rows(zeros, [(-1, charge)])
+
+    def _add_vehicles(self, programme: Programme) -> None:
+        zeros = np.zeros(self.week.hours)
+        for place, cars in enumerate(self.system.vehicles.values(), len(self.system.stores)):
+            each, drain = (
+                cars.count / 1000 / self.system.power,
+                self.week.drain_mwh(cars) / self.system.power,
+            )
+            programme.rows(-drain, self._gain(place, cars.round_trip_efficiency), -drain)
+            floor = each * cars.battery_kwh * cars.min_state_of_charge + np.roll(drain, -1)
+            programme.rows(floor, [(1, self.stored[place])], each * cars.battery_kwh)
+            programme.rows(
+                zeros, [(1, self.charge[place]), (1, self.discharge[place])], each * cars.charger_kw
+            )
+            if not cars.feeds_grid:
+                programme.rows(zeros, [(-1, self.discharge[place])])
+
+    def _gain(self, place: int, efficiency: float) -> list[Term]:
+        """The rise in stored energy that the grid does not explain."""
+        stored, one_way = self.stored[place], efficiency**0.5
+        return [
+            (1, stored),
+            (-1, np.roll(stored, 1)),
+            (-one_way, self.charge[place]),
+            (1 / one_way, self.discharge[place]),
+        ]
+
+    def _add_network(self, programme: Programme, sites: Integers, lines: Integers) -> None:
+        system, zeros = self.system, np.zeros(self.week.hours)
+        for flow, capacity in zip(self.flows, lines, strict=True):
+            for sign in (1, -1):
+                programme.rows(zeros, [(1, capacity), (sign, flow)])
+        plants = np.array([system.region_of(each) for each in system.plants.values()])
+        holders = np.array([system.region_of(each) for each in system.holders.values()])
+        for region, name in enumerate(system.regions):
+            available = (self.week.profiles.T * system.site_regions[region], sites)
+            programme.rows(zeros, [available, (-1, self.renewables[region])])
+            inwards = np.array(
+                [
+                    (each.between[1] == name) - (each.between[0] == name)
+                    for each in system.lines.values()
+                ]
+            )
+            here, load = 1.0 * (holders == region)[None], self.week.load[region] / system.power
+            supply = [
+                *self.output(1.0 * (plants == region)),
+                (1, self.renewables[region]),
+                (1, self.shed[region]),
+                (here, self.discharge.T),
+                (-here, self.charge.T),
+                (inwards[None], self.flows.T),
+            ]
+            programme.rows(load, supply, load)
+
+    def _add_reserves(self, programme: Programme) -> None:
+        """Primary and secondary reserve upwards, and secondary downwards, for the whole system."""
+        system, reserve = self.system, self.system.reserve
+        if not (reserve.load_share or reserve.renewable_share):
+            return
+        for_load = reserve.load_share * self.week.load.sum(axis=0) / system.power
+        for_renewables = (-reserve.renewable_share, self.renewables.T)
+        most = np.array([1 - each.forced_outage_rate for each in system.plants.values()])
+        room = (_sizes(system) * (most - _least(system)))[None]
+        upwards = [(room, self.on.T), (-1, self.excess.T), (1, self.reserve_short[0])]
+        programme.rows(2 * for_load, [*upwards, for_renewables])
+        programme.rows(for_load, [(1, self.excess.T), (1, self.reserve_short[1]), for_renewables])
+
+
+def add_block(
+    programme: Programme, system: System, block: Block, fleet: Integers, discount: float = 1.0
+) -> tuple[list[WeekModel], Integers]:
+    """The block's weeks, and the variables by which it breaches its limits.
+
+    Those are in hours of a week at the programme's unit of power, and the caller prices or
+    bounds them. Those of the quota and the cap come last.
+    """
+    models = [WeekModel.add(programme, system, week, fleet, discount) for week in block.weeks]
+    breaches = [model.shed.ravel() for model in models if model.week.must_serve]
+    breaches += [model.reserve_short.ravel() for model in models if block.firm_reserve]
+    mean = np.mean([week.weight for week in block.weeks]) or 1.0
+
+    def limit(terms: list[list[Term]], floor: float) -> None:
+        breaches.append(programme.variables([0.0]))
+        summed = [
+            (
+                model.week.weight
+                / mean
+                * np.broadcast_to(rates, np.shape(variables)).reshape(1, -1),
+                np.ravel(variables),
+            )
+            for model, own in zip(models, terms, strict=True)
+            for rates, variables in own
+        ]
+        programme.rows(floor / mean / system.power, [*summed, (1, breaches[-1])])
+
+    if block.min_renewable_mwh:
+        closed = system.closed_stores
+        limit(
+            [
+                [(1.0, each.renewables), (-1.0, each.charge[closed]), (1.0, each.discharge[closed])]
+                for each in models
+            ],
+            block.min_renewable_mwh,
+        )
+    if np.isfinite(block.max_co2_t):
+        limit([model.output(-system.co2_rates) for model in models], -block.max_co2_t)
+    return models, np.concatenate([np.zeros(0, dtype=int), *breaches])
+
+
+def stretches(plant: Technology, hours: int) -> tuple[int, int]:
+    """The least hours up and down. None can be longer than the week, which repeats."""
+    up, down = np.clip([plant.min_up_hours, plant.min_down_hours], 1, hours).tolist()
+    return up, down
+
+
+def _sizes(system: System) -> Floats:
+    """What one of `on` stands for, in the programme's unit of power."""
+    return np.array(
+        [(each.unit_mw or system.power) / system.power for each in system.plants.values()]
+    )
+
+
+def _least(system: System) -> Floats:
+    return np.array([each.min_output_share for each in system.plants.values()])

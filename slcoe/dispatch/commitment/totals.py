@@ -1,0 +1,39 @@
+"""What weeks of operation add up to, each weighted for the time that it stands for."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+
+from slcoe.core.arrays import Floats
+from slcoe.dispatch.commitment.system import Schedule, System
+
+COSTS = ("running_cost", "start_cost", "lost_load_cost")
+
+
+def yearly_totals(
+    system: System, years: Sequence[tuple[Floats, Sequence[Schedule]]]
+) -> dict[str, float]:
+    """Summed over years, each a fleet and its weeks."""
+    sums: Counter[str] = Counter()
+    for fleet, schedules in years:
+        for each in schedules:
+            week = each.week
+            once = each.costs(system) | {
+                "load_mwh": week.load.sum(),
+                "unserved_mwh": each.shed.sum(),
+                "unserved_hours": each.shed.any(axis=0).sum(),
+                "reserve_short_mwh": each.reserve_short.sum(),
+                "co2_t": each.co2_t(system),
+                "delivered": each.renewables.sum(),
+                "renewable": each.renewable_mwh(system),
+                "available": system.split(fleet)[0] @ week.profiles.sum(axis=1),
+            }
+            sums.update({key: week.weight * value for key, value in once.items()})
+    totals = {key: float(value) for key, value in sums.items()}
+    delivered, available, renewable = map(totals.pop, ("delivered", "available", "renewable"))
+    return totals | {
+        "unserved_share": totals["unserved_mwh"] / (totals["load_mwh"] or 1.0),
+        "renewable_share": max(renewable, 0.0) / (totals["load_mwh"] or 1.0),
+        "curtailed_share": round(1 - delivered / available, 12) + 0.0 if available else 0.0,
+    }

@@ -1,0 +1,1 @@
+"""Programmes, solver calls and their checks, and the bundle method."""

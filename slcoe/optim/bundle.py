@@ -1,0 +1,127 @@
+"""Minimise a convex function with kinks, within bounds, and prove how near the answer is.
+
+Each evaluation gives planes that lie below the function. The lowest point above them all is a
+lower bound (Kelley 1960). The next trial is a Newton step on those planes, which must also
+promise enough to matter (de Oliveira & Solodov 2016), so smooth functions take a few steps and
+kinked ones still end. Variables and values should be of order 1.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from slcoe.core.arrays import Floats
+from slcoe.core.errors import SolverError
+from slcoe.optim.solver import LinearProgram, nearest_point
+
+TOLERANCE = 1e-7
+_ACCEPTED = 1e-5  # if the steps run out
+_ROUNDING = 1e-13
+_MOST_STEPS = 2000
+_SOFTNESS = 1e-3  # a little curvature in the value itself makes the step a nearest point
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """The planes through `heights` at `point`, with `slopes`. The highest is the function."""
+
+    point: Floats
+    heights: Floats
+    slopes: Floats
+    curvature: Callable[[], Floats]
+
+    @property
+    def value(self) -> float:
+        return float(self.heights.max())
+
+
+class _Planes:
+    """All planes so far. Their lowest point is kept in a warm programme, in its dual form."""
+
+    def __init__(self, lower: Floats, upper: Floats) -> None:
+        size, capped = len(lower), np.isfinite(upper)
+        self.slopes, self.offsets = np.empty((0, size)), np.empty(0)
+        self.walls = np.vstack([-np.eye(size), np.eye(size)[capped]])
+        self.limits = np.append(-lower, upper[capped])
+        totals = np.eye(size + 1)[-1]
+        self._programme = LinearProgram(totals, totals, "a bound on the best fleet's cost")
+        self._programme.add_columns(np.pad(self.walls, [(0, 0), (0, 1)]), self.limits, 0.0, np.inf)
+
+    def add(self, trial: Trial) -> None:
+        offsets = trial.heights - trial.slopes @ trial.point
+        self.slopes = np.vstack([self.slopes, trial.slopes])
+        self.offsets = np.append(self.offsets, offsets)
+        columns = np.column_stack([trial.slopes, np.ones(len(offsets))])
+        self._programme.add_columns(columns, -offsets, 0.0, np.inf)
+
+    def lowest(self) -> tuple[float, Floats]:
+        if not self._programme.solve():
+            raise SolverError(
+                "The best fleet's cost has no lower bound. Cap the sites with max_mw."
+            )
+        return -self._programme.least_cost, self._programme.duals[:-1]
+
+
+def minimise(
+    evaluate: Callable[[Floats], Trial], start: Floats, lower: Floats, upper: Floats
+) -> tuple[Trial, float]:
+    """The best trial, and a bound below which the function never falls."""
+    planes, best = _Planes(lower, upper), evaluate(start)
+    planes.add(best)
+    curvature, damping, promise, polished = best.curvature(), 1.0, 1e-3, False
+    for _ in range(_MOST_STEPS):
+        bound, corner = planes.lowest()
+        gap = best.value - bound
+        # Near a smooth minimum the value settles long before the point does.
+        if gap <= (TOLERANCE if polished else _ROUNDING):
+            break
+        least = TOLERANCE / 2 if gap > TOLERANCE else 0.0
+        point, promise = _step(planes, best, damping * curvature, least, promise)
+        trial = evaluate(_within(corner if point is None else point, lower, upper))
+        planes.add(trial)
+        gain = best.value - trial.value
+        polished = gap <= TOLERANCE and gain < _ROUNDING
+        if gain > 0:
+            damping = max(damping / 3, 1e-4) if gain > 0.8 * promise else damping
+            if gain > 1e-4:
+                curvature = trial.curvature()
+            best = trial
+        elif gain < -3 * promise:
+            damping = min(1.5 * damping, 1e4)
+    if not gap <= _ACCEPTED:
+        raise SolverError(f"The search for the best fleet stalled with a gap of {gap:.2g}.")
+    return best, min(bound, best.value)
+
+
+def _step(
+    planes: _Planes, best: Trial, curvature: Floats, least: float, scale: float
+) -> tuple[Floats | None, float]:
+    """The next point, and the fall that the planes promise there, which is at least `least`.
+
+    `scale` is a guess at that fall. The step is found in units in which the fall is about 1.
+    """
+    size = len(best.point)
+    values, vectors = np.linalg.eigh(curvature)
+    shape = vectors / np.sqrt(np.maximum(values, 1e-9 * values[-1] + 1e-9))
+    below = np.maximum(best.value - planes.offsets - planes.slopes @ best.point, 0)
+    room = np.maximum(planes.limits - planes.walls @ best.point, 0)
+    for _ in range(6):
+        # The last unknown is 1 + softness × the change in value, over scale.
+        unit, rise = np.sqrt(scale / _SOFTNESS), scale / _SOFTNESS
+        rows = np.zeros((len(below) + len(room) + 1, size + 1))
+        rows[:-1, :-1] = unit * np.vstack([planes.slopes, planes.walls]) @ shape
+        rows[: len(below), -1], rows[-1, -1] = -rise, rise
+        found = nearest_point(rows, np.concatenate([below - rise, room, [rise - least]]))
+        fall = 100 * rise if found is None else max(rise * (1 - found[-1]), least, 1e-16)
+        if found is not None and 1e-3 * scale < fall < 30 * scale:
+            break
+        scale = fall
+    return (None, scale) if found is None else (best.point + unit * shape @ found[:-1], fall)
+
+
+def _within(point: Floats, lower: Floats, upper: Floats) -> Floats:
+    """A point that is within rounding of a bound is put on it."""
+    return np.where(point < lower + 1e-10, lower, np.where(point > upper - 1e-10, upper, point))

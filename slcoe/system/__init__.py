@@ -1,0 +1,1 @@
+"""The one model of a power system: technologies, sites, fleets, their costs, and regions."""

@@ -1,0 +1,217 @@
+"""A way of making electricity, as every analysis sees it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Annotated, ClassVar, Literal
+
+from pydantic import Field
+
+from slcoe.core.errors import Problem
+from slcoe.core.tables import (
+    Amount,
+    AmountByMonth,
+    AmountBySite,
+    Positive,
+    Share,
+    Table,
+    Whole,
+    any_case,
+)
+from slcoe.finance.depreciation import Depreciation
+from slcoe.finance.terms import ConstructionYears, Wacc
+
+Kind = Literal["dispatchable", "renewable", "storage"]
+
+BTU_PER_KWH = 3600 / 1.05505585262
+
+# Keys that shape the yearly cost of an overnight cost, and mean nothing without one.
+_OF_OVERNIGHT_COST = ("overnight_cost_relative_std", "investment_tax_credit", "capital_is_sunk")
+_OF_STORAGE = (
+    "round_trip_efficiency",
+    "duration_hours",
+    "overnight_cost_per_kwh",
+    "annual_cost_per_kwh",
+    "min_state_of_charge",
+    "inflow_mw",
+    "can_charge",
+)
+_OF_COMMITMENT = (
+    "min_output_share",
+    "ramp_share_per_hour",
+    "min_up_hours",
+    "min_down_hours",
+    "start_cost",
+    "forced_outage_rate",
+)
+
+
+class Technology(Table):
+    """Costs and performance. Keys that the chosen analyses do not need may be left out."""
+
+    _is_public: ClassVar[bool] = True
+
+    kind: Annotated[Kind, any_case(Kind)] = Field(
+        "dispatchable", description="Storage has no LCOE."
+    )
+
+    overnight_cost_per_kw: Amount | None = Field(
+        None, description="The cost of building, before interest."
+    )
+    annual_cost_per_kw: Amount | None = Field(
+        None, description="Capital and fixed O&M together, in place of the overnight cost."
+    )
+    fixed_om_per_kw_year: Amount = Field(0.0, description="Paid whatever the output.")
+    variable_om_per_mwh: Amount = Field(
+        0.0, description="Without fuel and carbon that have prices of their own."
+    )
+    life_years: Annotated[Whole, Field(ge=1, le=100)] | None = Field(
+        None, description="Years of output."
+    )
+    construction_years: ConstructionYears | None = Field(
+        None, description="In place of that in [finance]."
+    )
+    wacc_nominal: Wacc | None = Field(None, description="In place of that in [finance].")
+    depreciation: Depreciation | None = Field(None, description="In place of that in [finance].")
+    capital_is_sunk: bool = Field(False, description="The plant stands: ignore its capital.")
+
+    capacity_factor: Annotated[float, Field(gt=0, le=1)] | None = Field(
+        None, description="For lcoe and frontier. The other analyses take it from the weather."
+    )
+    fuel: str | None = Field(None, description="A name from [prices].")
+    heat_rate_btu_per_kwh: Annotated[float, Field(ge=3412, le=100_000)] | None = Field(
+        None, description="Or efficiency; on the same heating value as the fuel's price."
+    )
+    efficiency: Annotated[float, Field(gt=0, le=1)] | None = Field(
+        None, description="Or heat_rate_btu_per_kwh."
+    )
+    co2_t_per_mwh: float = Field(0.0, ge=-5, le=5, description="Per MWh of electricity.")
+
+    overnight_cost_relative_std: Annotated[float, Field(ge=0, le=2)] | None = Field(
+        None, description="The cost is lognormal, with the stated cost as its mean."
+    )
+    capacity_factor_std: Annotated[float, Field(ge=0, le=0.25)] | None = Field(
+        None, description="The lifetime factor is logit-normal, with the stated mean."
+    )
+
+    investment_tax_credit: Share = Field(
+        0.0,
+        description="A share of the outlay, paid in year 0. Half of it comes off the "
+        "depreciable basis.",
+    )
+    production_tax_credit_per_mwh: Amount = Field(0.0, description="Real, and not taxed.")
+    production_tax_credit_years: Annotated[Whole, Field(ge=1, le=100)] = Field(
+        10, description="For which that credit is paid."
+    )
+
+    round_trip_efficiency: Annotated[float, Field(gt=0, le=1)] | None = Field(
+        None, description="Of a store."
+    )
+    duration_hours: Annotated[float, Field(gt=0, le=1e5)] | None = Field(
+        None, description="A store's MWh for each MW."
+    )
+    overnight_cost_per_kwh: Amount | None = Field(
+        None, description="Of a store's energy capacity, on top of the cost per kW."
+    )
+    annual_cost_per_kwh: Amount | None = Field(None, description="The same, as a yearly cost.")
+    min_state_of_charge: Annotated[float, Field(ge=0, lt=1)] = Field(
+        0.0, description="A share of a store's MWh that stays in it."
+    )
+    inflow_mw: AmountByMonth = Field(
+        0.0,
+        description="Water into a store: one number, or twelve by month. What is not wanted is "
+        "spilt.",
+    )
+    can_charge: bool = Field(True, description="false makes a store a reservoir.")
+
+    unit_mw: Positive | None = Field(
+        None,
+        description="Under unit commitment it is built, and a plant started, in whole units of "
+        "this size.",
+    )
+    min_output_share: Share = Field(0.0, description="Of a running unit's size.")
+    ramp_share_per_hour: Annotated[float, Field(gt=0, le=1)] = Field(
+        1.0, description="Of a unit's size, up or down."
+    )
+    min_up_hours: Annotated[Whole, Field(ge=0, le=8760)] = Field(
+        1, description="After a start. More than a week counts as a week."
+    )
+    min_down_hours: Annotated[Whole, Field(ge=0, le=8760)] = Field(1, description="After a stop.")
+    start_cost: Amount = Field(0.0, description="For one unit.")
+    forced_outage_rate: Annotated[float, Field(ge=0, lt=1)] = Field(
+        0.0, description="Taken off each unit's greatest output."
+    )
+
+    profiles: str | None = Field(
+        None, description="A glob over the weather's columns. Each match is a site."
+    )
+    max_mw: AmountBySite | None = Field(
+        None,
+        description="The cap, with what exists, on a plant or on each site: one number, or a "
+        "table by site.",
+    )
+    existing_mw: AmountBySite | None = Field(
+        None, description="What stands, likewise. It pays only O&M."
+    )
+    remaining_years: Annotated[Whole, Field(ge=1, le=100)] | None = Field(
+        None, description="In expansion, the planning years that existing_mw still serves."
+    )
+    region: str | None = Field(None, description="One of [robust.regions].")
+
+    @property
+    def fuel_mwh_per_mwh(self) -> float:
+        """Fuel burnt for each MWh of electricity."""
+        if self.efficiency:
+            return 1 / self.efficiency
+        return (self.heat_rate_btu_per_kwh or 0.0) / BTU_PER_KWH
+
+    def problems(self) -> Iterator[Problem]:
+        if self.annual_cost_per_kw is not None:
+            for key in ("overnight_cost_per_kw", "fixed_om_per_kw_year"):
+                if getattr(self, key):
+                    yield Problem(
+                        (key,), "is already inside annual_cost_per_kw. Keep one of the two."
+                    )
+            for key in _OF_OVERNIGHT_COST:
+                if getattr(self, key):
+                    yield Problem(
+                        (key,), "needs overnight_cost_per_kw in place of annual_cost_per_kw."
+                    )
+        for key in self.changed(_OF_STORAGE if self.kind != "storage" else ()):
+            yield Problem((key,), 'is for a store. Remove it, or set kind = "storage".')
+        for key in self.changed(_OF_COMMITMENT if self.kind != "dispatchable" else ()):
+            yield Problem((key,), "is for a dispatchable plant. Remove it.")
+        if self.start_cost and not self.unit_mw:
+            yield Problem(
+                ("unit_mw",), "is missing. Add the size of the unit that start_cost starts."
+            )
+        if self.min_output_share > 1 - self.forced_outage_rate:
+            yield Problem(
+                ("min_output_share",),
+                "is above what forced_outage_rate leaves of a unit. Lower one of the two.",
+            )
+        if self.overnight_cost_per_kwh and self.annual_cost_per_kwh:
+            yield Problem(
+                ("annual_cost_per_kwh",), "repeats overnight_cost_per_kwh. Keep one of the two."
+            )
+        if self.kind == "storage" and (self.fuel or self.efficiency):
+            yield Problem(
+                ("kind",), "is storage, which burns no fuel. Give round_trip_efficiency instead."
+            )
+            return
+        if self.efficiency and self.heat_rate_btu_per_kwh:
+            yield Problem(("efficiency",), "repeats heat_rate_btu_per_kwh. Keep one of the two.")
+        if self.fuel is not None and not self.fuel_mwh_per_mwh:
+            yield Problem(("efficiency",), "is missing. Add it, or heat_rate_btu_per_kwh.")
+        if self.fuel is None and self.fuel_mwh_per_mwh:
+            yield Problem(("fuel",), "is missing. Name the [prices] table of the fuel it burns.")
+        if self.capacity_factor_std and self.capacity_factor:
+            # Wider than this, too much weight lies near zero output, where cost is unbounded.
+            widest = 0.75 * self.capacity_factor**0.5 * (1 - self.capacity_factor) ** 0.5
+            widest = min(widest, self.capacity_factor / 2)
+            if self.capacity_factor_std > widest:
+                yield Problem(
+                    ("capacity_factor_std",),
+                    f"is too wide for a capacity factor of {self.capacity_factor:g}, which must "
+                    f"stay between 0 and 1. Give at most {int(widest * 1000) / 1000:g}.",
+                )
