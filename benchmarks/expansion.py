@@ -9,7 +9,6 @@ import slcoe
 from slcoe.analyses.expansion.horizon import Horizon
 from slcoe.core.parallel import using
 from slcoe.dispatch.commitment.planning import optimise, whole_programme
-from slcoe.prices.outlook import Outlook
 
 GAP, PATIENCE = 0.005, 120
 
@@ -28,8 +27,7 @@ def problem(years, capital):
         "capital": capital,
     }
     inputs = slcoe.Study(study)._inputs
-    outlook = Outlook({}, [], inputs.study.finance, len(years))
-    horizon = Horizon(inputs.weather, inputs.study.technologies, outlook, inputs.study.expansion)
+    horizon = Horizon(inputs.assumptions, inputs.study.expansion)
     return horizon.investment, horizon.blocks(limited=True)
 
 

@@ -85,13 +85,16 @@ def our_optimum(study, hours):
     keys |= {key: study[key] for key in ("finance", "correlations")}
     tables = table["load_mw"], table, study["technologies"], study["prices"]
     seconds, found = timed(lambda: slcoe.joint_risk(*tables, **keys), 3, warm=True)
-    options, dispatch = found._assessor.options, found._assessor.dispatch
+    system, dispatch = found._assessor.system, found._assessor.dispatch
     running = dispatch.cost.base + dispatch.scenarios.prices[:, 0] @ dispatch.cost.use.T
-    names = [*options.table.index[len(options.sites) :], "lost load"]
+    names = [*system.plants, "lost load"]
     case = (
         table["load_mw"],
-        table[options.sites],
-        *(options.table[key] for key in ("annual_cost_per_mw", "max_mw")),
+        table[list(system.sites)],
+        *(
+            pd.Series(system.each(key), list(system.assets))
+            for key in ("annual_cost_per_mw", "max_mw")
+        ),
     )
     return (
         seconds,

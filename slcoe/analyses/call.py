@@ -1,48 +1,59 @@
-"""Check a Python caller's inputs to an analysis on prices and weather, as a study's are checked."""
+"""Check a Python caller's inputs as a study's are checked, and run one analysis on them."""
 
-from __future__ import annotations
-
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
-from slcoe.core.errors import Problem
-from slcoe.core.tables import SomeTable, named_tables
-from slcoe.prices.outlook import Outlook
-from slcoe.system.checks import checked_prices, price_problems
-from slcoe.system.sites import checked_weather
+from slcoe.analyses.spec import Spec
+from slcoe.core.errors import InputError, refuse, suggest
+from slcoe.core.tables import checked_seed, named_tables
+from slcoe.finance.terms import Finance
+from slcoe.prices.price import Correlation, Price
+from slcoe.system.assumptions import Assumptions
+from slcoe.system.checks import price_problems
+from slcoe.system.sites import site_names, site_problems
 from slcoe.system.technology import Technology
 from slcoe.weather.settings import Calendar
-from slcoe.weather.years import Weather
+from slcoe.weather.years import cut_into_years, cut_loads
 
 
-def checked_call(
-    kind: type[SomeTable],
-    problems_of: Callable[..., Iterable[Problem]],
-    series: tuple[pd.Series, pd.DataFrame],
-    tables: tuple[Any, Any, Any, Any],
-    keys: Mapping[str, Any],
-) -> tuple[Weather, dict[str, Technology], Outlook, SomeTable]:
-    """From load and profiles; technologies, prices, correlations and finance; and other keys."""
-    calendar, settings = Calendar.split_from(keys, kind)
-    technologies = named_tables(Technology, tables[0], "technologies")
-    prices, correlations, finance = checked_prices(*tables[1:])
-    problems = [
-        *price_problems(technologies, prices, correlations),
-        *problems_of(settings, technologies, prices, finance),
-    ]
-    weather = checked_weather(
-        *series, technologies, calendar, problems, getattr(settings, "load_columns", ())
-    )
-    return (
-        weather,
-        technologies,
-        Outlook(prices, correlations, finance, horizon(settings, weather)),
-        settings,
+def assume(
+    technologies: Any, prices: Any, *, finance: Any, correlations: Any = (), seed: Any
+) -> Assumptions:
+    """From a caller's own tables, dictionaries or DataFrames."""
+    return Assumptions(
+        technologies=named_tables(Technology, technologies, "technologies"),
+        prices=named_tables(Price, {} if prices is None else prices, "prices"),
+        correlations=[Correlation(**dict(pair)) for pair in correlations],
+        finance=Finance(**dict(finance or {})),
+        seed=checked_seed(seed),
     )
 
 
-def horizon(settings: object, weather: Weather) -> int:
-    """An analysis with no horizon of its own has a year for each of the weather's."""
-    return getattr(settings, "horizon_years", len(weather.years))
+def call(
+    spec: Spec, given: Assumptions, keys: Mapping[str, Any], load: Any = None, profiles: Any = None
+) -> Any:
+    """`keys` are the analysis's own, and those of `[weather]` that cut the years."""
+    cuts = {key: keys[key] for key in keys if spec.needs_weather and key in Calendar.model_fields}
+    settings = spec.settings(**{key: keys[key] for key in keys if key not in cuts})
+    problems = [*price_problems(given)] if spec.needs_prices else []
+    problems += spec.input_problems(settings, given)
+    if spec.needs_weather:
+        if not (isinstance(load, pd.Series) and isinstance(profiles, pd.DataFrame)):
+            raise InputError("Give the load as a Series, and the profiles as a DataFrame.")
+        calendar, profiles = Calendar(**cuts), profiles.rename(columns=str)
+        loads = list(dict.fromkeys(spec.load_columns(settings)))
+        for name in (each for each in loads if each not in profiles):
+            raise InputError(
+                f"profiles has no column {name!r} for a load. {suggest(name, profiles)}"
+            )
+        columns = [each for each in profiles if each not in (str(load.name), *loads)]
+        refuse([*problems, *site_problems(given.technologies, columns)], "The input")
+        used = dict.fromkeys(each for _, each in site_names(given.technologies, columns).values())
+        weather = cut_into_years(load, profiles[list(used)], calendar)
+        weather = replace(weather, other_loads=cut_loads(profiles[loads], calendar))
+        problems += spec.weather_problems(settings, given := replace(given, hourly=weather))
+    refuse(problems, "The input")
+    return spec.answer(settings, given)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import math
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -148,6 +149,14 @@ def percent(share: float | None, error: float | None = None) -> str:
 def small_percent(share: float) -> str:
     """With enough digits to tell a rare event from none."""
     return f"{number(100 * share if abs(share) > 1e-9 else 0, 3 if abs(share) > 0.1 else 2)}%"
+
+
+def value_in_words(value: Any) -> str:
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
+def case_name(case: Data) -> str:
+    return ", ".join(map(value_in_words, case["values"].values()))
 
 
 def fleet_in_words(capacity_mw: Mapping[str, float]) -> str:

@@ -15,6 +15,7 @@ Axes = Any
 Canvas = Any  # a matplotlib Figure
 
 INK, FAINT = "#222222", "#9a9a9a"
+MOST_IN_LEGEND = 12
 _LONGEST_LABEL = 44
 
 

@@ -14,6 +14,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 import numpy as np
 import pandas as pd
 
+from slcoe.analyses import specs
+from slcoe.analyses.content import Data, Style
 from slcoe.core.arrays import Floats
 from slcoe.core.errors import InputError, suggest
 from slcoe.core.parallel import using
@@ -26,11 +28,12 @@ _PILOT = 2**16
 Plan = TypeVar("Plan")
 
 
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result(ABC):
     """A frozen answer. The report is drawn from `to_dict` alone, so saved results redraw."""
 
     analysis: ClassVar[str]
-    warnings: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
 
     @abstractmethod
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -46,10 +49,7 @@ class Result(ABC):
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the main figure, on `ax` or on a new one."""
-        # Imported on use: nothing else in an analysis may depend on the report.
-        from slcoe.report.plotting import plot
-
-        return plot(self.analysis, self._described, ax)
+        return plotted(self.analysis, self._described, ax)
 
     @cached_property
     def _described(self) -> dict[str, Any]:
@@ -104,6 +104,24 @@ class PlansResult(Result, Generic[Plan]):
         if all(isinstance(each, pd.Series) for each in parts.values()):
             return pd.DataFrame(list(parts.values()), pd.Index(list(parts), name="plan"))
         return pd.concat(parts, names=["plan"])
+
+
+def plotted(analysis: str, data: Data, ax: Any) -> Any:
+    """Draw an analysis's main figure on `ax`, or on a new pyplot figure."""
+    if ax is None:
+        import matplotlib.pyplot as plt
+
+        ax = plt.subplots(layout="constrained")[1]
+    spec = specs()[analysis]
+    spec.plot(ax, data, Style.of(spec.coloured(data)))
+    if data.get("synthetic"):
+        ax.set_title("Synthetic weather", loc="right", fontsize=8)
+    return ax
+
+
+def by_technology(units: pd.DataFrame) -> pd.Series:
+    """The MW of a table of assets."""
+    return units.groupby("technology", sort=False)["capacity_mw"].sum()
 
 
 def flat(table: pd.DataFrame) -> pd.DataFrame:

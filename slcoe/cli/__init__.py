@@ -137,7 +137,8 @@ def check(study: StudyPath, settings: Set = None) -> None:
         terminal.say(f"\n{kind} years: {listed(weather.years, most=40)}.")
     terminal.warn([*inputs.warnings, *(weather.warnings if weather else ())])
     cases = f", in {len(loaded._cases):,} cases" if loaded._cases else ""
-    terminal.say(f"{study} is valid. It runs {listed(inputs.study.analyses)}{cases}.")
+    names = listed(spec.name for spec in inputs.study.analyses)
+    terminal.say(f"{study} is valid. It runs {names}{cases}.")
 
 
 @app.command()

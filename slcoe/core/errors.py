@@ -5,8 +5,8 @@ from __future__ import annotations
 import difflib
 import json
 import re
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
 
 Key = tuple[str | int, ...]
 
@@ -37,13 +37,18 @@ class SolverError(SlcoeError):
 
 @dataclass(frozen=True)
 class Problem:
-    """One mistake in a study: where it is, and what to do about it."""
+    """One mistake in a study: where it is, and what to do about it.
+
+    It may be that the key `is_missing`, or `refers_to` a price or technology that is not there.
+    """
 
     key: Key
     message: str
+    is_missing: bool = False
+    refers_to: str | None = None
 
     def under(self, *parents: str | int) -> Problem:
-        return Problem((*parents, *self.key), self.message)
+        return replace(self, key=(*parents, *self.key))
 
     def __str__(self) -> str:
         return f"{dotted(self.key)}: {self.message}" if self.key else self.message
@@ -94,6 +99,11 @@ def suggest(name: str, known: Iterable[str]) -> str:
     if match := nearest(name, options):
         return f"Did you mean {match!r}?"
     return f"Choose from {listed(map(repr, options), most=30)}." if options else "There are none."
+
+
+def unless_known(key: Key, name: str, known: Collection[str], what: str) -> Iterator[Problem]:
+    if name not in known:
+        yield Problem(key, f"{name!r} is not {what}. {suggest(name, known)}", refers_to=name)
 
 
 def listed(items: Iterable[object], *, most: int = 8) -> str:

@@ -8,7 +8,7 @@ import typing
 import zoneinfo
 from collections.abc import Iterable, Iterator, Mapping
 from numbers import Integral
-from typing import TYPE_CHECKING, Annotated, Any, Self, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -135,12 +135,6 @@ class Table(BaseModel, metaclass=_Checked):
         """Those of the keys that are not at their defaults."""
         return [key for key in keys if getattr(self, key) != type(self).model_fields[key].default]
 
-    @classmethod
-    def split_from(cls, keys: Mapping[str, Any], rest: type[SomeTable]) -> tuple[Self, SomeTable]:
-        """Share out keyword arguments between this kind of table and another."""
-        own = {key: value for key, value in keys.items() if key in cls.model_fields}
-        return cls(**own), rest(**{key: value for key, value in keys.items() if key not in own})
-
 
 SomeTable = TypeVar("SomeTable", bound=Table)
 
@@ -183,7 +177,10 @@ def checked_seed(seed: Any) -> int:
 
 def explain(error: ValidationError, model: Any, *, depth: int = 0) -> list[Problem]:
     """Each of pydantic's findings, as a key and a remedy; `model` lies `depth` keys down."""
-    return [Problem(key_of(found), _message(found, model, depth)) for found in error.errors()]
+    return [
+        Problem(key_of(found), _message(found, model, depth), is_missing=found["type"] == "missing")
+        for found in error.errors()
+    ]
 
 
 def key_of(found: ErrorDetails) -> Key:

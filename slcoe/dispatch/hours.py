@@ -8,8 +8,9 @@ from itertools import pairwise
 import numpy as np
 
 from slcoe.core.arrays import Floats
+from slcoe.core.units import HOURS_PER_YEAR
 from slcoe.dispatch.kernel import sum_by_level
-from slcoe.system.costs import HOURS_PER_YEAR
+from slcoe.system.system import System
 from slcoe.weather.years import Weather
 
 _BAND = 0.03  # of the mean load: hours this near a kink count towards the curvature
@@ -44,9 +45,10 @@ class Shortfalls:
 class Hours:
     """The weather, laid out for passes over it. Every term is convex in the fleet."""
 
-    def __init__(self, weather: Weather, sites: list[str]) -> None:
+    def __init__(self, weather: Weather, system: System) -> None:
+        sites = system.sites
         self._series = np.ones((len(weather.load), len(sites) + 2))
-        self._series[:, :-2], self._series[:, -2] = weather.profiles[sites], weather.load
+        self._series[:, :-2], self._series[:, -2] = system.profiles(weather).T, weather.load
         self._bounds, self._sites = weather.bounds, len(sites)
         self._scale = HOURS_PER_YEAR / weather.hours_per_year
         self.years = len(weather.years)

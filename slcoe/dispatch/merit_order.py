@@ -18,26 +18,12 @@ from slcoe.dispatch import kernel
 from slcoe.dispatch.hours import Terms
 from slcoe.prices.outlook import Outlook
 from slcoe.system.scenarios import Scenarios
-from slcoe.system.technology import Technology
+from slcoe.system.system import Rates, System
 
 MAX_WEIGHTS = 2**28
 """Paths × weather years × terms: 2 GiB."""
 _MOST_SETS = 4096
 _PATHS_PER_TASK = 2**13
-
-
-@dataclass(frozen=True, eq=False)
-class Rates:
-    """Some amount for each MWh from each source: `base`, plus `use` times the prices.
-
-    The sources are the plants and then lost load, or the linear and the squared term.
-    """
-
-    base: Floats
-    use: Floats  # sources × prices
-
-    def fixed(self, base: Floats) -> Rates:
-        return Rates(base, np.zeros_like(self.use))
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,13 +92,15 @@ class MeritOrder:
         cls,
         scenarios: Scenarios,
         outlook: Outlook,
-        plants: Mapping[str, Technology],
+        system: System,
         lost_load: float,
     ) -> MeritOrder:
-        use = np.array([outlook.units_per_mwh(plant) for plant in plants.values()])
-        running = [plant.variable_om_per_mwh for plant in plants.values()]
-        cost = Rates(np.append(running, lost_load), np.pad(use, [(0, 1), (0, 0)]))
-        emitted = np.append([plant.co2_t_per_mwh for plant in plants.values()], 0.0)
+        running, first = system.running_costs(list(outlook.prices)), len(system.sites)
+        cost = Rates(
+            np.append(running.base[first:], lost_load),
+            np.pad(running.use[first:], [(0, 1), (0, 0)]),
+        )
+        emitted = np.append(system.each("co2_t_per_mwh")[first:], 0.0)
         return cls(scenarios, cost, cost.fixed(emitted), {0.0: 1.0})
 
     def charged(self, charge: float) -> Rates:

@@ -2,12 +2,14 @@
 
 from pathlib import Path
 
+from slcoe import analyses
 from slcoe.core.errors import InputError, suggest
 
-NAMES = ("demo", "lcoe", "frontier", "mix", "joint", "equilibrium", "expansion", "robust")
+_FOLDER = Path(__file__).parent
+NAMES = ("demo", *(name for name in analyses.NAMES if (_FOLDER / f"{name}.toml").exists()))
 
 
 def path(name: str) -> Path:
     if name not in NAMES:
         raise InputError(f"There is no example {name!r}. {suggest(name, NAMES)}")
-    return Path(__file__).with_name(f"{name}.toml")
+    return _FOLDER / f"{name}.toml"

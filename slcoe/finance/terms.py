@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Annotated, ClassVar, Literal
 
+import numpy as np
 from pydantic import Field
 
+from slcoe.core.arrays import Floats
 from slcoe.core.errors import Problem
 from slcoe.core.tables import Table, Whole, Year, any_case
 from slcoe.finance.depreciation import Depreciation
@@ -16,6 +18,11 @@ Wacc = Annotated[float, Field(ge=-0.1, lt=1)]
 ConstructionYears = Annotated[Whole, Field(ge=1, le=30)]
 
 MAX_LEAD_YEARS = 100
+
+
+def discount_factors(years: int, *, rate: float) -> Floats:
+    """The worth in year 0 of one unit paid in each of years 1 to `years`."""
+    return (1 + rate) ** -np.arange(1.0, years + 1)
 
 
 class Finance(Table):
@@ -51,9 +58,8 @@ class Finance(Table):
     @property
     def real_rate(self) -> float:
         """The real discount rate; 0 with no WACC."""
-        return (
-            0.0 if self.wacc_nominal is None else (1 + self.wacc_nominal) / (1 + self.inflation) - 1
-        )
+        wacc = self.wacc_nominal
+        return 0.0 if wacc is None else (1 + wacc) / (1 + self.inflation) - 1
 
     def problems(self) -> Iterator[Problem]:
         if self.start_year and not self.base_year:

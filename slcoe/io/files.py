@@ -52,8 +52,8 @@ def read_bytes(path: Path, *, limit: int = MAX_FILE_BYTES) -> bytes:
     return data
 
 
-def unpack(data: bytes, source: str, member: str | None) -> tuple[bytes, list[str]]:
-    """The table inside any gzip and zip layers, and the names of those layers."""
+def unpack(data: bytes, source: str, member: str | None) -> tuple[bytes, list[str], str | None]:
+    """The table inside any gzip and zip layers, their names, and `member` if it named none."""
     layers: list[str] = []
     try:
         while len(layers) <= _MOST_LAYERS:
@@ -69,11 +69,12 @@ def unpack(data: bytes, source: str, member: str | None) -> tuple[bytes, list[st
                 if sum(each.file_size for each in archive.infolist()) > MAX_UNPACKED_BYTES:
                     raise _too_large(f"{source} unpacks to", MAX_UNPACKED_BYTES)
                 if {"[Content_Types].xml", "content.xml"} & set(archive.namelist()):
-                    return data, layers  # a workbook
+                    return data, layers, member  # a workbook
                 name = _member(archive, source, member)
                 data, layer = archive.read(name), f"zip ({name})"
+                member = None if member in (name, PurePosixPath(name).name) else member
             else:
-                return data, layers
+                return data, layers, member
             layers.append(layer)
     except InputError:
         raise

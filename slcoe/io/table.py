@@ -228,12 +228,10 @@ class RawTable:
 def read_table(path: Path, options: TableOptions, wanted: Sequence[str] = ()) -> RawTable:
     """Read a file. Of a workbook's sheets, the one that has the `wanted` columns is taken."""
     source, packed = str(path), files.read_bytes(path)
-    data, layers = files.unpack(packed, source, options.sheet)
+    data, layers, sheet = files.unpack(packed, source, options.sheet)
     found = {"packed in": ", ".join(layers)} if layers else {}
     if data.startswith((b"PK", b"\xd0\xcf\x11\xe0")) and not data[2:4].isalnum():
-        candidates = _sheets(
-            data, source, None if f"{options.sheet})" in str(layers) else options.sheet
-        )
+        candidates = _sheets(data, source, sheet)
     elif data.startswith(b"PAR1"):
         candidates = [grids.parquet_grid(data, source)]
     else:

@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from slcoe.core.arrays import Floats
-from slcoe.core.errors import Problem, suggest
+from slcoe.core.errors import Problem, unless_known
 from slcoe.prices.price import Correlation
 
 _ROUNDING = 1e-10
@@ -27,7 +27,7 @@ def correlation_problems(names: Sequence[str], pairs: Sequence[Correlation]) -> 
     for place, pair in enumerate(pairs):
         key = ("correlations", place, "between")
         if unknown := [name for name in pair.between if name not in names]:
-            yield Problem(key, f"{unknown[0]!r} is not in [prices]. {suggest(unknown[0], names)}")
+            yield from unless_known(key, unknown[0], names, "in [prices]")
         elif len(set(pair.between)) == 1:
             yield Problem(key, "names one price twice. Name two different prices.")
         elif frozenset(pair.between) in sound:

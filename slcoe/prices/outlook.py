@@ -11,11 +11,9 @@ import numpy as np
 
 from slcoe.core.arrays import Floats, Integers
 from slcoe.core.errors import InputError
-from slcoe.finance.terms import Finance
-from slcoe.prices.price import CARBON, MWH_PER_UNIT, Correlation, Price
+from slcoe.finance.terms import Finance, discount_factors
+from slcoe.prices.price import Correlation, Price
 from slcoe.prices.process import PriceProcess
-from slcoe.system.costs import discount_factors
-from slcoe.system.technology import Technology
 
 _UNSEEN_VARIANCE = 0.2
 
@@ -68,22 +66,6 @@ class Outlook:
     def levelised(self) -> Floats:
         """Each expected price, levelised over the operating years."""
         return np.asarray(self.expected[:, self.early_years :] @ self.discount)
-
-    def running_costs(self, plants: Mapping[str, Technology], prices: Floats) -> Floats:
-        """Each plant's cost of a MWh, along the last axis, which in `prices` is the prices."""
-        use = np.reshape(
-            [self.units_per_mwh(plant) for plant in plants.values()],
-            (len(plants), len(self.prices)),
-        )
-        return np.asarray(prices @ use.T + [plant.variable_om_per_mwh for plant in plants.values()])
-
-    def units_per_mwh(self, technology: Technology) -> Floats:
-        """What a MWh of the technology's output takes of each priced thing."""
-        use = {CARBON: technology.co2_t_per_mwh}
-        if technology.fuel is not None:
-            unit = self.prices[technology.fuel].unit
-            use[technology.fuel] = technology.fuel_mwh_per_mwh / MWH_PER_UNIT[unit]
-        return np.array([use.get(name, 0.0) for name in self.prices])
 
     def refuse_overflow(self) -> None:
         # Fourth moments of the samples must stay finite too, hence the low bar.

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import Any
 
+from slcoe.analyses import specs
 from slcoe.analyses.content import Data, Listing, Section, number
-from slcoe.core.errors import counted
-from slcoe.report.estimates import Estimate, estimates
+from slcoe.core.errors import counted, describe_case, dotted
+from slcoe.core.units import MONEY, Estimate
 from slcoe.report.sections import assumptions
 
 BEYOND = "beyond sampling error"
@@ -36,7 +38,19 @@ class Run:
         weather = None
         if settings := inputs.get("weather"):
             weather = settings, inputs["seed"] if "synthetic_years" in settings else files
-        return cls(keys, dict(estimates(results)), weather)
+        return cls(keys, dict(_estimates(results)), weather)
+
+
+def _estimates(results: Data) -> Iterator[tuple[str, Estimate]]:
+    """By key. A sweep's case goes by its values, since its place may differ between runs."""
+    currency = results["inputs"].get("currency") or "money"
+    for case in (results, *results.get("sweep", ())):
+        values = f" with {describe_case(case['values'])}" if "values" in case else ""
+        for name, spec in specs().items():
+            for each in spec.headlines(case[name]) if name in case else ():
+                if each.value is not None:
+                    unit = each.unit.replace(MONEY, currency)
+                    yield dotted((name, *each.key)) + values, replace(each, unit=unit)
 
 
 def changes(first: Run, second: Run) -> dict[str, Any]:
@@ -77,6 +91,8 @@ def sections(found: Data) -> list[Section]:
     if found["same_weather"]:
         caption += " Both have the same weather, so each verdict holds for those years."
     columns = ["Result", "The change is", "Unit", "A", "B", "Change", "Margin"]
+    summary = f"{counted(len(results), 'change')} among the main results"
+    summary += f", {beyond:,} of them {BEYOND}." if results else "."
     return [
         Section(
             "inputs",
@@ -87,11 +103,7 @@ def sections(found: Data) -> list[Section]:
         Section(
             "results",
             "Results",
-            [
-                f"{counted(len(results), 'change')} among the main results"
-                + f", {beyond:,} of them {BEYOND}" * bool(results)
-                + "."
-            ],
+            [summary],
             [Listing(caption, columns, results, 3)] * bool(results),
         ),
     ]

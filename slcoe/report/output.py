@@ -12,6 +12,7 @@ from typing import Any
 import jinja2
 import pandas as pd
 
+from slcoe.analyses import specs
 from slcoe.analyses.content import Data, visible
 from slcoe.analyses.result import flat
 from slcoe.core.parallel import in_processes
@@ -51,6 +52,9 @@ def report_files(results: Data) -> dict[str, bytes]:
     page = environment.from_string(template).render(
         results=results,
         sections=parts,
+        terms=dict.fromkeys(
+            term for name in specs() if name in results for term in specs()[name].terms
+        ),
         images={
             each.name: base64.b64encode(files[f"figures/{each.name}.svg"]).decode()
             for each in figures

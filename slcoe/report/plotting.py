@@ -17,8 +17,8 @@ from matplotlib.font_manager import fontManager
 from matplotlib.ft2font import FT2Font
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-from slcoe.analyses.content import Data, Figure, Style
-from slcoe.report.sections import ANALYSES, figures_of, sections
+from slcoe.analyses.content import Data, Figure
+from slcoe.report.sections import figures_of, sections
 
 _DPI = 130
 _NO_GLYPH = r"Glyph (\d+) .* missing from"
@@ -98,18 +98,3 @@ def _drawn(figure: Figure, look: dict[Any, Any]) -> tuple[dict[str, bytes], set[
         else:
             warnings.showwarning(each.message, each.category, each.filename, each.lineno)
     return files, missing
-
-
-def plot(analysis: str, data: Data, ax: Any) -> Any:
-    """Draw an analysis's main figure on `ax`, or on a new pyplot figure."""
-    if ax is None:
-        import matplotlib.pyplot as plt
-
-        ax = plt.subplots(layout="constrained")[1]
-    fleet = data[data["plans"][0]]["capacity_mw"] if "plans" in data else ()
-    ANALYSES[analysis].plot(
-        ax, data, Style.of(data.get("technologies") or data.get("technology_mw", fleet))
-    )
-    if data.get("synthetic"):
-        ax.set_title("Synthetic weather", loc="right", fontsize=8)
-    return ax

@@ -4,45 +4,26 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import Any
 
+from slcoe.analyses import specs
 from slcoe.analyses.content import Data, Figure, Listing, Section, Style, number
-from slcoe.analyses.equilibrium import section as equilibrium
-from slcoe.analyses.expansion import section as expansion
-from slcoe.analyses.frontier import section as frontier
-from slcoe.analyses.joint import section as joint
-from slcoe.analyses.lcoe import section as lcoe
-from slcoe.analyses.mix import section as mix
-from slcoe.analyses.robust import section as robust
 from slcoe.core.errors import Key, counted, dotted, listed
 from slcoe.report import sweep
 
-ANALYSES = {
-    "lcoe": lcoe,
-    "frontier": frontier,
-    "mix": mix,
-    "joint": joint,
-    "equilibrium": equilibrium,
-    "expansion": expansion,
-    "robust": robust,
-}
 _ABREAST = 5  # as many technologies as fit across a printed page
 
 
 def sections(results: Data) -> list[Section]:
-    inputs = results["inputs"]
-    sources = [
-        name
-        for each in results.get("lcoe", {}).get("technologies", {}).values()
-        for name in each["std_by_source"]
-    ]
-    lines = inputs.get("robust", {}).get("lines", ())
-    style = Style.of(
-        [*inputs["technologies"], *lines, *inputs["prices"], *sources], inputs.get("currency")
-    )
-    found = [
-        module.section(results[name], style) for name, module in ANALYSES.items() if name in results
-    ]
+    inputs, ran = results["inputs"], [spec for name, spec in specs().items() if name in results]
+    others = [name for spec in ran for name in spec.coloured(results[spec.name])]
+    style = Style.of([*inputs["technologies"], *inputs["prices"], *others], inputs.get("currency"))
+    found = []
+    for spec in ran:
+        part = spec.section(data := results[spec.name], style)
+        title = f"{part.title} (synthetic weather)" if data.get("synthetic") else part.title
+        found.append(replace(part, title=title))
     return found + ([sweep.section(results["sweep"], style)] if "sweep" in results else [])
 
 

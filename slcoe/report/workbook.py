@@ -19,18 +19,20 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import xlsxwriter
 
+from slcoe.analyses import specs
 from slcoe.analyses.content import visible
 from slcoe.analyses.result import flat
-from slcoe.report.units import with_units
+from slcoe.core.units import MONEY, unit_of
 
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_NAME, _LONGEST_TEXT = 2**20 - 1, 2**14, 31, 32_000  # Excel's
+_ROW_LABELS = ("quantity", "kind", "of")
 _ANY_DAY = datetime.datetime(2000, 1, 1)  # the same results give the same bytes
 
 
 def workbook(tables: Mapping[str, pd.DataFrame], currency: str | None) -> bytes:
     sheets = {}
     for title, table in tables.items():
-        rows = with_units(title, flat(table), currency or "money")
+        rows = with_units(title, table, currency or "money")
         if len(rows) > _MOST_ROWS or rows.shape[1] > _MOST_COLUMNS:
             rows = pd.DataFrame(
                 {"note": [f"This is too large for a sheet. See tables/{title}.csv."]}
@@ -58,6 +60,25 @@ def workbook(tables: Mapping[str, pd.DataFrame], currency: str | None) -> bytes:
                 content = content.replace(b"</sheetData>", _rows_xml(body) + b"</sheetData>")
             target.writestr(part, content, zipfile.ZIP_DEFLATED, 1)
     return whole.getvalue()
+
+
+def with_units(title: str, whole: pd.DataFrame, currency: str) -> pd.DataFrame:
+    """Units in the headings; or in a last column, where each row is another quantity."""
+    rows = flat(whole)
+    table, names = title.removeprefix("sweep_"), [str(name) for name in rows.columns]
+    units = specs()[table.partition("_")[0]].units
+
+    def unit(name: str) -> str:
+        return (unit_of(units, table, name) or "").replace(MONEY, currency)
+
+    for column in (each for each in _ROW_LABELS if each in names and rows[each].dtype.kind == "O"):
+        labels = rows[column].where(rows[column] != "outcome", rows.get("name"))
+        return rows.assign(unit=list(map(unit, labels)))
+    swept = whole.index.nlevels if table != title else 0  # a sweep's keys name their own units
+    for place, kind in list(enumerate(rows.dtypes))[swept:]:
+        if kind.kind in "fi" and unit(names[place]):
+            names[place] += f" [{unit(names[place])}]"
+    return rows.set_axis(names, axis=1)
 
 
 def _extent(rows: pd.DataFrame) -> bytes:

@@ -31,11 +31,7 @@ class Finished(Result):
             values = [rows.iloc[:, place].tolist() for place in range(rows.shape[1])]
             packed[name] = {"index": table.index.nlevels, "columns": list(rows), "values": values}
         plain = {"described": result.to_dict(), "warnings": result.warnings, "tables": packed}
-        return cls(json.loads(json.dumps(plain)))
-
-    @property
-    def warnings(self) -> tuple[str, ...]:  # type: ignore[override]
-        return tuple(self.plain["warnings"])
+        return cls(json.loads(json.dumps(plain)), warnings=result.warnings)
 
     def tables(self) -> dict[str, pd.DataFrame]:
         tables = {}
@@ -68,7 +64,9 @@ class Checkpoints:
         ):
             return None
         self.resumed += 1
-        return content if isinstance(content, str) else Finished(content)
+        if isinstance(content, str):
+            return content
+        return Finished(content, warnings=tuple(content["warnings"]))
 
     def write(self, key: str, outcome: Finished | str) -> None:
         try:

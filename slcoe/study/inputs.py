@@ -8,15 +8,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from slcoe.analyses.expansion.settings import horizon_problems
-from slcoe.analyses.joint.settings import fleet_problems
-from slcoe.analyses.robust.settings import split_problems
 from slcoe.core.errors import InputError, Key, Problem
 from slcoe.study.cost_input import merge_costs
 from slcoe.study.files import Files, as_written
 from slcoe.study.schema import StudyFile
 from slcoe.study.validation import Findings, salvage
 from slcoe.study.weather_input import WeatherInput
+from slcoe.system.assumptions import Assumptions
 from slcoe.system.sites import renewables, site_problems
 from slcoe.weather.years import Weather
 
@@ -30,6 +28,10 @@ class Inputs:
     files: list[dict[str, Any]] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
+
+    @property
+    def assumptions(self) -> Assumptions:
+        return self.study.assumptions(self.weather)
 
     def to_dict(self) -> dict[str, Any]:
         return self.study.model_dump(exclude_none=True) | {"files": copy.deepcopy(self.files)}
@@ -78,9 +80,7 @@ def _add_costs(
                 inputs.warnings += warnings
     if unread or misshapen or faults.problems:
         # With a table unread, what it would have supplied cannot be called missing.
-        faults.problems += [
-            each for each in before.problems if not each.message.startswith("is missing")
-        ]
+        faults.problems += [each for each in before.problems if not each.is_missing]
         faults.problems += [each for each in before.problems if each.key[0] == "cost_tables"]
         faults.doubtful.append(())
         return faults
@@ -141,18 +141,14 @@ def _add_weather(inputs: Inputs, files: Files, findings: Findings) -> None:
         for name, each in renewables(study.technologies).items()
         if each.profiles
     }
-    loads = study.robust.load_columns if study.robust else []
+    loads = study.load_columns
     key = (settings, patterns, loads, study.seed if settings.synthetic_years else None)
     with _noting(findings, "weather"):
         found = files.once(
             key, lambda: WeatherInput.found(settings, patterns, loads, study.seed, files)
         )
         findings.add(site_problems(study.technologies, found.columns))
-        if study.joint:
-            findings.add(fleet_problems(study.joint, study.technologies, found.columns))
         inputs.weather = files.once((key, "cut"), lambda: found.weather(patterns))
         inputs.files += found.records
-        if study.expansion:
-            findings.add(horizon_problems(study.expansion, inputs.weather))
-        if study.robust:
-            findings.add(split_problems(study.robust, inputs.weather))
+        for spec, own in study.analyses.items():
+            findings.add(spec.weather_problems(own, inputs.assumptions))

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from slcoe.io.options import SeriesOptions
-from slcoe.study.schema import StudyFile
+from slcoe.study.schema import study_model
 
 _BOUNDS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum", "lt": "exclusiveMaximum"}
 _SIGNS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
@@ -23,7 +23,7 @@ Schema = dict[str, Any]
 
 
 def json_schema() -> Schema:
-    schema = _for_toml(StudyFile.model_json_schema())
+    schema = _for_toml(study_model().model_json_schema())
     history = schema["$defs"]["StudyPrice"]["properties"]["history"]
     history["anyOf"] = [{"type": "string"}, {"$ref": history.pop("$ref")}]
     return {

@@ -7,17 +7,16 @@ import json
 import os
 import platform
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from slcoe.analyses import specs
 from slcoe.analyses.result import Result, jsonable
 from slcoe.core.version import RESULTS_FORMAT, __version__
-from slcoe.risk.measures import MEASURES
-from slcoe.study.schema import ANALYSES, ON_WEATHER
 
 if TYPE_CHECKING:
     from slcoe.analyses.equilibrium.result import EquilibriumResult
@@ -29,7 +28,6 @@ if TYPE_CHECKING:
     from slcoe.analyses.robust.result import RobustResult
 
 _LIBRARIES = ("numpy", "numba", "scipy", "pandas", "cvxpy", "clarabel", "highspy")
-SWEPT_TABLES = {*ANALYSES, *(f"frontier_{measure}" for measure in MEASURES)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +41,7 @@ class Case:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Results:
-    """The result of each analysis; None for one that the study did not ask for."""
+    """The result of each analysis, by its name; None for one that the study did not ask for."""
 
     inputs: Mapping[str, Any]
     warnings: tuple[str, ...]
@@ -55,6 +53,13 @@ class Results:
     expansion: ExpansionResult | None = None
     robust: RobustResult | None = None
     sweep: tuple[Case, ...] = ()
+    # The fields above are the released constructor. Any other analysis needs none of its own.
+    _others: Mapping[str, Result] = field(default_factory=dict)
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in specs():
+            raise AttributeError(f"'Results' object has no attribute {name!r}")
+        return self._others.get(name)
 
     def to_dict(self) -> dict[str, Any]:
         """What `results.json` holds."""
@@ -78,7 +83,7 @@ class Results:
         """The tables that `save` writes as CSV, by file name."""
         tables = {}
         for name, result in self._analyses().items():
-            synthetic = name in ON_WEATHER and "synthetic_years" in self.inputs["weather"]
+            synthetic = specs()[name].needs_weather and "synthetic_years" in self.inputs["weather"]
             for title, table in result.tables().items():
                 tables[title] = table.assign(weather="synthetic") if synthetic else table
         return tables | _sweep_tables(self.sweep)
@@ -95,7 +100,7 @@ class Results:
         return Path(folder) / "report.html"
 
     def _analyses(self) -> dict[str, Result]:
-        return {name: getattr(self, name) for name in ANALYSES if getattr(self, name) is not None}
+        return {name: getattr(self, name) for name in specs() if getattr(self, name) is not None}
 
     def _described(self) -> dict[str, Any]:
         return {name: result.to_dict() for name, result in self._analyses().items()}
@@ -121,8 +126,12 @@ def _versions() -> tuple[tuple[str, str], ...]:
     return (("Python", platform.python_version()), *found)
 
 
+def is_swept(table: str) -> bool:
+    return any(table in (name, *spec.swept_tables) for name, spec in specs().items())
+
+
 def _sweep_tables(cases: tuple[Case, ...]) -> dict[str, pd.DataFrame]:
-    """Each analysis's main table and each frontier, with the cases one below the other."""
+    """Each analysis's main tables, with the cases one below the other."""
     swept: dict[str, list[pd.DataFrame]] = {}
     for number, case in enumerate(cases, 1):
         values = {
@@ -130,7 +139,7 @@ def _sweep_tables(cases: tuple[Case, ...]) -> dict[str, pd.DataFrame]:
             for key, value in case.values.items()
         }
         for title, table in case.results.tables().items() if case.results else ():
-            if title in SWEPT_TABLES:
+            if is_swept(title):
                 rows = table.reset_index().assign(case=number, **values)
                 swept.setdefault(f"sweep_{title}", []).append(rows.set_index(["case", *values]))
     return {title: pd.concat(parts) for title, parts in swept.items()}

@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
+import hashlib
+import json
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import partial
 from typing import Any
 
+from slcoe.analyses import specs
 from slcoe.analyses.result import Result
+from slcoe.analyses.spec import Spec
 from slcoe.core.errors import SlcoeError, describe_case
 from slcoe.core.parallel import as_done, using
-from slcoe.study.analyses import analyse, key_of
+from slcoe.core.version import __version__
 from slcoe.study.checkpoints import Checkpoints, Finished
 from slcoe.study.inputs import Inputs
-from slcoe.study.results import SWEPT_TABLES, Case, Results
+from slcoe.study.results import Case, Results, is_swept
 from slcoe.study.study import Source, Study
-
-_ON_PATHS: tuple[str, ...] = ("lcoe", "frontier")
 
 Outcomes = dict[str, Result | str]
 """By an analysis's key: its result, or why there is none."""
@@ -47,7 +49,7 @@ def run_cases(study: Study, scheduler: Any, checkpoints: Checkpoints | None = No
     from slcoe.core.cluster import connected
 
     cases = [study._inputs, *(inputs for _, inputs in study._cases)]
-    keys = [{name: key_of(name, each) for name in each.study.analyses} for each in cases]
+    keys = [{spec.name: _key(spec, each) for spec in each.study.analyses} for each in cases]
     checkpoints, done = checkpoints if study._cases else None, Outcomes()
     if checkpoints:
         # Only the study as written has all its tables, so its files have names of their own.
@@ -85,23 +87,39 @@ def run_cases(study: Study, scheduler: Any, checkpoints: Checkpoints | None = No
     return replace(results, sweep=tuple(sweep), warnings=tuple(warnings))
 
 
+def _key(spec: Spec, inputs: Inputs) -> str:
+    """The same for any two cases in which this analysis would give the same result."""
+    study, files = inputs.study, [record["sha256"] for record in inputs.files]
+    tables = {"seed", "finance", "technologies", spec.name, spec.builds_on or spec.name}
+    tables |= {"weather"} if spec.needs_weather else set()
+    tables |= {"prices", "correlations"} if spec.needs_prices else set()
+    # Keys left unset count too, since some warnings depend on them.
+    keys = [study.model_dump_json(include=tables, exclude_unset=each) for each in (False, True)]
+    parts = [__version__, spec.name, keys, files, spec.needs_weather and study.load_columns]
+    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
+
+
 def _jobs(keys: Sequence[Mapping[str, str]], done: Outcomes) -> Iterator[_Job]:
-    """Each analysis is done by the first case that needs it. A frontier stays with its paths."""
+    """Each analysis is done by the first case that needs it. One stays with what it builds on."""
     taken = set(done)
     for case, own in enumerate(keys):
         wanted = {name: key for name, key in own.items() if key not in taken}
         taken |= set(wanted.values())
-        if on_paths := {name: wanted.pop(name) for name in _ON_PATHS if name in wanted}:
-            yield _Job(case, on_paths)
-        yield from (_Job(case, {name: key}) for name, key in wanted.items())
+        groups: dict[str, dict[str, str]] = {}
+        for name, key in wanted.items():
+            groups.setdefault(specs()[name].builds_on or name, {})[name] = key
+        yield from (_Job(case, each) for each in groups.values())
 
 
 def _work(cases: Sequence[Inputs], as_data: bool, job: _Job) -> Outcomes:
     found: dict[str, Result] = {}
-    outcomes = Outcomes()
+    outcomes, inputs = Outcomes(), cases[job.case]
+    needed = {*job.keys, *(specs()[name].builds_on for name in job.keys)}
     try:
-        for name in _ON_PATHS if "frontier" in job.keys else job.keys:
-            found[name] = analyse(name, cases[job.case], found)
+        for spec, settings in inputs.study.analyses.items():
+            if spec.name in needed:
+                earlier = found.get(spec.builds_on or "")
+                found[spec.name] = spec.answer(settings, inputs.assumptions, earlier)
     except SlcoeError as error:
         if not job.case:
             raise
@@ -112,7 +130,7 @@ def _work(cases: Sequence[Inputs], as_data: bool, job: _Job) -> Outcomes:
             tables = {
                 title: table
                 for title, table in result.tables().items()
-                if not job.case or title in SWEPT_TABLES
+                if not job.case or is_swept(title)
             }
             outcomes[job.keys[name]] = Finished.of(result, tables)
     return outcomes
@@ -120,4 +138,5 @@ def _work(cases: Sequence[Inputs], as_data: bool, job: _Job) -> Outcomes:
 
 def _results(inputs: Inputs, found: Mapping[str, Any]) -> Results:
     warnings = [*inputs.warnings, *(line for each in found.values() for line in each.warnings)]
-    return Results(inputs=inputs.to_dict(), warnings=tuple(dict.fromkeys(warnings)), **found)
+    named = {each.name: found[each.name] for each in fields(Results) if each.name in found}
+    return Results(inputs.to_dict(), tuple(dict.fromkeys(warnings)), **named, _others=found)

@@ -2,35 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+import functools
+from collections.abc import Iterator
 from typing import Any
 
-from pydantic import Field
+from pydantic import Field, create_model
 
-from slcoe.analyses.equilibrium.settings import EquilibriumSettings, equilibrium_problems
-from slcoe.analyses.expansion.settings import ExpansionSettings, expansion_problems
-from slcoe.analyses.frontier.settings import FrontierSettings, frontier_problems
-from slcoe.analyses.joint.settings import JointSettings, joint_problems
-from slcoe.analyses.lcoe.settings import LcoeSettings, lcoe_problems
-from slcoe.analyses.mix.settings import MixSettings
-from slcoe.analyses.robust.settings import RobustSettings, robust_problems
+from slcoe.analyses import specs
+from slcoe.analyses.spec import Spec
 from slcoe.core.errors import Problem, listed
 from slcoe.core.tables import Table, Whole
 from slcoe.finance.terms import Finance
 from slcoe.prices.price import Correlation
 from slcoe.study.sources import CostSource, StudyPrice, WeatherSettings
+from slcoe.system.assumptions import Assumptions
 from slcoe.system.checks import price_problems
-from slcoe.system.sites import renewable_problems
 from slcoe.system.technology import Technology
-
-ANALYSES = ("lcoe", "frontier", "mix", "joint", "equilibrium", "expansion", "robust")
-ON_WEATHER = ANALYSES[2:]
-_ON_PRICES_AND_WEATHER: dict[str, Callable[..., Iterator[Problem]]] = {
-    "joint": joint_problems,
-    "equilibrium": equilibrium_problems,
-    "expansion": expansion_problems,
-    "robust": robust_problems,
-}
+from slcoe.weather.years import Weather
 
 
 class StudyFile(Table):
@@ -66,40 +54,33 @@ class StudyFile(Table):
     )
     weather: WeatherSettings | None = Field(None, description="Hourly load and capacity factors.")
 
-    lcoe: LcoeSettings | None = Field(
-        None, description="What does each technology cost, and how uncertain is that?"
-    )
-    frontier: FrontierSettings | None = Field(
-        None, description="Which portfolios trade cost against risk best?"
-    )
-    mix: MixSettings | None = Field(None, description="How much wind and solar, and where?")
-    joint: JointSettings | None = Field(
-        None, description="Which system holds up when prices and weather both vary?"
-    )
-    equilibrium: EquilibriumSettings | None = Field(
-        None, description="What would a market build, and does each plant recover its cost?"
-    )
-    expansion: ExpansionSettings | None = Field(
-        None, description="Can the planned fleet follow the load hour by hour?"
-    )
-    robust: RobustSettings | None = Field(
-        None, description="Does it survive the worst credible weeks?"
-    )
-
     sweep: dict[str, Any] = Field(
         default_factory=dict, description="Lists of values by key: every combination is run."
     )
 
     @property
-    def analyses(self) -> list[str]:
-        """Those whose table is present, and `lcoe` if `frontier` needs it."""
-        asked = {name for name in ANALYSES if getattr(self, name) is not None}
-        asked |= {"lcoe"} if self.frontier else set()
-        return [name for name in ANALYSES if name in asked]
+    def analyses(self) -> dict[Spec, Table]:
+        """Those whose table is present, and those that they build on, with their settings."""
+        asked = [spec for name, spec in specs().items() if getattr(self, name) is not None]
+        names = {name for spec in asked for name in (spec.name, spec.builds_on)}
+        wanted = (spec for name, spec in specs().items() if name in names)
+        return {spec: getattr(self, spec.name) or spec.settings() for spec in wanted}
 
     @property
     def needs_weather(self) -> bool:
-        return any(name in ON_WEATHER for name in self.analyses)
+        return any(spec.needs_weather for spec in self.analyses)
+
+    @property
+    def load_columns(self) -> list[str]:
+        return [name for spec, own in self.analyses.items() for name in spec.load_columns(own)]
+
+    def assumptions(self, weather: Weather | None = None) -> Assumptions:
+        tables = self.technologies, self.prices, self.correlations, self.finance
+        return Assumptions(*tables, seed=self.seed, hourly=weather)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """The class with the analyses' tables is made at run time, so pickle cannot name it."""
+        return _empty_study, (), self.__getstate__()
 
     def problems(self) -> Iterator[Problem]:
         for name in type(self).model_fields:
@@ -109,19 +90,29 @@ class StudyFile(Table):
             elif isinstance(value, dict | list) and name != "sweep":
                 for key, table in value.items() if isinstance(value, dict) else enumerate(value):
                     yield from (problem.under(name, key) for problem in table.problems())
-        yield from price_problems(self.technologies, self.prices, self.correlations)
+        yield from price_problems(self.assumptions())
         if not self.analyses:
-            tables = listed(f"[{name}]" for name in ANALYSES)
+            tables = listed(f"[{name}]" for name in specs())
             yield Problem((), f"The study asks for no analysis. Add one of the tables {tables}.")
         if self.needs_weather and self.weather is None:
             yield Problem(("weather",), "is missing. Add it, with the file of hourly data.")
-        if "lcoe" in self.analyses:
-            settings = self.lcoe or LcoeSettings()
-            yield from lcoe_problems(settings, self.technologies, self.prices, self.finance)
-        if self.frontier:
-            yield from frontier_problems(self.frontier, self.technologies)
-        if self.mix:
-            yield from renewable_problems(self.technologies, self.finance)
-        for name, check in _ON_PRICES_AND_WEATHER.items():
-            if table := getattr(self, name):
-                yield from check(table, self.technologies, self.prices, self.finance)
+        for spec, settings in self.analyses.items():
+            yield from spec.input_problems(settings, self.assumptions())
+
+
+def study_model() -> type[StudyFile]:
+    """`StudyFile`, with a table for each analysis."""
+    return _with_tables(tuple(specs().values()))
+
+
+@functools.cache
+def _with_tables(analyses: tuple[Spec, ...]) -> type[StudyFile]:
+    tables: dict[str, Any] = {
+        spec.name: (spec.settings | None, Field(None, description=spec.question))
+        for spec in analyses
+    }
+    return create_model("StudyFile", __base__=StudyFile, __doc__=StudyFile.__doc__, **tables)
+
+
+def _empty_study() -> StudyFile:
+    return study_model().model_construct()

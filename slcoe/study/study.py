@@ -9,7 +9,6 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from slcoe.analyses.lcoe.settings import MOST_KEPT
 from slcoe.core.errors import InputError, Problem, describe_case, dotted, nearest, refuse
 from slcoe.core.parallel import using
 from slcoe.core.tables import plain
@@ -65,7 +64,8 @@ class Study:
         return self._inputs.to_dict()
 
     def __repr__(self) -> str:
-        return f"Study({self._inputs.study.name!r}, analyses={self._inputs.study.analyses})"
+        names = [spec.name for spec in self._inputs.study.analyses]
+        return f"Study({self._inputs.study.name!r}, analyses={names})"
 
     def _case_problems(self) -> Iterator[Problem]:
         seen = set(self._inputs.problems)
@@ -114,9 +114,8 @@ def _grid_problems(grid: Mapping[str, Any], inputs: Inputs) -> Iterator[Problem]
         yield Problem(
             ("sweep",), f"has {cases:,} cases, over the limit of {MAX_CASES:,}. Split it."
         )
-    elif (
-        grid
-        and study.lcoe
-        and cases * min(study.lcoe.paths * len(study.technologies), MOST_KEPT) > 2 * MAX_SAMPLES
-    ):
-        yield Problem(("sweep",), "would not fit in memory. Use fewer cases, or fewer lcoe.paths.")
+        return
+    for spec, settings in study.analyses.items():
+        if grid and cases * spec.numbers_kept(settings, inputs.assumptions) > 2 * MAX_SAMPLES:
+            remedy = f"Use fewer cases, or fewer {spec.name}.paths."
+            yield Problem(("sweep",), f"would not fit in memory. {remedy}")

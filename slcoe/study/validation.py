@@ -11,7 +11,7 @@ from pydantic import ValidationError
 
 from slcoe.core.errors import Key, Problem, nearest
 from slcoe.core.tables import explain, key_of, table_at
-from slcoe.study.schema import StudyFile
+from slcoe.study.schema import StudyFile, study_model
 
 _MOST_ROUNDS = 10
 
@@ -26,10 +26,7 @@ class Findings:
 
     def add(self, problems: typing.Iterable[Problem]) -> None:
         for problem in problems:
-            follows = self.in_doubt(problem.key) or any(
-                problem.message.startswith(f"{name!r} is not") for name in self.lost_names
-            )
-            if not follows:
+            if not (self.in_doubt(problem.key) or problem.refers_to in self.lost_names):
                 self.problems.append(problem)
 
     def in_doubt(self, key: Key) -> bool:
@@ -46,16 +43,16 @@ def salvage(document: dict[str, Any], findings: Findings) -> StudyFile:
     document = copy.deepcopy(document)
     for _ in range(_MOST_ROUNDS):
         try:
-            return StudyFile.model_validate(document)
+            return study_model().model_validate(document)
         except ValidationError as error:
-            found = list(zip(error.errors(), explain(error, StudyFile), strict=True))
+            found = list(zip(error.errors(), explain(error, study_model()), strict=True))
         # Misspelt keys first: once they are mended, the keys they stood for are not missing.
         misspelt = [pair for pair in found if pair[0]["type"] == "extra_forbidden"]
         findings.add(problem for _, problem in misspelt or found)
         for detail, _ in reversed(misspelt or found):
             _set_aside(document, key_of(detail), detail["type"], findings)
     findings.doubtful.append(())
-    return StudyFile.model_validate({})
+    return study_model().model_validate({})
 
 
 def _set_aside(document: dict[str, Any], key: Key, fault: str, findings: Findings) -> None:
@@ -66,7 +63,7 @@ def _set_aside(document: dict[str, Any], key: Key, fault: str, findings: Finding
             key = key[: depth + 1]
             break
         holder = inner
-    name, fields = key[-1], table_at(StudyFile, key).model_fields
+    name, fields = key[-1], table_at(study_model(), key).model_fields
     if isinstance(holder, list):
         holder[int(name)] = {}
     elif fault == "extra_forbidden":

@@ -1,37 +1,25 @@
-"""What is wrong with a study's prices, taken together with its technologies and dates."""
+"""What is wrong with a study's prices and technologies, taken together."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+import math
+from collections.abc import Collection, Iterator, Mapping
 
 from slcoe.core.errors import Problem, suggest
-from slcoe.core.tables import named_tables
 from slcoe.finance.terms import Finance
 from slcoe.prices.correlation import correlation_problems
-from slcoe.prices.price import CARBON, Correlation, Price
+from slcoe.prices.price import CARBON, Price
+from slcoe.system.assets import at_site
+from slcoe.system.assumptions import Assumptions
+from slcoe.system.costs import cost_problems
 from slcoe.system.technology import Technology
 
 MAX_PRICES = 64
 
 
-def checked_prices(
-    prices: Any, correlations: Any, finance: Any
-) -> tuple[dict[str, Price], list[Correlation], Finance]:
-    """A caller's own tables, dictionaries or DataFrames, as tables."""
-    return (
-        named_tables(Price, {} if prices is None else prices, "prices"),
-        [Correlation(**dict(pair)) for pair in correlations],
-        Finance(**dict(finance or {})),
-    )
-
-
-def price_problems(
-    technologies: Mapping[str, Technology],
-    prices: Mapping[str, Price],
-    correlations: Sequence[Correlation],
-) -> Iterator[Problem]:
+def price_problems(given: Assumptions) -> Iterator[Problem]:
     """Prices in the wrong unit, and names of prices that the study does not have."""
+    prices = given.prices
     if len(prices) > MAX_PRICES:
         yield Problem(("prices",), f"has {len(prices)} tables. Keep at most {MAX_PRICES}.")
     for name, price in prices.items():
@@ -44,14 +32,15 @@ def price_problems(
                 'table; if a fuel, price it by the "MMBtu", "GJ" or "MWh".',
             )
     fuels = [name for name in prices if name != CARBON]
-    for name, technology in technologies.items():
+    for name, technology in given.technologies.items():
         if technology.fuel is not None and technology.fuel not in fuels:
             remedy = suggest(technology.fuel, fuels) if fuels else "Add its table."
             yield Problem(
                 ("technologies", name, "fuel"),
                 f"{technology.fuel!r} is not a fuel in [prices]. {remedy}",
+                refers_to=technology.fuel,
             )
-    yield from correlation_problems(list(prices), correlations)
+    yield from correlation_problems(list(prices), given.correlations)
 
 
 def forecast_problems(prices: Mapping[str, Price], finance: Finance) -> Iterator[Problem]:
@@ -86,3 +75,45 @@ def carbon_warnings(
         stated = "co2_t_per_mwh" in technology.model_fields_set
         if CARBON in prices and technology.fuel and not stated:
             yield f"{name} burns fuel but pays for no carbon. Set its co2_t_per_mwh, even to 0."
+
+
+def fleet_problems(given: Assumptions, kinds: Collection[str]) -> Iterator[Problem]:
+    """What the technologies of these kinds lack, if they are to be built and run on the weather."""
+    if not given.of_kind(*{*kinds} - {"storage"}):
+        yield Problem(("technologies",), 'has nothing to build. Add one with kind = "renewable".')
+    for name, each in given.technologies.items():
+        if each.kind != "renewable" and each.profiles is not None:
+            yield Problem(
+                ("technologies", name, "kind"), 'must be "renewable", since profiles is set.'
+            )
+        if each.kind in kinds:
+            yield from cost_problems(name, each, given.finance)
+            yield from (problem.under("technologies", name) for problem in _asset_problems(each))
+
+
+def _asset_problems(plant: Technology) -> Iterator[Problem]:
+    if plant.capital_is_sunk and plant.max_mw is None:
+        yield Problem(("max_mw",), "is missing. With capital_is_sunk, add what stands.")
+    if plant.kind == "renewable":
+        if plant.profiles is None:
+            yield Problem(
+                ("profiles",), 'is missing. Name its columns in the weather, as in "wind_*".'
+            )
+        if plant.fuel is not None:
+            yield Problem(("fuel",), "has no place in a renewable that follows the weather.")
+        return
+    bounds = {"existing_mw": plant.existing_mw, "max_mw": plant.max_mw}
+    if tables := [key for key, value in bounds.items() if isinstance(value, dict)]:
+        yield Problem((tables[0],), "is a table, but only renewables have sites. Give a number.")
+    elif at_site(plant.existing_mw, None, 0) > at_site(plant.max_mw, None, math.inf):
+        yield Problem(("existing_mw",), "is above max_mw, which includes it. Raise max_mw.")
+    if plant.kind == "storage" and plant.round_trip_efficiency is None:
+        yield Problem(("round_trip_efficiency",), "is missing. Add it, such as 0.85.")
+    # A plant paid to run would run with no load to serve, which the merit order cannot show.
+    if plant.co2_t_per_mwh < 0:
+        yield Problem(("co2_t_per_mwh",), "cannot be negative in a merit order. Write 0.")
+    if plant.production_tax_credit_per_mwh:
+        yield Problem(
+            ("production_tax_credit_per_mwh",),
+            "cannot enter a merit order. Take it off variable_om_per_mwh or the fixed costs.",
+        )

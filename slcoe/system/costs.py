@@ -6,8 +6,7 @@ deducted from taxable income as they occur, so the tax rate cancels out of them.
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,10 +14,9 @@ import numpy as np
 from slcoe.core.arrays import Floats
 from slcoe.core.errors import Problem
 from slcoe.finance.depreciation import schedule
-from slcoe.finance.terms import Finance
+from slcoe.finance.terms import Finance, discount_factors
+from slcoe.prices.price import CARBON, MWH_PER_UNIT, Price
 from slcoe.system.technology import Technology
-
-HOURS_PER_YEAR = 8760
 
 
 @dataclass(frozen=True)
@@ -32,11 +30,6 @@ class FixedCost:
     @property
     def total(self) -> float:
         return self.capital + self.fixed_om + self.investment_credit
-
-
-def discount_factors(years: int, *, rate: float) -> Floats:
-    """The worth in year 0 of one unit paid in each of years 1 to `years`."""
-    return (1 + rate) ** -np.arange(1.0, years + 1)
 
 
 def year_weights(technology: Technology, finance: Finance) -> Floats:
@@ -70,37 +63,28 @@ def fixed_cost(technology: Technology, finance: Finance) -> FixedCost:
     )
 
 
-def energy_rental_per_kwh(store: Technology, finance: Finance) -> float:
-    """The yearly cost of a kWh of a store's capacity."""
-    return store.annual_cost_per_kwh or _annuity(store, finance, store.overnight_cost_per_kwh)
+def has_capital(technology: Technology) -> bool:
+    """Whether an overnight cost is to be repaid."""
+    stated = technology.overnight_cost_per_kw or technology.overnight_cost_per_kwh
+    return bool(stated and not technology.capital_is_sunk)
 
 
-def capital_per_kw(technology: Technology, finance: Finance) -> float:
-    """The part of a kW's yearly cost that repays overnight costs, a store's energy included."""
-    energy = (technology.duration_hours or 0.0) * (technology.overnight_cost_per_kwh or 0.0)
-    return _annuity(technology, finance, (technology.overnight_cost_per_kw or 0.0) + energy)
-
-
-def break_even_overnight_cost(
-    technology: Technology, finance: Finance, *, profit_per_kw: float
-) -> tuple[float, float]:
-    """The yearly and the overnight cost per kW that would use up this yearly profit.
-
-    Both include a store's energy capacity. The second is NaN where only the first is stated.
-    """
-    hours, yearly = technology.duration_hours or 0.0, fixed_cost(technology, finance)
-    annual = yearly.total + hours * energy_rental_per_kwh(technology, finance) + profit_per_kw
-    each = _annuity(technology, finance, 1.0) if technology.overnight_cost_per_kw else 0.0
-    return annual, (annual - yearly.fixed_om) / each if each > 0 else math.nan
-
-
-def _annuity(technology: Technology, finance: Finance, overnight_cost: float | None) -> float:
-    keys = {
-        "overnight_cost_per_kw": overnight_cost,
-        "annual_cost_per_kw": None,
-        "fixed_om_per_kw_year": 0.0,
-    }
+def annuity(technology: Technology, finance: Finance) -> float:
+    """The yearly cost of each unit of overnight cost, with any investment credit."""
+    if not has_capital(technology):
+        return 0.0
+    keys = {"overnight_cost_per_kw": 1.0, "annual_cost_per_kw": None, "fixed_om_per_kw_year": 0.0}
     return fixed_cost(technology.model_copy(update=keys), finance).total
+
+
+def purchases(technology: Technology, prices: Mapping[str, Price]) -> dict[str, float]:
+    """What a MWh of output takes of each priced thing, in the unit of its price."""
+    use = (
+        {CARBON: technology.co2_t_per_mwh} if technology.co2_t_per_mwh and CARBON in prices else {}
+    )
+    if (fuel := technology.fuel) is not None and fuel in prices:
+        use[fuel] = technology.fuel_mwh_per_mwh / MWH_PER_UNIT.get(prices[fuel].unit, 1.0)
+    return use
 
 
 def production_credit_per_mwh(technology: Technology, finance: Finance) -> float:
@@ -119,10 +103,7 @@ def cost_problems(
     stated = technology.overnight_cost_per_kw, technology.annual_cost_per_kw
     if stated == (None, None) and not technology.capital_is_sunk:
         yield Problem((*key, "overnight_cost_per_kw"), "is missing. Add it, or annual_cost_per_kw.")
-    builds = (
-        technology.overnight_cost_per_kw or technology.overnight_cost_per_kwh
-    ) and not technology.capital_is_sunk
-    if builds or pays_prices or technology.production_tax_credit_per_mwh:
+    if has_capital(technology) or pays_prices or technology.production_tax_credit_per_mwh:
         if technology.life_years is None:
             yield Problem((*key, "life_years"), "is missing. Add the years the plant will run.")
         if technology.wacc_nominal is None and finance.wacc_nominal is None:
@@ -139,5 +120,5 @@ def _wacc(technology: Technology, finance: Finance) -> float:
 
 def _real_factors(technology: Technology, finance: Finance) -> Floats:
     assert technology.life_years, "cost_problems reports this"
-    real_rate = (1 + _wacc(technology, finance)) / (1 + finance.inflation) - 1
-    return discount_factors(technology.life_years, rate=real_rate)
+    own = finance.model_copy(update={"wacc_nominal": _wacc(technology, finance)})
+    return discount_factors(technology.life_years, rate=own.real_rate)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, ClassVar, Literal, get_args
 
 from pydantic import Field
 
@@ -22,6 +22,8 @@ from slcoe.finance.depreciation import Depreciation
 from slcoe.finance.terms import ConstructionYears, Wacc
 
 Kind = Literal["dispatchable", "renewable", "storage"]
+
+KINDS: tuple[str, ...] = get_args(Kind)
 
 BTU_PER_KWH = 3600 / 1.05505585262
 

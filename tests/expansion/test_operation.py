@@ -12,7 +12,8 @@ from slcoe.dispatch.commitment.checks import verify
 from slcoe.dispatch.commitment.operation import Operation
 from slcoe.dispatch.commitment.rounding import keeping_times
 from slcoe.dispatch.commitment.settings import Reserve
-from slcoe.dispatch.commitment.system import Block, System, Week
+from slcoe.dispatch.commitment.weeks import Block, Grid, Week
+from slcoe.system.assets import Asset
 from tests.studies import FRENCH_WEATHER, example
 
 PLANT = slcoe.Technology(
@@ -21,7 +22,11 @@ PLANT = slcoe.Technology(
 
 
 def operated(load, units, plant=PLANT):
-    system, fleet = System({}, {"gas": plant}, {}, 1000, Reserve(), 300), np.array([100.0 * units])
+    gas = Asset.of("gas", plant, slcoe.Finance(), {})
+    system, fleet = (
+        Grid({"gas": gas}, lost_load=1000, reserve=Reserve(), peak_mw=300),
+        np.array([100.0 * units]),
+    )
     block = Block(
         (Week(np.array([load], dtype=float), np.zeros((0, len(load))), np.array([10.0]), 1.0),)
     )

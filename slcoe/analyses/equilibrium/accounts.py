@@ -45,12 +45,14 @@ class Accounts:
         return np.append(sites, self.clearing.hours @ self.clearing.margins)
 
     @cached_property
-    def rentals(self) -> Floats:
+    def annual_costs(self) -> Floats:
         """For a new MW, with the energy capacity that a store's has."""
-        market, rentals = self.market, self.market.options.rental.copy()
+        market, rentals = self.market, self.market.system.annual_cost_per_mw.copy()
         power = self.clearing.fleet[market.storage]
         durations = np.nan_to_num(self.clearing.energy_mwh) / np.where(power > 0, power, np.inf)
-        rentals[market.storage] += durations * [store.energy_rental for store in market.stores]
+        rentals[market.storage] += durations * [
+            store.store.annual_cost_per_mwh for store in market.stores
+        ]
         return rentals
 
     @cached_property
@@ -71,16 +73,15 @@ class Accounts:
         rates: list[ArrayLike] = [
             np.zeros(market.sites.stop),
             market.running_costs,
-            [each.running_cost for each in market.stores],
+            [each.running_cost_per_mwh for each in market.stores],
         ]
         return np.asarray(np.concatenate(rates) * self.output_mwh)
 
     @cached_property
     def fixed_costs(self) -> Floats:
-        standing = np.minimum(self.market.options.existing, self.clearing.fleet)
-        return np.asarray(
-            (self.clearing.fleet - standing) * self.rentals + standing * self.market.options.upkeep
-        )
+        system, fleet = self.market.system, self.clearing.fleet
+        energy = (self.annual_costs - system.annual_cost_per_mw) * fleet
+        return system.fixed_costs(fleet) + energy
 
     @property
     def unserved_mwh(self) -> float:
@@ -116,14 +117,14 @@ class Accounts:
         costs, potential = self.fixed_costs + self.running_costs, output.copy()
         potential[market.sites] = market.hours @ market.series[:, :-1] * fleet[market.sites]
         stored = np.append(np.full(market.storage.start, np.nan), self.clearing.energy_mwh)
-        return market.options.table[["technology", "existing_mw", "max_mw"]].assign(
+        return market.system.table().assign(
             capacity_mw=fleet,
             energy_mwh=stored,
             output_mwh=output,
             revenue=fleet * self.margins + self.running_costs,
             cost=costs,
             profit=fleet * self.margins - self.fixed_costs,
-            profit_per_kw=(self.margins - self.rentals) / 1000,
+            profit_per_kw=(self.margins - self.annual_costs) / 1000,
             lcoe=costs / np.where(output > 0, output, np.nan),
             lcoe_before_curtailment=costs / np.where(potential > 0, potential, np.nan),
         )
@@ -131,11 +132,11 @@ class Accounts:
     def certify(self) -> float:
         """No unit would gain by growing or shrinking, and what load pays is costs plus profits."""
         market, fleet = self.market, self.clearing.fleet
-        (lower, upper), profit = market.bounds, self.margins - self.rentals
+        (lower, upper), profit = market.bounds, self.margins - self.annual_costs
         breach = np.maximum(profit * (fleet < upper), -profit * (fleet > lower))
         paid = (market.hours * self.price) @ market.load
         unexplained = paid - self.total_cost - (fleet @ self.margins - self.fixed_costs.sum())
-        scale = max(np.abs(self.rentals).max(), market.lost_load)
+        scale = max(np.abs(self.annual_costs).max(), market.lost_load)
         worst = max(breach.max() / scale, abs(unexplained) / (scale * market.unit), 0.0)
         if not worst <= _CERTIFICATE:
             raise SolverError(
@@ -166,7 +167,7 @@ class Accounts:
     def running_hours(self) -> pd.Series:
         """The hours in which each plant or store is in the money."""
         market, found = self.market, self.clearing
-        names, segments = market.options.table.index[market.sites.stop :], self.segments
+        names, segments = market.system.table().index[market.sites.stop :], self.segments
         if market.storage_model == "chronological":
             flows = np.column_stack([found.output, found.discharge])
             return pd.Series(found.hours @ (flows > 1e-9 * market.unit), names)
@@ -180,14 +181,14 @@ class Accounts:
         values = self.clearing.stored_values
         return (
             values.get("peaking", next(iter(values.values()), np.inf))
-            + self.market.stores[0].running_cost
+            + self.market.stores[0].running_cost_per_mwh
         )
 
     @cached_property
     def _setters(self) -> dict[float, str]:
         """Who sets each of the prices that last for more than a breakpoint, dearest first."""
         market, found = self.market, self.clearing
-        names = market.options.table.index
+        names = market.system.table().index
         built = zip(
             market.running_costs, names[market.plants], found.fleet[market.plants], strict=True
         )
@@ -199,8 +200,12 @@ class Accounts:
         if found.fleet[market.storage].any() and found.stored_values:
             store, name = market.stores[0], names[market.storage][0]
             for use, value in found.stored_values.items():
-                offers += [(value + store.running_cost, f"{name}, discharging")] * (use != "saving")
-                offers += [(store.efficiency * value, f"{name}, charging")] * (use != "peaking")
+                offers += [(value + store.running_cost_per_mwh, f"{name}, discharging")] * (
+                    use != "saving"
+                )
+                offers += [(store.store.round_trip_efficiency * value, f"{name}, charging")] * (
+                    use != "peaking"
+                )
         setters: dict[float, str] = {}
         for price, name in offers:
             is_new = all(abs(price - other) > _SAME_PRICE * market.lost_load for other in setters)

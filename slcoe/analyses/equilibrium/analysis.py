@@ -8,27 +8,22 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from slcoe.analyses.call import checked_call
-from slcoe.analyses.equilibrium import variants
+from slcoe.analyses.call import assume, call
+from slcoe.analyses.equilibrium import SPEC, variants
 from slcoe.analyses.equilibrium.accounts import Accounts
 from slcoe.analyses.equilibrium.duration import solve, storage_flow
-from slcoe.analyses.equilibrium.market import Market, Store
+from slcoe.analyses.equilibrium.market import Market
 from slcoe.analyses.equilibrium.recovery import Recovery, summary
 from slcoe.analyses.equilibrium.result import EquilibriumResult
-from slcoe.analyses.equilibrium.settings import EquilibriumSettings, equilibrium_problems, stores
+from slcoe.analyses.equilibrium.settings import EquilibriumSettings
 from slcoe.core.arrays import Floats
-from slcoe.core.parallel import using
-from slcoe.core.tables import checked_seed
 from slcoe.finance.terms import Finance
-from slcoe.prices.outlook import Outlook
 from slcoe.prices.price import Correlation, Price
 from slcoe.prices.simulate import Sampler
 from slcoe.risk.intervals import few_years
-from slcoe.system.checks import carbon_warnings
-from slcoe.system.fleet import Options, of_kind
+from slcoe.system.assumptions import Assumptions
 from slcoe.system.scenarios import one_year_of_each_path
 from slcoe.system.technology import Technology
-from slcoe.weather.years import Weather
 
 
 def market_equilibrium(
@@ -47,95 +42,58 @@ def market_equilibrium(
     The inputs are those of `joint_risk`. `settings` are the keys of `[equilibrium]`, and those
     of `[weather]` that cut the years.
     """
-    tables = technologies, prices, correlations, finance
-    weather, known, outlook, chosen = checked_call(
-        EquilibriumSettings, equilibrium_problems, (load, profiles), tables, settings
+    given = assume(technologies, prices, finance=finance, correlations=correlations, seed=seed)
+    return call(SPEC, given, settings, load, profiles)
+
+
+def analyse(given: Assumptions, settings: EquilibriumSettings) -> EquilibriumResult:
+    weather, system, seed = given.weather, given.system(settings.kinds), given.seed
+    outlook, rates = given.outlook(settings.horizon_years), system.running_costs(list(given.prices))
+    running = system.split(rates.at(outlook.levelised))[1]
+    market = Market.of(system, weather, running, settings.value_of_lost_load)
+    chosen = without = Accounts(market, solve(market))
+    if market.stores:
+        running = np.where(without.clearing.fleet[market.plants] > 0, market.running_costs, np.inf)
+        base = int(running.argmin()) if np.isfinite(running).any() else None
+        market = replace(market, storage_model=settings.storage_model, base=base)
+        chosen = Accounts(market, solve(market))
+    residual, flow = chosen.certify(), storage_flow(market, chosen.clearing)
+    models = variants.storage_models(chosen, without) if len(market.stores) == 1 else None
+    resampled = (
+        settings.bootstrap and len(weather.years) > 1 and market.storage_model != "chronological"
     )
-    return analyse(weather, known, outlook, chosen, checked_seed(seed))
-
-
-def market_for(
-    weather: Weather,
-    technologies: Mapping[str, Technology],
-    outlook: Outlook,
-    settings: EquilibriumSettings,
-) -> Market:
-    """With no storage yet, and with each plant's running cost levelised over the horizon."""
-    plants, storing = of_kind(technologies, "dispatchable"), stores(settings, technologies)
-    options = Options.of(technologies, plants | storing, outlook.finance, weather)
-    running = outlook.running_costs(plants, outlook.levelised)
-    held = [Store.of(store, outlook.finance) for store in storing.values()]
-    return Market.of(options, weather, running, settings.value_of_lost_load, held)
-
-
-def analyse(
-    weather: Weather,
-    technologies: Mapping[str, Technology],
-    outlook: Outlook,
-    settings: EquilibriumSettings,
-    seed: int,
-) -> EquilibriumResult:
-    """The whole analysis, on inputs that have been checked."""
-    plants = of_kind(technologies, "dispatchable")
-    with using():
-        market = market_for(weather, technologies, outlook, settings)
-        chosen = without = Accounts(market, solve(market))
-        if market.stores:
-            running = np.where(
-                without.clearing.fleet[market.plants] > 0, market.running_costs, np.inf
-            )
-            base = int(running.argmin()) if np.isfinite(running).any() else None
-            market = replace(market, storage_model=settings.storage_model, base=base)
-            chosen = Accounts(market, solve(market))
-        residual, flow = chosen.certify(), storage_flow(market, chosen.clearing)
-        models = variants.storage_models(chosen, without) if len(market.stores) == 1 else None
-        resampled = (
-            settings.bootstrap
-            and len(weather.years) > 1
-            and market.storage_model != "chronological"
-        )
-        sampler = Sampler(settings.sampler, seed)
-        costs = outlook.running_costs(
-            plants, one_year_of_each_path(outlook, sampler, settings.paths)
-        )
-        profits, recovery = _recovery(
-            Recovery(chosen, flow, weather.bounds), costs, settings, sampler
-        )
-        net = market.net_load(chosen.clearing.fleet)
-        hours = {
-            "load_mw": market.load,
-            "net_load_mw": net,
-            "storage_mw": flow,
-            "price": chosen.price,
-        }
-        return EquilibriumResult(
-            storage_model=market.storage_model,
-            years=weather.years,
-            synthetic=weather.synthetic,
-            outcomes=chosen.outcomes(np.array([plant.co2_t_per_mwh for plant in plants.values()])),
-            units=chosen.units().assign(running_hours=chosen.running_hours),
-            segments=chosen.segments,
-            hours=pd.DataFrame(hours, weather.load.index.rename("time")),
-            duration_curves=weather.duration_curves(
-                {key: hours[key] for key in hours if key != "storage_mw"}
-            ),
-            storage_models=models,
-            break_even=variants.break_even_costs(
-                chosen, without, models, technologies, outlook.finance
-            ),
-            cost_recovery=recovery,
-            intervals=variants.intervals(chosen, weather, settings.bootstrap, seed)
-            if resampled
-            else None,
-            optimality_residual=residual,
-            confidence=settings.confidence,
-            warnings=(
-                *weather.warnings,
-                *carbon_warnings(plants, outlook.prices),
-                *_warnings(chosen, settings, len(weather.years)),
-            ),
-            _profits=profits,
-        )
+    sampler = Sampler(settings.sampler, seed)
+    costs = system.split(rates.at(one_year_of_each_path(outlook, sampler, settings.paths)))[1]
+    profits, recovery = _recovery(Recovery(chosen, flow, weather.bounds), costs, settings, sampler)
+    net = market.net_load(chosen.clearing.fleet)
+    hours = {
+        "load_mw": market.load,
+        "net_load_mw": net,
+        "storage_mw": flow,
+        "price": chosen.price,
+    }
+    return EquilibriumResult(
+        storage_model=market.storage_model,
+        years=weather.years,
+        synthetic=weather.synthetic,
+        outcomes=chosen.outcomes(system.each("co2_t_per_mwh")[market.plants]),
+        units=chosen.units().assign(running_hours=chosen.running_hours),
+        segments=chosen.segments,
+        hours=pd.DataFrame(hours, weather.load.index.rename("time")),
+        duration_curves=weather.duration_curves(
+            {key: hours[key] for key in hours if key != "storage_mw"}
+        ),
+        storage_models=models,
+        break_even=variants.break_even_costs(chosen, without, models),
+        cost_recovery=recovery,
+        intervals=variants.intervals(chosen, weather, settings.bootstrap, seed)
+        if resampled
+        else None,
+        optimality_residual=residual,
+        confidence=settings.confidence,
+        warnings=tuple(_warnings(chosen, settings, len(weather.years))),
+        _profits=profits,
+    )
 
 
 def _recovery(
@@ -143,7 +101,7 @@ def _recovery(
 ) -> tuple[dict[str, Floats], pd.DataFrame]:
     """Each built technology's profit per kW, draws × weather years, and a table of them."""
     accounts = recovery.accounts
-    fleet, owners = accounts.clearing.fleet, accounts.market.options.table["technology"].to_numpy()
+    fleet, owners = accounts.clearing.fleet, accounts.market.system.owners
     owned = {name: fleet * (owners == name) for name in dict.fromkeys(owners[fleet > 0])}
     shares = np.array([each / each.sum() / 1000 for each in owned.values()]).reshape(
         len(owned), len(fleet)
@@ -151,7 +109,7 @@ def _recovery(
     profits = dict(zip(owned, np.moveaxis(recovery.profits(costs, shares), 2, 0), strict=True))
     rows = [
         summary(each, cost, settings.confidence, sampler.replicates)
-        for each, cost in zip(profits.values(), shares @ accounts.rentals, strict=True)
+        for each, cost in zip(profits.values(), shares @ accounts.annual_costs, strict=True)
     ]
     index = pd.Index(list(owned), name="technology")
     return profits, pd.DataFrame(rows, index, None if rows else ["mean"], float)
@@ -168,7 +126,7 @@ def _warnings(chosen: Accounts, settings: EquilibriumSettings, years: int) -> It
         power = found.fleet[market.storage].sum()
         if found.hours @ found.discharge[:, 0] > (1 + 1e-6) * market.stores[
             0
-        ].efficiency * market.hours @ np.minimum(surplus, power):
+        ].store.round_trip_efficiency * market.hours @ np.minimum(surplus, power):
             yield (
                 "There is too little surplus to fill the store, so it also charges from thermal "
                 "plant."

@@ -10,9 +10,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slcoe.analyses.equilibrium.market import Clearing, Market, Store
+from slcoe.analyses.equilibrium.market import Clearing, Market
 from slcoe.core.arrays import Floats, Integers
 from slcoe.optim.programme import Programme, Term
+from slcoe.system.assets import Asset
 
 # The ways in which each model uses stored energy, each with a balance of its own:
 # "shifting" takes any energy and serves load; "peaking" takes only thermal energy; and
@@ -47,7 +48,9 @@ def clear(market: Market, groups: Integers) -> Clearing:
         market.storage_model == "chronological",
     )
     programme, zeros, costs = Programme(), np.zeros(len(hours)), hours / money
-    fleet = programme.variables(market.options.rental / money, *np.divide(market.bounds, unit))
+    fleet = programme.variables(
+        market.system.annual_cost_per_mw / money, *np.divide(market.bounds, unit)
+    )
     output = programme.variables(np.outer(costs, market.running_costs))
     shed = programme.variables(costs * market.lost_load)
     plants = zip(fleet[market.plants], output.T, strict=True)
@@ -62,7 +65,7 @@ def clear(market: Market, groups: Integers) -> Clearing:
                 continue
             saved = market.running_costs[market.base] if name == "saving" else 0.0
             taken = programme.variables(zeros)
-            given = programme.variables(costs * (store.running_cost - saved))
+            given = programme.variables(costs * (store.running_cost_per_mwh - saved))
             own.append(_Use(place, name, taken, given))
             supply += [(-1, taken), (name != "saving", given)]
             if name == "peaking":
@@ -71,7 +74,10 @@ def clear(market: Market, groups: Integers) -> Clearing:
                 fuel = programme.rows(zeros, [(1, output[:, market.base]), (-1, given)])
                 burning.append((market.base, fuel))
             if not in_order:
-                terms = [(store.efficiency * hours[None], taken), (-hours[None], given)]
+                terms = [
+                    (store.store.round_trip_efficiency * hours[None], taken),
+                    (-hours[None], given),
+                ]
                 balances[name] = programme.rows(0.0, terms)
         flows = ([(-1, each.charge) for each in own], [(-1, each.discharge) for each in own])
         limits.append([programme.rows(zeros, [(1, power), *each]) for each in flows])
@@ -107,7 +113,9 @@ def clear(market: Market, groups: Integers) -> Clearing:
     for place, (energy, hours_each) in energies.items():
         energy_mwh[place], at = hours_each * values[energy], len(market.running_costs) + place
         duration = energy_mwh[place] / (capacity[market.storage][place] or np.inf)
-        margins[:, at] += (market.stores[place].duration_hours or duration) * prices[limits[at][2]]
+        margins[:, at] += (market.stores[place].store.duration_hours or duration) * prices[
+            limits[at][2]
+        ]
     return Clearing(
         fleet=capacity,
         energy_mwh=energy_mwh,
@@ -126,7 +134,7 @@ def clear(market: Market, groups: Integers) -> Clearing:
 
 def _add_state_of_charge(
     programme: Programme,
-    store: Store,
+    store: Asset,
     use: _Use,
     power: Integers,
     money: float,
@@ -137,13 +145,17 @@ def _add_state_of_charge(
     Adds the rows that cap the charge to `limits`. The energy capacity is the variable
     returned, times the hours returned.
     """
-    zeros, one_way = np.zeros(len(use.charge)), store.efficiency**0.5
+    zeros, one_way = np.zeros(len(use.charge)), store.store.round_trip_efficiency**0.5
     state = programme.variables(zeros)
     flows: list[Term] = [(one_way, use.charge), (-1 / one_way, use.discharge)]
     programme.rows(zeros, [(1, np.roll(state, 1)), (-1, state), *flows])
-    energy = power if store.duration_hours else programme.variables(store.energy_rental / money)
-    limits.append(programme.rows(zeros, [(store.duration_hours or 1.0, energy), (-1, state)]))
-    return energy, store.duration_hours or 1.0
+    energy = (
+        power
+        if store.store.duration_hours
+        else programme.variables(store.store.annual_cost_per_mwh / money)
+    )
+    limits.append(programme.rows(zeros, [(store.store.duration_hours or 1.0, energy), (-1, state)]))
+    return energy, store.store.duration_hours or 1.0
 
 
 def _on_bounds(values: Floats, lower: Floats, upper: Floats, slack: float) -> Floats:

@@ -9,65 +9,41 @@ from functools import cached_property
 import numpy as np
 
 from slcoe.core.arrays import Floats
-from slcoe.finance.terms import Finance
-from slcoe.system.costs import HOURS_PER_YEAR, energy_rental_per_kwh
-from slcoe.system.fleet import Options
-from slcoe.system.technology import Technology
+from slcoe.core.units import HOURS_PER_YEAR
+from slcoe.system.assets import Asset
+from slcoe.system.system import System
 from slcoe.weather.years import Weather
-
-
-@dataclass(frozen=True)
-class Store:
-    """`energy_rental` is for a MWh of capacity; 0 if a fixed duration put it in the MW's."""
-
-    efficiency: float
-    running_cost: float
-    duration_hours: float | None
-    energy_rental: float
-
-    @classmethod
-    def of(cls, technology: Technology, finance: Finance) -> Store:
-        rental = (
-            0.0 if technology.duration_hours else 1000 * energy_rental_per_kwh(technology, finance)
-        )
-        efficiency = technology.round_trip_efficiency or 1.0
-        return cls(efficiency, technology.variable_om_per_mwh, technology.duration_hours, rental)
 
 
 @dataclass(frozen=True, eq=False)
 class Market:
-    """A fleet is in the order of `options`: sites, plants, and then stores.
+    """A fleet is in the order of `system`: sites, plants, and then stores.
 
     `series` is hours × (sites + 1): the profiles, then the load. `hours` is what each hour
     counts for in a year. `base` is the plant whose fuel a limited store saves.
     """
 
-    options: Options
+    system: System
     series: Floats
     hours: Floats
     running_costs: Floats
     lost_load: float
-    stores: tuple[Store, ...]
     storage_model: str = "none"
     base: int | None = None
-    caps: Mapping[int, float] = field(default_factory=dict)  # MW, in place of those of `options`
+    caps: Mapping[int, float] = field(default_factory=dict)  # MW, in place of those of `system`
 
     @classmethod
-    def of(
-        cls,
-        options: Options,
-        weather: Weather,
-        running_costs: Floats,
-        lost_load: float,
-        stores: list[Store],
-    ) -> Market:
-        series = np.column_stack([weather.profiles[options.sites], weather.load]).astype(float)
-        hours = HOURS_PER_YEAR * weather.hour_weights
-        return cls(options, series, hours, running_costs, lost_load, tuple(stores))
+    def of(cls, system: System, weather: Weather, costs: Floats, lost_load: float) -> Market:
+        series = np.column_stack([system.profiles(weather).T, weather.load]).astype(float)
+        return cls(system, series, HOURS_PER_YEAR * weather.hour_weights, costs, lost_load)
+
+    @property
+    def stores(self) -> list[Asset]:
+        return list(self.system.stores.values())
 
     @property
     def sites(self) -> slice:
-        return slice(0, len(self.options.sites))
+        return slice(0, len(self.system.sites))
 
     @property
     def plants(self) -> slice:
@@ -75,7 +51,7 @@ class Market:
 
     @property
     def storage(self) -> slice:
-        return slice(self.plants.stop, len(self.options.table))
+        return slice(self.plants.stop, len(self.system.assets))
 
     @property
     def load(self) -> Floats:
@@ -92,7 +68,7 @@ class Market:
 
     @cached_property
     def bounds(self) -> tuple[Floats, Floats]:
-        lower, upper = self.options.existing.copy(), self.options.cap.copy()
+        lower, upper = self.system.existing_mw.copy(), self.system.max_mw.copy()
         if self.storage_model == "none":
             lower[self.storage] = upper[self.storage] = 0.0
         for place, capacity in self.caps.items():

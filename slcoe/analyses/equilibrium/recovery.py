@@ -46,7 +46,7 @@ class Recovery:
         return np.asarray(
             self._margins(running_costs, holdings)
             + level[:, None, None] * rest
-            - holdings @ accounts.rentals
+            - holdings @ accounts.annual_costs
         )
 
     def _margins(self, running_costs: Floats, holdings: Floats) -> Floats:

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
-from slcoe.analyses.result import Result, entry, grouped, nested
+from slcoe.analyses.result import Result, by_technology, entry, grouped, nested
 from slcoe.core.arrays import Floats
 
 
@@ -36,7 +36,6 @@ class EquilibriumResult(Result):
     intervals: pd.DataFrame | None
     optimality_residual: float
     confidence: float
-    warnings: tuple[str, ...]
     _profits: Mapping[str, Floats]
 
     @property
@@ -46,7 +45,7 @@ class EquilibriumResult(Result):
     @property
     def capacity_mw(self) -> pd.Series:
         """By technology; `units` has it by site."""
-        return self.units.groupby("technology", sort=False)["capacity_mw"].sum()
+        return by_technology(self.units)
 
     @property
     def profit_per_kw(self) -> pd.Series:

@@ -19,9 +19,14 @@ from slcoe.analyses.content import (
 )
 from slcoe.analyses.drawing import on_weather
 from slcoe.analyses.equilibrium import figures as draw
-from slcoe.analyses.equilibrium.figures import plot
+from slcoe.analyses.headlines import resampled
+from slcoe.core.units import MW, PER_YEAR, Estimate
 
-__all__ = ["plot", "section"]
+
+def headlines(data: Data) -> Iterator[Estimate]:
+    yield resampled(data, ("total_cost",), PER_YEAR, "Market's cost")
+    for name in data["capacity_mw"]:
+        yield resampled(data, ("capacity_mw", name), MW, "Market's fleet")
 
 
 def section(data: Data, style: Style) -> Section:
@@ -69,8 +74,7 @@ def section(data: Data, style: Style) -> Section:
         blocks.append(
             Listing("Break-even costs: above these, the market would build none.", columns, rows)
         )
-    title = "Market equilibrium" + (" (synthetic weather)" if data["synthetic"] else "")
-    return Section("equilibrium", title, list(_findings(data, style)), blocks)
+    return Section("equilibrium", "Market equilibrium", list(_findings(data, style)), blocks)
 
 
 def _findings(data: Data, style: Style) -> Iterator[str]:

@@ -2,20 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Annotated, Literal
 
 from pydantic import Field
 
 from slcoe.core.errors import Problem
 from slcoe.core.tables import Positive, Whole, any_case
-from slcoe.finance.terms import Finance
-from slcoe.prices.price import Price
 from slcoe.prices.settings import Sampling
-from slcoe.system.checks import forecast_problems
-from slcoe.system.fleet import of_kind, plant_problems
-from slcoe.system.sites import renewable_problems
-from slcoe.system.technology import Technology
+from slcoe.system.assumptions import Assumptions
+from slcoe.system.technology import KINDS
 from slcoe.weather.resampling import Resolves
 
 StorageModel = Literal["none", "thermal", "unlimited", "limited", "arbitrage", "chronological"]
@@ -38,25 +34,14 @@ class EquilibriumSettings(Sampling):
         200, description="Re-solves over resampled weather years; 0 for none."
     )
 
-
-def stores(
-    settings: EquilibriumSettings, technologies: Mapping[str, Technology]
-) -> dict[str, Technology]:
-    return {} if settings.storage_model == "none" else of_kind(technologies, "storage")
+    @property
+    def kinds(self) -> list[str]:
+        return [kind for kind in KINDS if kind != "storage" or self.storage_model != "none"]
 
 
-def equilibrium_problems(
-    settings: EquilibriumSettings,
-    technologies: Mapping[str, Technology],
-    prices: Mapping[str, Price],
-    finance: Finance,
-) -> Iterator[Problem]:
-    """What the analysis needs, and these inputs lack."""
-    plants, storing = of_kind(technologies, "dispatchable"), stores(settings, technologies)
+def problems(settings: EquilibriumSettings, given: Assumptions) -> Iterator[Problem]:
+    storing = given.of_kind("storage") if "storage" in settings.kinds else {}
     in_order = settings.storage_model == "chronological"
-    yield from renewable_problems(technologies, finance, needed=not plants)
-    yield from forecast_problems(prices, finance)
-    yield from plant_problems(plants | storing, finance)
     if len(storing) > 1 and not in_order:
         yield Problem(
             ("equilibrium", "storage_model"),
@@ -64,8 +49,6 @@ def equilibrium_problems(
         )
     for name, store in storing.items():
         key = ("technologies", name)
-        if store.round_trip_efficiency is None:
-            yield Problem((*key, "round_trip_efficiency"), "is missing. Add it, such as 0.85.")
         for other in store.changed(("min_state_of_charge", "inflow_mw", "can_charge")):
             yield Problem(
                 (*key, other),

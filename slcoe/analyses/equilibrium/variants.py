@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
@@ -15,10 +14,8 @@ from slcoe.analyses.equilibrium.duration import solve
 from slcoe.analyses.equilibrium.market import Market
 from slcoe.core.arrays import Floats, Integers
 from slcoe.core.parallel import distribute, spread
-from slcoe.finance.terms import Finance
 from slcoe.risk.intervals import interval
-from slcoe.system.costs import break_even_overnight_cost
-from slcoe.system.technology import Technology
+from slcoe.system.system import System
 from slcoe.weather.resampling import bootstrap_weights, distinct_rows, jackknife_weights
 from slcoe.weather.years import Weather
 
@@ -29,14 +26,13 @@ _USUAL_DURATION_HOURS = 4.0
 def storage_models(chosen: Accounts, without: Accounts) -> pd.DataFrame:
     """Each model's equilibrium for the same store, and the most that store could cost a year."""
     market, place = chosen.market, chosen.market.storage.start
-    if market.storage_model == "chronological" and market.stores[0].duration_hours is None:
+    if market.storage_model == "chronological" and market.stores[0].store.duration_hours is None:
         # The other models cannot choose a duration, so they get the one that this chose.
-        table = market.options.table.assign(annual_cost_per_mw=chosen.rentals)
+        [(name, store)], yearly = market.system.stores.items(), chosen.annual_costs[place]
         if not chosen.clearing.fleet[place]:
-            table.iloc[place, table.columns.get_loc("annual_cost_per_mw")] += (
-                _USUAL_DURATION_HOURS * market.stores[0].energy_rental
-            )
-        market = replace(market, options=replace(market.options, table=table))
+            yearly += _USUAL_DURATION_HOURS * store.store.annual_cost_per_mwh
+        assets = {**market.system.assets, name: replace(store, annual_cost_per_mw=yearly)}
+        market = replace(market, system=System(assets))
 
     def row(model: str) -> dict[str, float]:
         other, most = replace(market, storage_model=model), np.nan
@@ -45,7 +41,7 @@ def storage_models(chosen: Accounts, without: Accounts) -> pd.DataFrame:
         if model not in ("none", "chronological"):
             first = other.holding({place: _FIRST_UNIT * market.unit})
             most = Accounts(first, solve(first, without.clearing.fleet)).margins[place] / 1000
-        capacities = market.options.by_technology(accounts.clearing.fleet).add_prefix(
+        capacities = market.system.by_technology(accounts.clearing.fleet).add_prefix(
             "technology_mw."
         )
         return {
@@ -63,38 +59,26 @@ def storage_models(chosen: Accounts, without: Accounts) -> pd.DataFrame:
 
 
 def break_even_costs(
-    chosen: Accounts,
-    without: Accounts,
-    models: pd.DataFrame | None,
-    technologies: Mapping[str, Technology],
-    finance: Finance,
+    chosen: Accounts, without: Accounts, models: pd.DataFrame | None
 ) -> pd.DataFrame:
     """For renewables and storage: the cost above which the market would build none."""
-    reference = without if chosen.market.storage_model == "chronological" else chosen
-    market, table = reference.market, reference.market.options.table
-    most = {}
-    for name in table["technology"][market.sites].unique():
-        places = np.flatnonzero(table["technology"] == name)
-        bare = market.holding(
-            dict(zip(places.tolist(), market.options.existing[places], strict=True))
+    market = (without if chosen.market.storage_model == "chronological" else chosen).market
+    system, assets, rows = market.system, list(market.system.assets.values()), {}
+    for name in system.renewables:
+        places = np.flatnonzero(system.owners == name)
+        bare = market.holding({place: assets[place].existing_mw for place in places.tolist()})
+        profits = Accounts(bare, solve(bare)).margins - system.annual_cost_per_mw
+        best = max(
+            (profits[at] for at in places if system.max_mw[at] > system.existing_mw[at]),
+            default=np.nan,
         )
-        places = places[market.options.cap[places] > market.options.existing[places]]
-        profits = Accounts(bare, solve(bare)).margins[places] - market.options.rental[places]
-        most[name] = profits.max() / 1000 if len(places) else np.nan
+        rows[name] = assets[places[0]].break_even(profit_per_mw=best)
     if models is not None:
-        margin = models["break_even_annual_cost_per_kw"][chosen.market.storage_model]
-        most[table.index[market.storage.start]] = (
-            margin - chosen.rentals[market.storage.start] / 1000
-        )
-    rows = [
-        break_even_overnight_cost(technologies[name], finance, profit_per_kw=each)
-        for name, each in most.items()
-    ]
-    return pd.DataFrame(
-        rows,
-        pd.Index(list(most), name="technology"),
-        ["annual_cost_per_kw", "overnight_cost_per_kw"],
-    )
+        margin = 1000 * models["break_even_annual_cost_per_kw"][chosen.market.storage_model]
+        profit = margin - chosen.annual_costs[-1]
+        rows[assets[-1].technology] = assets[-1].break_even(profit_per_mw=profit)
+    columns = ["annual_cost_per_kw", "overnight_cost_per_kw"]
+    return pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="technology"), columns)
 
 
 def intervals(chosen: Accounts, weather: Weather, draws: int, seed: int) -> pd.DataFrame:
@@ -107,13 +91,13 @@ def intervals(chosen: Accounts, weather: Weather, draws: int, seed: int) -> pd.D
     found = np.array(distribute(work, [*distinct], label="Re-solving on resampled years"))[places]
     estimate = _quantities(chosen)
     least, most = (
-        np.append(end, market.options.by_technology(each))
+        np.append(end, market.system.by_technology(each))
         for end, each in zip((-np.inf, np.inf), market.bounds, strict=True)
     )
     low, high = np.clip(interval(estimate, found[:years], found[years:]), least, most)
     labels = [
         "total_cost",
-        *("capacity_mw." + market.options.by_technology(chosen.clearing.fleet).index),
+        *("capacity_mw." + market.system.by_technology(chosen.clearing.fleet).index),
     ]
     return pd.DataFrame(
         {"estimate": estimate, "low": low, "high": high}, pd.Index(labels, name="quantity")
@@ -122,7 +106,7 @@ def intervals(chosen: Accounts, weather: Weather, draws: int, seed: int) -> pd.D
 
 def _quantities(accounts: Accounts) -> Floats:
     return np.append(
-        accounts.total_cost, accounts.market.options.by_technology(accounts.clearing.fleet)
+        accounts.total_cost, accounts.market.system.by_technology(accounts.clearing.fleet)
     )
 
 

@@ -8,29 +8,23 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from slcoe.analyses.call import checked_call
-from slcoe.analyses.expansion import measures
+from slcoe.analyses.call import assume, call
+from slcoe.analyses.expansion import SPEC, measures
 from slcoe.analyses.expansion.horizon import Horizon
 from slcoe.analyses.expansion.result import ExpansionPlan, ExpansionResult
 from slcoe.analyses.expansion.settings import (
     ExpansionSettings,
-    expansion_problems,
-    horizon_problems,
 )
-from slcoe.core.errors import InfeasibleError, SolverError, listed, refuse
-from slcoe.core.parallel import using
-from slcoe.core.tables import checked_seed
+from slcoe.core.errors import InfeasibleError, SolverError, listed
 from slcoe.dispatch.commitment.plan import Plan
 from slcoe.dispatch.commitment.planning import optimise
 from slcoe.dispatch.commitment.running import operate, operate_weeks
 from slcoe.dispatch.commitment.steps import plan_on_steps
 from slcoe.finance.terms import Finance
-from slcoe.prices.outlook import Outlook
 from slcoe.prices.price import Correlation, Price
 from slcoe.prices.simulate import Sampler
-from slcoe.system.checks import carbon_warnings
+from slcoe.system.assumptions import Assumptions
 from slcoe.system.technology import Technology
-from slcoe.weather.years import Weather
 
 _MUCH_UNSERVED = 0.05
 
@@ -51,48 +45,32 @@ def expansion_plan(
     The inputs are those of `joint_risk`. `settings` are the keys of `[expansion]`, and those of
     `[weather]` that cut the years. Each weather year is one planning year.
     """
-    tables = technologies, prices, correlations, finance
-    weather, known, outlook, chosen = checked_call(
-        ExpansionSettings, expansion_problems, (load, profiles), tables, settings
-    )
-    refuse(horizon_problems(chosen, weather), "The input")
-    return analyse(weather, known, outlook, chosen, checked_seed(seed))
+    given = assume(technologies, prices, finance=finance, correlations=correlations, seed=seed)
+    return call(SPEC, given, settings, load, profiles)
 
 
-def analyse(
-    weather: Weather,
-    technologies: Mapping[str, Technology],
-    outlook: Outlook,
-    settings: ExpansionSettings,
-    seed: int,
-) -> ExpansionResult:
-    """The whole analysis, on inputs that have been checked."""
-    horizon, planners = (
-        Horizon(weather, technologies, outlook, settings),
-        {"screening": _screening, "commitment": _commitment},
+def analyse(given: Assumptions, settings: ExpansionSettings) -> ExpansionResult:
+    horizon, weather, seed = Horizon(given, settings), given.weather, given.seed
+    planners = {"screening": _screening, "commitment": _commitment}
+    horizon.outlook.refuse_overflow()
+    solved = {
+        name: planner(horizon) for name, planner in planners.items() if name in settings.plans
+    }
+    plans: dict[str, ExpansionPlan] = {
+        name: _measured(horizon, *each, Sampler(settings.sampler, seed))
+        for name, each in solved.items()
+    }
+    return ExpansionResult(
+        plans=plans,
+        years=weather.years,
+        synthetic=weather.synthetic,
+        reduction=measures.reduction(horizon),
+        confidence=settings.confidence,
+        _merit_order=horizon.merit_order,
+        warnings=tuple(
+            line for name, plan in plans.items() for line in _warnings(name, plan, horizon)
+        ),
     )
-    with using():
-        outlook.refuse_overflow()
-        solved = {
-            name: planner(horizon) for name, planner in planners.items() if name in settings.plans
-        }
-        plans: dict[str, ExpansionPlan] = {
-            name: _measured(horizon, *each, Sampler(settings.sampler, seed))
-            for name, each in solved.items()
-        }
-        return ExpansionResult(
-            plans=plans,
-            years=weather.years,
-            synthetic=weather.synthetic,
-            reduction=measures.reduction(horizon),
-            confidence=settings.confidence,
-            _merit_order=horizon.merit_order,
-            warnings=(
-                *weather.warnings,
-                *carbon_warnings(horizon.system.plants, outlook.prices),
-                *(line for name, plan in plans.items() for line in _warnings(name, plan, horizon)),
-            ),
-        )
 
 
 def _commitment(horizon: Horizon) -> tuple[Plan, dict[str, float]]:
@@ -182,7 +160,9 @@ def _measured(
         ),
         build_out=measures.by_technology(horizon, plan.fleets),
         orders=measures.by_technology(horizon, plan.ordered),
-        site_mw=pd.Series(plan.fleets[-1], horizon.options.table.index)[horizon.options.sites],
+        site_mw=pd.Series(plan.fleets[-1], horizon.system.table().index)[
+            list(horizon.system.sites)
+        ],
         by_year=measures.by_year(horizon, plan, chosen),
         out_of_sample=None if out_of_sample is None else pd.Series(out_of_sample),
         out_of_sample_by_year=measures.by_year(horizon, plan, runs) if everywhere else None,

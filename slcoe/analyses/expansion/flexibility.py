@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from slcoe.core.arrays import Floats
 from slcoe.core.errors import InputError
-from slcoe.dispatch.commitment.system import Schedule, System
+from slcoe.dispatch.commitment.weeks import Grid, Schedule
 from slcoe.risk.measures import Measure, finite_numbers, tail_size
 
 
@@ -96,7 +96,7 @@ def _shortfall(ramps: Floats, room: Floats, counts: Floats, confidence: float) -
     return Shortfall(rises, count, count / (rises or 1), float(in_tail @ losses[order] / size))
 
 
-def room_to_move(system: System, fleet: Floats, schedule: Schedule) -> Sequence[Floats]:
+def room_to_move(system: Grid, fleet: Floats, schedule: Schedule) -> Sequence[Floats]:
     """The net load, and the MW by which output could rise and fall within each next hour.
 
     An idle unit counts if it is quick, with at most one hour up, and has had its time down.
@@ -106,7 +106,7 @@ def room_to_move(system: System, fleet: Floats, schedule: Schedule) -> Sequence[
     for plant, built, on, output in zip(
         system.plants.values(), plants, schedule.units_on, schedule.output, strict=True
     ):
-        running, most = on * (plant.unit_mw or 1.0), 1 - plant.forced_outage_rate
+        running, most = on * (plant.unit_mw or 1.0), plant.availability
         least, ramp = plant.min_output_share, plant.ramp_share_per_hour
         up += np.minimum(ramp * running, most * running - output)
         down += np.minimum(ramp * running, output - least * running)
@@ -116,18 +116,13 @@ def room_to_move(system: System, fleet: Floats, schedule: Schedule) -> Sequence[
                 np.roll(stops, back) for back in range(min(plant.min_down_hours, len(on)) - 1)
             )
             up += (built - running - resting) * min(max(least, ramp), most)
-    for place, (store, power) in enumerate(zip(system.stores.values(), stores, strict=True)):
+    for place, (asset, power) in enumerate(zip(system.stores.values(), stores, strict=True)):
         net, stored = schedule.discharge[place] - schedule.charge[place], schedule.stored[place]
-        energy, one_way = (
-            power * (store.duration_hours or 0.0),
-            (store.round_trip_efficiency or 1.0) ** 0.5,
-        )
-        up += np.maximum(
-            np.minimum(power, one_way * (stored - store.min_state_of_charge * energy)) - net, 0
-        )
-        down += np.maximum(
-            net + store.can_charge * np.minimum(power, (energy - stored) / one_way), 0
-        )
+        store, energy = asset.store, power * (asset.store.duration_hours or 0.0)
+        usable = store.one_way * (stored - store.min_state_of_charge * energy)
+        up += np.maximum(np.minimum(power, usable) - net, 0)
+        room = store.can_charge * np.minimum(power, (energy - stored) / store.one_way)
+        down += np.maximum(net + room, 0)
     net_load = (schedule.week.load - schedule.renewables).sum(axis=0)
     # Rounded, so that a solver's last digits make no ramp and no shortfall.
     grain = 1e-8 * system.peak_mw

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -12,18 +12,14 @@ from slcoe.analyses.expansion.settings import ExpansionSettings
 from slcoe.core.arrays import Floats
 from slcoe.core.errors import InputError, listed
 from slcoe.core.parallel import spread
+from slcoe.core.units import HOURS_PER_YEAR
 from slcoe.dispatch.commitment.investment import Investment, Limit
 from slcoe.dispatch.commitment.steps import SteppedYear
-from slcoe.dispatch.commitment.system import Block, System, Week
+from slcoe.dispatch.commitment.weeks import Block, Grid, Week
+from slcoe.finance.terms import discount_factors
 from slcoe.prices.outlook import Outlook
-from slcoe.system.costs import (
-    HOURS_PER_YEAR,
-    capital_per_kw,
-    discount_factors,
-    production_credit_per_mwh,
-)
-from slcoe.system.fleet import Options
-from slcoe.system.technology import Technology
+from slcoe.system.assumptions import Assumptions
+from slcoe.system.costs import production_credit_per_mwh
 from slcoe.weather.steps import Steps, load_steps
 from slcoe.weather.weeks import Selection, matched_series, select_weeks, week_starts
 from slcoe.weather.years import Weather
@@ -33,22 +29,24 @@ from slcoe.weather.years import Weather
 class Horizon:
     """Years are counted from 0 here, and the first is the year after `start_year`."""
 
-    weather: Weather
-    technologies: Mapping[str, Technology]
-    outlook: Outlook
+    given: Assumptions
     settings: ExpansionSettings
+
+    @property
+    def weather(self) -> Weather:
+        return self.given.weather
+
+    @cached_property
+    def outlook(self) -> Outlook:
+        return self.given.outlook(len(self.years))
 
     @property
     def years(self) -> range:
         return range(len(self.weather.years))
 
     @cached_property
-    def options(self) -> Options:
-        return Options.with_storage(self.technologies, self.outlook.finance, self.weather)
-
-    @cached_property
-    def system(self) -> System:
-        return System.of(self.technologies, self.options, self.settings, float(self.load.max()))
+    def system(self) -> Grid:
+        return Grid.of(self.given.system(), self.settings, float(self.load.max()))
 
     @cached_property
     def load(self) -> Floats:
@@ -59,7 +57,7 @@ class Horizon:
 
     @cached_property
     def profiles(self) -> Floats:
-        return np.asarray(self.weather.profiles[self.options.sites].to_numpy(dtype=float).T)
+        return self.system.profiles(self.weather)
 
     def rows(self, year: int) -> slice:
         return slice(*self.weather.bounds[year : year + 2])
@@ -67,17 +65,16 @@ class Horizon:
     @cached_property
     def running_costs(self) -> Floats:
         """Years × plants, at the expected prices."""
-        return self.outlook.running_costs(
-            self.system.plants, self.outlook.expected[:, self.outlook.early_years :].T
-        )
+        rates = self.system.running_costs(list(self.outlook.prices))
+        return self.system.split(rates.at(self.outlook.expected[:, self.outlook.early_years :].T))[
+            1
+        ]
 
     @property
     def merit_order(self) -> tuple[str, ...]:
         """Plants from the cheapest to run, and then the other technologies."""
         plants = sorted(zip(self.running_costs.mean(axis=0), self.system.plants, strict=True))
-        return tuple(
-            dict.fromkeys([*(name for _, name in plants), *self.options.table["technology"]])
-        )
+        return tuple(dict.fromkeys([*(name for _, name in plants), *self.system.owners]))
 
     @cached_property
     def steps(self) -> list[Steps]:
@@ -135,44 +132,15 @@ class Horizon:
         return blocks
 
     @cached_property
-    def owners(self) -> list[Technology]:
-        return [self.technologies[name] for name in self.options.table["technology"]]
-
-    @cached_property
-    def overnight_costs(self) -> Floats:
-        """Of a MW of each option, as a budget counts it."""
-        return np.array(
-            [
-                0.0
-                if each.capital_is_sunk
-                else 1000
-                * (
-                    (each.overnight_cost_per_kw or 0)
-                    + (each.duration_hours or 0) * (each.overnight_cost_per_kwh or 0)
-                )
-                for each in self.owners
-            ]
-        )
-
-    @cached_property
     def investment(self) -> Investment:
-        finance, years, options = self.outlook.finance, np.array(self.years), self.options
-        discount = discount_factors(len(years), rate=finance.real_rate)
-        lags = np.array(
-            [(each.construction_years or finance.construction_years) - 1 for each in self.owners]
-        )
-        ages = (
-            np.subtract.outer(years, years)[:, :, None] - lags
-        )  # years × years of order × options
-        serves = (ages >= 0) & (ages < [each.life_years or np.inf for each in self.owners])
-        left = [
-            np.inf if each.remaining_years is None else each.remaining_years for each in self.owners
-        ]
-        standing = options.existing * (years[:, None] < left)
-        yearly, once = np.broadcast_to(options.rental, ages.shape).copy(), np.zeros(standing.shape)
-        for place, each in enumerate(self.owners):
+        finance, system = self.outlook.finance, self.system
+        discount = discount_factors(len(self.years), rate=finance.real_rate)
+        standing, serves = system.in_service(len(self.years))
+        yearly, once = np.broadcast_to(system.annual_cost_per_mw, serves.shape).copy(), 0 * standing
+        ages = np.cumsum(serves, axis=0) - 1
+        for place, each in enumerate(self.given.technologies[name] for name in system.owners):
             if each.production_tax_credit_per_mwh:
-                # Paid for its own years, where the rental has it spread over the plant's life.
+                # Paid for its own years, where the annual cost has it spread over the plant's life.
                 output = HOURS_PER_YEAR * self.weather.hour_weights @ self.profiles[place]
                 paid = (
                     each.production_tax_credit_per_mwh
@@ -180,35 +148,24 @@ class Horizon:
                     * (ages[..., place] < each.production_tax_credit_years)
                 )
                 yearly[..., place] += (production_credit_per_mwh(each, finance) - paid) * output
-            if self.settings.capital == "overnight":
-                yearly[..., place] -= 1000 * capital_per_kw(each, finance)
-                once[:, place] = (
-                    discount * self.overnight_costs[place] * (1 - each.investment_tax_credit)
-                )
+        if self.settings.capital == "overnight":
+            overnight = system.each("overnight_cost_per_mw")
+            yearly -= overnight * system.each("annuity")
+            once = np.outer(discount, overnight) * (1 - system.each("investment_tax_credit"))
         costs = once + np.tensordot(discount, serves * yearly, 1)
-        for name, cost, cap in zip(
-            options.table["technology"], costs.min(axis=0), options.cap, strict=True
-        ):
+        for name, cost, cap in zip(system.owners, costs.min(axis=0), system.max_mw, strict=True):
             if cost < 0 and np.isinf(cap) and name not in self.settings.max_new_mw:
                 raise InputError(
                     f"technologies.{name}: its tax credits exceed its costs within the horizon, "
                     "so there is no end to what is worth building. Add max_mw."
                 )
-        bare = Investment(
-            self.system,
-            standing,
-            1.0 * serves,
-            costs,
-            float(discount @ standing @ options.upkeep),
-            discount,
-        )
+        fixed_om = float(discount @ standing @ system.fixed_om_per_mw)
+        bare = Investment(system, standing, 1.0 * serves, costs, fixed_om, discount)
         return replace(bare, limits=tuple(self._limits(bare)))
 
     def _limits(self, investment: Investment) -> Iterator[Limit]:
-        settings, owners = self.settings, self.options.table["technology"]
-        yield from investment.caps(
-            [f"technologies.{name}.max_mw" for name in owners], self.options.cap
-        )
+        settings, owners = self.settings, self.system.owners
+        yield from investment.caps([f"technologies.{name}.max_mw" for name in owners])
         for name, most in settings.max_new_mw.items():
             yield Limit(
                 f"expansion.max_new_mw.{name}",
@@ -218,7 +175,9 @@ class Horizon:
         credits = np.array([settings.capacity_credit.get(name, 1.0) for name in owners])
         for year, label in enumerate(self.weather.years):
             if settings.budget is not None:
-                spent = np.outer(np.eye(len(self.years))[year], self.overnight_costs)
+                spent = np.outer(
+                    np.eye(len(self.years))[year], self.system.each("overnight_cost_per_mw")
+                )
                 yield Limit("expansion.budget", -spent, -settings.in_year("budget", year))
             if settings.reserve_margin is not None:
                 need = (1 + settings.reserve_margin) * self.load[self.rows(year)].max()
@@ -230,7 +189,7 @@ class Horizon:
         hours = self.settings.week_hours
         starts = week_starts(self.weather, year, hours)
         rows = slice(starts[0], starts[-1] + hours)
-        series = matched_series(self.load[rows], self.options.mean_profiles(self.profiles[:, rows]))
+        series = matched_series(self.load[rows], self.system.mean_profiles(self.profiles[:, rows]))
         series = series.reshape(len(series), len(starts), hours)
         if self.settings.week_selection == "load":
             return select_weeks(series, self.settings.weeks, on=slice(1))

@@ -11,8 +11,8 @@ from slcoe.analyses.expansion.flexibility import flexibility, room_to_move
 from slcoe.analyses.expansion.horizon import Horizon
 from slcoe.core.arrays import Floats
 from slcoe.dispatch.commitment.plan import Plan
-from slcoe.dispatch.commitment.system import Schedule
 from slcoe.dispatch.commitment.totals import COSTS, yearly_totals
+from slcoe.dispatch.commitment.weeks import Schedule
 from slcoe.prices.simulate import Sampler, simulate
 from slcoe.risk.summary import summarise
 
@@ -28,7 +28,8 @@ def by_year(horizon: Horizon, plan: Plan, schedules: Years) -> pd.DataFrame:
     ]
     table = pd.DataFrame(rows, _years(horizon))
     return table.assign(
-        investment=plan.ordered @ horizon.overnight_costs, discount_factor=plan.investment.discount
+        investment=plan.ordered @ horizon.system.each("overnight_cost_per_mw"),
+        discount_factor=plan.investment.discount,
     )
 
 
@@ -55,14 +56,11 @@ def outcomes(horizon: Horizon, plan: Plan, schedules: Years) -> dict[str, float]
 
 def repriced(horizon: Horizon, plan: Plan, schedules: Years, sampler: Sampler) -> pd.DataFrame:
     """The total cost's distribution if the dispatch stays and the prices vary."""
-    outlook, settings, plants = horizon.outlook, horizon.settings, horizon.system.plants
+    outlook, settings, system = horizon.outlook, horizon.settings, horizon.system
     output = np.array(
         [sum(each.week.weight * each.output.sum(axis=1) for each in year) for year in schedules]
     )
-    use = np.reshape(
-        [outlook.units_per_mwh(each) for each in plants.values()],
-        (len(plants), len(outlook.prices)),
-    )
+    use = system.split(system.running_costs(list(outlook.prices)).use.T)[1].T
     weights = np.zeros((1, *outlook.expected.shape))
     weights[0, :, outlook.early_years :] = (output @ use).T * plan.investment.discount
     weights *= outlook.expected
@@ -77,14 +75,14 @@ def repriced(horizon: Horizon, plan: Plan, schedules: Years, sampler: Sampler) -
 
 
 def by_technology(horizon: Horizon, megawatts: Floats) -> pd.DataFrame:
-    return pd.DataFrame([horizon.options.by_technology(row) for row in megawatts], _years(horizon))
+    return pd.DataFrame([horizon.system.by_technology(row) for row in megawatts], _years(horizon))
 
 
 def schedule_tables(horizon: Horizon, plan: Plan) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Each technology in each chosen hour, and the system in it. A store's output is net."""
     system, parts, hours = horizon.system, [], []
-    sizes = np.array([each.unit_mw or 1.0 for each in horizon.owners])
-    names = horizon.options.table["technology"].to_numpy()
+    sizes = np.array([each.unit_mw or 1.0 for each in system.assets.values()])
+    names = system.owners
     technologies = list(dict.fromkeys(names))
     member = np.equal.outer(np.array(technologies, dtype=object), names) * 1.0
     for year, (label, fleet) in enumerate(zip(horizon.weather.years, plan.fleets, strict=True)):
@@ -118,8 +116,7 @@ def schedule_tables(horizon: Horizon, plan: Plan) -> tuple[pd.DataFrame, pd.Data
 
 def reduction(horizon: Horizon) -> pd.DataFrame:
     """What the steps and the weeks keep of each year. Errors are over the series' range."""
-    renewables = list(dict.fromkeys(horizon.options.table["technology"][horizon.options.sites]))
-    rows = []
+    renewables, rows = horizon.system.renewables, []
     for year, (steps, chosen) in enumerate(zip(horizon.steps, horizon.selections, strict=True)):
         weeks = horizon.every_week(year)
         rows.append(

@@ -68,7 +68,6 @@ class ExpansionResult(PlansResult[ExpansionPlan]):
     reduction: pd.DataFrame
     confidence: float
     _merit_order: tuple[str, ...]
-    warnings: tuple[str, ...]
 
     def tables(self) -> dict[str, pd.DataFrame]:
         tables = {"expansion": self._overview(), "expansion_reduction": self.reduction}

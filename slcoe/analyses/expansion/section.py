@@ -19,10 +19,13 @@ from slcoe.analyses.content import (
 )
 from slcoe.analyses.drawing import on_weather
 from slcoe.analyses.expansion import figures as draw
-from slcoe.analyses.expansion.figures import plot
+from slcoe.analyses.headlines import of_plans
 from slcoe.core.errors import counted
+from slcoe.core.units import MONEY, Estimate
 
-__all__ = ["plot", "section"]
+
+def headlines(data: Data) -> Iterator[Estimate]:
+    return of_plans(data, "expansion", MONEY)
 
 
 def section(data: Data, style: Style) -> Section:
@@ -53,8 +56,7 @@ def section(data: Data, style: Style) -> Section:
         _operation(data, style),
         _reduction(data),
     ]
-    title = "Expansion planning" + (" (synthetic weather)" if data["synthetic"] else "")
-    return Section("expansion", title, list(_findings(data, style)), blocks)
+    return Section("expansion", "Expansion planning", list(_findings(data, style)), blocks)
 
 
 def _findings(data: Data, style: Style) -> Iterator[str]:

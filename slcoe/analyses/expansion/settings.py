@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -10,11 +10,8 @@ from pydantic import Field
 from slcoe.core.errors import Problem, counted, suggest
 from slcoe.core.tables import Amount, AmountByYear, Share, ShareByYear, Whole, any_case
 from slcoe.dispatch.commitment.settings import Commitment, commitment_problems
-from slcoe.finance.terms import Finance
-from slcoe.prices.price import Price
 from slcoe.prices.settings import Sampling
-from slcoe.system.technology import Technology
-from slcoe.weather.years import Weather
+from slcoe.system.assumptions import Assumptions
 
 PlanName = Literal["screening", "commitment"]
 Capital = Literal["annuity", "overnight"]
@@ -91,14 +88,9 @@ class ExpansionSettings(Commitment, Sampling):
             yield Problem(("reserve_margin",), "is missing. Add it, or remove capacity_credit.")
 
 
-def expansion_problems(
-    settings: ExpansionSettings,
-    technologies: Mapping[str, Technology],
-    prices: Mapping[str, Price],
-    finance: Finance,
-) -> Iterator[Problem]:
-    """What the analysis needs, and these inputs lack."""
-    yield from commitment_problems(settings, technologies, prices, finance)
+def problems(settings: ExpansionSettings, given: Assumptions) -> Iterator[Problem]:
+    technologies = given.technologies
+    yield from commitment_problems(settings, given)
     for key in ("max_new_mw", "capacity_credit"):
         for name in getattr(settings, key):
             if name not in technologies:
@@ -113,9 +105,9 @@ def expansion_problems(
             )
 
 
-def horizon_problems(settings: ExpansionSettings, weather: Weather) -> Iterator[Problem]:
+def horizon_problems(settings: ExpansionSettings, given: Assumptions) -> Iterator[Problem]:
     """Lists and weeks that do not fit the weather's years."""
-    years = len(weather.years)
+    weather, years = given.weather, len(given.weather.years)
     for key in _BY_YEAR:
         if isinstance(values := getattr(settings, key), list) and len(values) != years:
             yield Problem(

@@ -8,22 +8,24 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from slcoe.analyses.frontier import SPEC
 from slcoe.analyses.frontier.curve import Costs, Curve
 from slcoe.analyses.frontier.efficient import Frontier
 from slcoe.analyses.frontier.evidence import Paths
 from slcoe.analyses.frontier.integration import (
-    System,
+    STRATEGIES,
+    Integration,
     two_fuel_displacement,
     two_fuel_least_variance,
 )
 from slcoe.analyses.frontier.limits import TOLERANCE, FeasibleSet, Limit, stated_limits
 from slcoe.analyses.frontier.result import FrontierResult
-from slcoe.analyses.frontier.settings import FrontierSettings, frontier_problems
+from slcoe.analyses.frontier.settings import FrontierSettings
 from slcoe.analyses.lcoe.result import LcoeResult
 from slcoe.core.arrays import Floats
 from slcoe.core.errors import InfeasibleError, InputError, refuse
-from slcoe.core.parallel import using
 from slcoe.risk.measures import Measure, deviations
+from slcoe.system.assumptions import Assumptions
 
 _PATHS_SHOWN = 2**16
 _EXPLAINED = ("minimum_risk", "present", "max_risk", "risk_weight")
@@ -40,38 +42,38 @@ def system_frontier(lcoe: LcoeResult, **settings: object) -> FrontierResult:
             "efficient_frontier."
         )
     chosen = FrontierSettings(**settings)  # type: ignore[arg-type]
-    refuse(frontier_problems(chosen, lcoe._model.technologies), "system_frontier")
-    return analyse(lcoe, chosen)
+    model = lcoe._model
+    given = Assumptions(model.technologies, model.prices, model.correlations, model.finance, seed=0)
+    refuse(SPEC.problems(chosen, given), "system_frontier")
+    return SPEC.answer(chosen, given, lcoe)
 
 
 def analyse(lcoe: LcoeResult, chosen: FrontierSettings) -> FrontierResult:
-    """The whole analysis, on settings that have been checked."""
-    system = System(lcoe._model, chosen)
+    system = Integration(lcoe._model, chosen)
     size, emissions = len(system.names), system.emissions
     stated = list(stated_limits(chosen, system.names, emissions))
     frontiers, portfolios, contributions, producer = {}, {}, {}, {}
     alone: dict[str, list[float]] = {}
-    with using():
-        allowed = FeasibleSet.checked(size, [*system.limits(), *stated])
-        bare = Paths(lcoe._model, lcoe._sampler, deviations(lcoe._drawn.costs))
-        paths = bare.under(system.model)
-        for name in chosen.measures:
-            measure = Measure(name, lcoe.confidence)
-            trace = functools.partial(_trace, system)
-            frontiers[name] = paths.portfolios(measure, allowed, trace, emissions)
-            portfolios[name] = picked = _portfolios(system, paths, measure, allowed)
-            contributions[name] = pd.concat(
-                {
-                    label: paths.contributions(weights.to_numpy(), measure)
-                    for label, weights in picked.weights.iterrows()
-                    if label in _EXPLAINED
-                },
-                names=["portfolio"],
-            )
-            alone[name] = [paths.costs.risk(weights, measure) for weights in np.eye(size)]
-            if system.is_renewable.any():
-                free = FeasibleSet(size, stated)
-                producer[name] = bare.portfolios(measure, free, trace, emissions)
+    allowed = FeasibleSet.checked(size, [*system.limits(), *stated])
+    bare = Paths(lcoe._model, lcoe._sampler, deviations(lcoe._drawn.costs))
+    paths = bare.under(system.model)
+    for name in chosen.measures:
+        measure = Measure(name, lcoe.confidence)
+        trace = functools.partial(_trace, system)
+        frontiers[name] = paths.portfolios(measure, allowed, trace, emissions)
+        portfolios[name] = picked = _portfolios(system, paths, measure, allowed)
+        contributions[name] = pd.concat(
+            {
+                label: paths.contributions(weights.to_numpy(), measure)
+                for label, weights in picked.weights.iterrows()
+                if label in _EXPLAINED
+            },
+            names=["portfolio"],
+        )
+        alone[name] = [paths.costs.risk(weights, measure) for weights in np.eye(size)]
+        if system.is_renewable.any():
+            free = FeasibleSet(size, stated)
+            producer[name] = bare.portfolios(measure, free, trace, emissions)
     return FrontierResult(
         frontiers=frontiers,
         portfolios=portfolios,
@@ -91,12 +93,14 @@ def analyse(lcoe: LcoeResult, chosen: FrontierSettings) -> FrontierResult:
     )
 
 
-def _trace(system: System, curve: Curve) -> pd.DataFrame:
+def _trace(system: Integration, curve: Curve) -> pd.DataFrame:
     weights = pd.DataFrame(curve.trace(system.settings.points), columns=system.names)
     return weights.rename_axis("point")
 
 
-def _portfolios(system: System, paths: Paths, measure: Measure, allowed: FeasibleSet) -> Frontier:
+def _portfolios(
+    system: Integration, paths: Paths, measure: Measure, allowed: FeasibleSet
+) -> Frontier:
     """The portfolios that have a name: targets, the present one, and its alternatives."""
     settings, present, whole = system.settings, system.present, paths.costs
     ceiling = settings.max_risk.get(measure.name)
@@ -136,16 +140,13 @@ def _portfolios(system: System, paths: Paths, measure: Measure, allowed: Feasibl
     return picked._followed_by(strategies)
 
 
-def _strategies(system: System, curve: Curve) -> pd.DataFrame:
+def _strategies(system: Integration, curve: Curve) -> pd.DataFrame:
     safest = _two_fuel_strategy(system, curve)
-    picks = {
-        "cheapest_integration": curve.least_cost,
-        "least_risk_integration": curve.least_risk if safest is None else safest,
-    }
-    return _labelled(picks, system)
+    picks = curve.least_cost, curve.least_risk if safest is None else safest
+    return _labelled(dict(zip(STRATEGIES, picks, strict=True)), system)
 
 
-def _two_fuel_strategy(system: System, curve: Curve) -> Floats | None:
+def _two_fuel_strategy(system: Integration, curve: Curve) -> Floats | None:
     """The least-risk integration in closed form, where two fuels carry all the risk."""
     assert system.present is not None
     fuels = np.flatnonzero(~system.is_renewable & (system.present > 0))
@@ -165,12 +166,12 @@ def _two_fuel_strategy(system: System, curve: Curve) -> Floats | None:
     return weights
 
 
-def _labelled(picks: dict[str, Floats], system: System) -> pd.DataFrame:
+def _labelled(picks: dict[str, Floats], system: Integration) -> pd.DataFrame:
     index = pd.Index(list(picks), name="portfolio")
     return pd.DataFrame(np.array(list(picks.values())), index, system.names)
 
 
-def _present_warnings(system: System, limits: list[Limit]) -> Iterator[str]:
+def _present_warnings(system: Integration, limits: list[Limit]) -> Iterator[str]:
     if system.present is None:
         return
     for limit in limits:

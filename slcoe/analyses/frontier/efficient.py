@@ -12,7 +12,7 @@ import pandas as pd
 from slcoe.analyses.frontier.curve import Costs, Curve
 from slcoe.analyses.frontier.limits import FeasibleSet, stated_limits
 from slcoe.analyses.frontier.settings import Limits
-from slcoe.analyses.result import jsonable
+from slcoe.analyses.result import jsonable, plotted
 from slcoe.core.arrays import Floats
 from slcoe.core.errors import InputError, Problem, refuse, suggest
 from slcoe.core.parallel import using
@@ -74,10 +74,8 @@ class Frontier:
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw mean cost against risk, on `ax` or on a new one."""
-        from slcoe.report.plotting import plot
-
         alone = {"measures": [self.measure], "confidence": self.confidence}
-        return plot("frontier", alone | {self.measure: self.to_dict()}, ax)
+        return plotted("frontier", alone | {self.measure: self.to_dict()}, ax)
 
     def _followed_by(self, other: Frontier) -> Frontier:
         rows = (field.name for field in fields(self) if field.name not in ("measure", "confidence"))

@@ -7,14 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from slcoe.analyses.content import MEASURE_NAMES, Data, Style, sentence
+from slcoe.analyses.content import MEASURE_NAMES, Data, Figure, Style, case_name, sentence
 from slcoe.analyses.drawing import (
     FAINT,
     INK,
+    MOST_IN_LEGEND,
     Axes,
     Canvas,
     as_percent,
     describe,
+    height,
     label,
     legend,
     name_rows,
@@ -167,3 +169,24 @@ def contributions(canvas: Canvas, portfolios: Data, style: Style) -> None:
                 style.per("MWh") if key == list(portfolios)[-1] else "",
                 title=f"{sentence(PORTFOLIOS[key][0])}, by {by}",
             )
+
+
+def swept(cases: Sequence[Data], style: Style) -> list[Figure]:
+    measures = list(dict.fromkeys(m for case in cases for m in case["frontier"]["measures"]))
+
+    def draw(canvas: Canvas) -> None:
+        from matplotlib import colormaps
+
+        colours, handles = colormaps["viridis"](np.linspace(0, 0.88, len(cases))), {}
+        for ax, measure in zip(panels(canvas, len(measures), 2), measures, strict=True):
+            for case, colour in zip(cases, colours, strict=True):
+                if found := case["frontier"].get(measure):
+                    line = [column(found["points"], key) for key in ("risk", "mean")]
+                    look = {"color": colour, "markevery": [0], "markersize": 4}
+                    [handles[case_name(case)]] = ax.plot(*line, "o-", **look)
+            name_axes(ax, cases[0]["frontier"], measure, style)
+        shown = dict(list(handles.items())[:: -(-len(handles) // MOST_IN_LEGEND)])
+        legend(canvas, shown, title=label(", ".join(cases[0]["values"])), ncols=min(len(shown), 6))
+
+    size = 9, height(len(measures), 2, 3.6)
+    return [Figure("sweep_frontiers", "The efficient frontier in each case.", draw, size)]

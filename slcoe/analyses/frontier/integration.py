@@ -18,9 +18,11 @@ from slcoe.analyses.lcoe.model import LcoeModel
 from slcoe.core.arrays import Flags, Floats
 from slcoe.core.errors import dotted, listed
 
+STRATEGIES = ("cheapest_integration", "least_risk_integration")
+
 
 @dataclass(frozen=True, eq=False)
-class System:
+class Integration:
     """A study's technologies as parts of one system, with fixed shares of renewables."""
 
     bare: LcoeModel

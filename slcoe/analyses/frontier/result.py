@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from slcoe.analyses.frontier.efficient import Frontier
-from slcoe.analyses.frontier.integration import System
+from slcoe.analyses.frontier.integration import STRATEGIES, Integration
 from slcoe.analyses.result import Result, histogram, nested
 from slcoe.core.arrays import Floats
 
@@ -35,9 +35,8 @@ class FrontierResult(Result):
     technologies: pd.DataFrame
     renewable_lcoe: float | None
     paths: int
-    _system: System
+    _system: Integration
     _spreads: Floats  # technologies × the first paths
-    warnings: tuple[str, ...]
 
     def __getitem__(self, measure: str) -> Frontier:
         return self.frontiers[measure]
@@ -76,7 +75,7 @@ class FrontierResult(Result):
             for target, value in zip((entry, entry["standard_error"]), row, strict=True):
                 target.setdefault(f"risk_by_{by}", {})[name] = value
         for label, weights in picked.weights.iterrows():
-            if label.endswith("_integration"):
+            if label in STRATEGIES:
                 displaced = np.maximum(system.present - weights, 0) / system.added_share
                 portfolios[label]["displacement"] = displaced[~system.is_renewable]
         described = self.frontiers[measure].to_dict()

@@ -24,13 +24,29 @@ from slcoe.analyses.frontier.figures import (
     contributions,
     frontier_and_shares,
     named_points,
-    plot,
     risk_name,
     with_producer,
 )
+from slcoe.analyses.headlines import margin_of
 from slcoe.core.errors import listed
+from slcoe.core.units import PER_MWH, SHARE, Estimate
 
-__all__ = ["plot", "section"]
+
+def headlines(data: Data) -> Iterator[Estimate]:
+    yield Estimate(("renewable_lcoe",), data["renewable_lcoe"], PER_MWH)
+    for measure in data["measures"]:
+        point, key = data[measure]["minimum_risk"], (measure, "minimum_risk")
+        errors, title = point["standard_error"], f"Least {risk_name(data, measure)}"
+        yield Estimate(
+            (*key, "risk"), point["risk"], PER_MWH, margin_of(errors["risk"]), title=title
+        )
+        for name, weight in point["weights"].items():
+            yield Estimate(
+                (*key, "weights", name), weight, SHARE, margin_of(errors["weights"][name])
+            )
+    if len(points := data[data["measures"][0]]["points"]) > 1:
+        last = data["measures"][0], "points", len(points) - 1, "mean"
+        yield Estimate(last, points[-1]["mean"], PER_MWH, title="Least mean")
 
 
 def section(data: Data, style: Style) -> Section:

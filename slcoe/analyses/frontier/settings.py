@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
 from typing import Annotated
 
 from pydantic import Field
 
-from slcoe.core.errors import Key, Problem, suggest
+from slcoe.core.errors import Problem, unless_known
 from slcoe.core.tables import Amount, Share, Table, Whole, any_case
 from slcoe.risk.measures import MeasureName
-from slcoe.system.technology import Technology
+from slcoe.system.assumptions import Assumptions
 
 SUM_TOLERANCE = 1e-6
 
@@ -53,11 +53,11 @@ class Limits(Table):
     def unknown_names(self, known: Collection[str]) -> Iterator[Problem]:
         for key in ("min_share", "max_share"):
             for name in getattr(self, key):
-                yield from _unless_known((key, name), name, known, "a technology")
+                yield from unless_known((key, name), name, known, "a technology")
         for label, group in self.groups.items():
             for name in group.technologies:
                 key_of_group = ("groups", label, "technologies")
-                yield from _unless_known(key_of_group, name, known, "a technology")
+                yield from unless_known(key_of_group, name, known, "a technology")
 
 
 class FrontierSettings(Limits):
@@ -106,12 +106,9 @@ class FrontierSettings(Limits):
                 yield Problem(("max_risk", measure), "is not among measures. Add it there.")
 
 
-def frontier_problems(
-    settings: FrontierSettings, technologies: Mapping[str, Technology]
-) -> Iterator[Problem]:
+def problems(settings: FrontierSettings, given: Assumptions) -> Iterator[Problem]:
     """Names that are not technologies, or not of the kind that their key is for."""
-    renewable = [name for name, each in technologies.items() if each.kind == "renewable"]
-    firm = [name for name, each in technologies.items() if each.kind == "dispatchable"]
+    renewable, firm = list(given.of_kind("renewable")), list(given.of_kind("dispatchable"))
     found = list(settings.unknown_names(firm + renewable))
     for key, known, kind in [
         ("renewable_share", renewable, 'a technology with kind = "renewable"'),
@@ -120,7 +117,7 @@ def frontier_problems(
         ("present", firm + renewable, "a technology"),
     ]:
         for name in getattr(settings, key) or {}:
-            found += _unless_known((key, name), name, known, kind)
+            found += unless_known((key, name), name, known, kind)
     if renewable and not firm and sum(settings.renewable_share.values()) < 1 - SUM_TOLERANCE:
         found.append(
             Problem(
@@ -130,8 +127,3 @@ def frontier_problems(
             )
         )
     return (problem.under("frontier") for problem in found)
-
-
-def _unless_known(key: Key, name: str, known: Collection[str], kind: str) -> Iterator[Problem]:
-    if name not in known:
-        yield Problem(key, f"{name!r} is not {kind}. {suggest(name, known)}")

@@ -8,25 +8,25 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from slcoe.analyses.call import checked_call
+from slcoe.analyses.call import assume, call
+from slcoe.analyses.joint import SPEC
 from slcoe.analyses.joint.assessment import Assessor
 from slcoe.analyses.joint.frontier import Comparison, hedge
 from slcoe.analyses.joint.planner import Choice, Planner
 from slcoe.analyses.joint.result import JointResult
 from slcoe.analyses.joint.sampling import standard_errors
-from slcoe.analyses.joint.settings import JointSettings, fleet_problems, joint_problems, plants
-from slcoe.core.errors import listed, refuse
-from slcoe.core.parallel import tracked, using
-from slcoe.core.tables import checked_seed
+from slcoe.analyses.joint.settings import JointSettings
+from slcoe.core.errors import listed
+from slcoe.core.parallel import tracked
 from slcoe.dispatch.hours import Hours
 from slcoe.dispatch.merit_order import Dispatch, MeritOrder, Quadratic
 from slcoe.finance.terms import Finance
 from slcoe.prices.outlook import Outlook
 from slcoe.prices.price import Correlation, Price
 from slcoe.prices.simulate import Sampler
-from slcoe.system.checks import carbon_warnings
-from slcoe.system.fleet import Options
+from slcoe.system.assumptions import Assumptions
 from slcoe.system.scenarios import Scenarios
+from slcoe.system.system import System
 from slcoe.system.technology import Technology
 from slcoe.weather.years import Weather
 
@@ -47,109 +47,75 @@ def joint_risk(
     The inputs are those of `optimal_mix` and `simulate_lcoe`. `settings` are the keys of
     `[joint]`, and those of `[weather]` that cut the years.
     """
-    tables = technologies, prices, correlations, finance
-    weather, known, outlook, chosen = checked_call(
-        JointSettings, joint_problems, (load, profiles), tables, settings
+    given = assume(technologies, prices, finance=finance, correlations=correlations, seed=seed)
+    return call(SPEC, given, settings, load, profiles)
+
+
+def analyse(given: Assumptions, settings: JointSettings) -> JointResult:
+    weather, system = given.weather, given.system(settings.kinds)
+    sampler, outlook = Sampler(settings.sampler, given.seed), paid_prices(given, system, settings)
+    planner = planner_for(weather, system, outlook, settings, sampler)
+    fresh = Scenarios.of(outlook, replace(sampler, stream=1), settings.paths)
+    assessor = Assessor(planner.system, planner.hours, planner.dispatch, settings.confidence)
+    comparison, choices = Comparison(assessor, fresh), _choices(planner)
+    if settings.capacity_mw is None:
+        choice = choices[settings.risk_weight]
+    else:
+        choice = Choice(planner.system.given(settings.capacity_mw), planner.dispatch)
+    neutral = comparison.fresh_cost(choices[0.0]) if choices else None
+
+    def measured(each: Choice) -> dict[str, float]:
+        point = comparison.point(each)
+        point["co2_t_per_mwh"] *= 1 if settings.has_emissions else np.nan
+        return point | (hedge(comparison.fresh_cost(each), neutral) if neutral else {})
+
+    points = {weight: measured(each) for weight, each in choices.items()}
+    point = measured(choice) if choice.gap is None else points[settings.risk_weight]
+    assessor = comparison.assessors(choice)[0]
+    by_year, lifetime = assessor.by_year(choice.fleet)
+    calendar = pd.Index(outlook.calendar[outlook.early_years :], name="year")
+    return JointResult.of(
+        settings,
+        weather,
+        assessor,
+        choice.fleet,
+        point=pd.Series(point),
+        frontier=pd.DataFrame.from_dict(points, orient="index").rename_axis("risk_weight"),
+        by_year=by_year.set_axis(calendar),
+        lifetime=pd.Series(lifetime),
+        standard_errors=standard_errors(planner, assessor, choice),
+        _neutral=None if neutral is None else neutral.drawn,
+        warnings=(
+            *_warnings(given.technologies, settings, point, len(weather.years)),
+            *_tail_warnings(assessor, outlook, settings, choice),
+        ),
     )
-    refuse(fleet_problems(chosen, known, list(weather.profiles)), "The input")
-    return analyse(weather, known, outlook, chosen, checked_seed(seed))
 
 
-def analyse(
-    weather: Weather,
-    technologies: Mapping[str, Technology],
-    every_price: Outlook,
-    settings: JointSettings,
-    seed: int,
-) -> JointResult:
-    """The whole analysis, on inputs that have been checked."""
-    sampler, prices, finance = (
-        Sampler(settings.sampler, seed),
-        every_price.prices,
-        every_price.finance,
-    )
-    with using():
-        outlook = paid_prices(technologies, prices, every_price.correlations, finance, settings)
-        planner = planner_for(weather, technologies, outlook, settings, sampler)
-        fresh = Scenarios.of(outlook, replace(sampler, stream=1), settings.paths)
-        assessor = Assessor(planner.options, planner.hours, planner.dispatch, settings.confidence)
-        comparison, choices = Comparison(assessor, fresh), _choices(planner)
-        if settings.capacity_mw is None:
-            choice = choices[settings.risk_weight]
-        else:
-            choice = Choice(planner.options.given(settings.capacity_mw), planner.dispatch)
-        neutral = comparison.fresh_cost(choices[0.0]) if choices else None
-
-        def measured(each: Choice) -> dict[str, float]:
-            point = comparison.point(each)
-            point["co2_t_per_mwh"] *= 1 if settings.has_emissions else np.nan
-            return point | (hedge(comparison.fresh_cost(each), neutral) if neutral else {})
-
-        points = {weight: measured(each) for weight, each in choices.items()}
-        point = measured(choice) if choice.gap is None else points[settings.risk_weight]
-        assessor = comparison.assessors(choice)[0]
-        by_year, lifetime = assessor.by_year(choice.fleet)
-        calendar = pd.Index(outlook.calendar[outlook.early_years :], name="year")
-        return JointResult.of(
-            settings,
-            weather,
-            assessor,
-            choice.fleet,
-            point=pd.Series(point),
-            frontier=pd.DataFrame.from_dict(points, orient="index").rename_axis("risk_weight"),
-            by_year=by_year.set_axis(calendar),
-            lifetime=pd.Series(lifetime),
-            standard_errors=standard_errors(planner, assessor, choice),
-            _neutral=None if neutral is None else neutral.drawn,
-            warnings=(
-                *weather.warnings,
-                *_warnings(technologies, outlook, settings, point, len(weather.years)),
-                *_tail_warnings(assessor, outlook, settings, choice),
-            ),
-        )
-
-
-def paid_prices(
-    technologies: Mapping[str, Technology],
-    prices: Mapping[str, Price],
-    correlations: Sequence[Correlation],
-    finance: Finance,
-    settings: JointSettings,
-) -> Outlook:
+def paid_prices(given: Assumptions, system: System, settings: JointSettings) -> Outlook:
     """The prices that the dispatch depends on, over the horizon."""
-    whole = Outlook(prices, correlations, finance, settings.horizon_years)
-    uses = [whole.units_per_mwh(plant) for plant in plants(settings, technologies).values()]
+    bought = {name for each in system.assets.values() for name in each.purchases}
     paid = {
-        name: price
-        for at, (name, price) in enumerate(prices.items())
-        if name in settings.basket or any(use[at] for use in uses)
+        name: each for name, each in given.prices.items() if name in {*settings.basket, *bought}
     }
-    pairs = [pair for pair in correlations if set(pair.between) <= set(paid)]
-    outlook = replace(whole, prices=paid, correlations=pairs)
+    pairs = [pair for pair in given.correlations if set(pair.between) <= set(paid)]
+    outlook = Outlook(paid, pairs, given.finance, settings.horizon_years)
     outlook.refuse_overflow()
     return outlook
 
 
 def planner_for(
-    weather: Weather,
-    technologies: Mapping[str, Technology],
-    outlook: Outlook,
-    settings: JointSettings,
-    sampler: Sampler,
+    weather: Weather, system: System, outlook: Outlook, settings: JointSettings, sampler: Sampler
 ) -> Planner:
-    dispatched, scenarios = (
-        plants(settings, technologies),
-        Scenarios.of(outlook, sampler, settings.paths),
-    )
+    scenarios = Scenarios.of(outlook, sampler, settings.paths)
     dispatch: Dispatch
     if settings.alpha is None:
-        dispatch = MeritOrder.of(scenarios, outlook, dispatched, settings.value_of_lost_load or 0.0)
+        dispatch = MeritOrder.of(scenarios, outlook, system, settings.value_of_lost_load or 0.0)
     else:
         dispatch = Quadratic.of(
             scenarios, outlook, settings.alpha, settings.basket, settings.co2_t_per_mwh or 0.0
         )
-    options = Options.of(technologies, dispatched, outlook.finance, weather)
-    return Planner(options, Hours(weather, options.sites), dispatch, settings)
+    return Planner(system, Hours(weather, system), dispatch, settings)
 
 
 def _choices(planner: Planner) -> dict[float, Choice]:
@@ -165,12 +131,10 @@ def _choices(planner: Planner) -> dict[float, Choice]:
 
 def _warnings(
     technologies: Mapping[str, Technology],
-    outlook: Outlook,
     settings: JointSettings,
     point: Mapping[str, float],
     years: int,
 ) -> Iterator[str]:
-    yield from carbon_warnings(plants(settings, technologies), outlook.prices)
     used = [name for name in technologies if f"technology_mw.{name}" in point]
     if overruns := [name for name in used if technologies[name].overnight_cost_relative_std]:
         yield f"joint takes the overnight cost of {listed(overruns)} at its mean, with no risk."

@@ -11,11 +11,11 @@ import pandas as pd
 from slcoe.analyses.joint.problem import Exposure, mean_weights
 from slcoe.core.arrays import Floats
 from slcoe.dispatch.hours import Hours, Shortfalls
-from slcoe.dispatch.merit_order import Dispatch, Rates
+from slcoe.dispatch.merit_order import Dispatch
 from slcoe.risk.measures import tail_size, value_at_risk
 from slcoe.risk.sampling import BATCHES, batch_error, standard_error
 from slcoe.risk.summary import PERCENTILES, STATISTICS, summarise
-from slcoe.system.fleet import Options
+from slcoe.system.system import Rates, System
 
 SOURCES = ("prices", "weather", "interaction")
 
@@ -57,7 +57,7 @@ class Amounts:
 class Assessor:
     """One way to run the plants, on one set of paths."""
 
-    options: Options
+    system: System
     hours: Hours
     dispatch: Dispatch
     confidence: float
@@ -68,7 +68,7 @@ class Assessor:
 
     def cost(self, fleet: Floats) -> Amounts:
         """The levelised yearly cost."""
-        return self._amounts(self.exposure, fleet, self.options.fixed_cost(fleet))
+        return self._amounts(self.exposure, fleet, self.system.fixed_costs(fleet).sum())
 
     def levelised(self, rates: Rates, fleet: Floats) -> Amounts:
         return self._amounts(Exposure.of(self.dispatch, rates, self.hours.years), fleet, 0.0)
@@ -86,7 +86,7 @@ class Assessor:
         scenarios = self.dispatch.scenarios
         alone = np.eye(len(scenarios.discount))[year]
         weights = self.dispatch.weigh(self.dispatch.cost, alone, scenarios.weather(1), 1)[:, 0]
-        costs = self.options.fixed_cost(fleet) + weights @ self._shortfalls(fleet).values.T
+        costs = self.system.fixed_costs(fleet).sum() + weights @ self._shortfalls(fleet).values.T
         drawn = costs[np.arange(len(costs)), scenarios.weather(self.hours.years)[:, year]]
         return Amounts(drawn, costs.mean(axis=1), self.confidence, scenarios.replicates), costs
 
@@ -110,7 +110,7 @@ class Assessor:
 
         It is shared among a technology's sites as their capacity is, or evenly if they have none.
         """
-        found, owners = self._shortfalls(fleet), self.options.table["technology"].to_numpy()
+        found, owners = self._shortfalls(fleet), self.system.owners
         names = list(dict.fromkeys(owners))
         owned = np.array([owners == name for name in names], dtype=float)
         shares = np.where((owned @ fleet)[:, None] > 0, owned * fleet, owned)
@@ -122,7 +122,7 @@ class Assessor:
             mean, cvard = (
                 np.tensordot(each, found.slopes, 2) for each in (part.mean_weights, excess)
             )
-            effects.append(shares @ np.column_stack([self.options.rental + mean, cvard]))
+            effects.append(shares @ np.column_stack([self.system.annual_cost_per_mw + mean, cvard]))
         columns = ["mean_per_mw", "cvard_per_mw"]
         errors = pd.DataFrame(batch_error(np.array(effects[1:])), names, columns)
         table = pd.DataFrame(effects[0], names, columns).join(errors.add_suffix("_standard_error"))

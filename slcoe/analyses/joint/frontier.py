@@ -36,7 +36,7 @@ class Comparison:
         for prefix, cost in {"": seen.cost(fleet), "fresh_": self.fresh_cost(choice)}.items():
             for name in ("mean", "cvard"):
                 row[prefix + name], row[f"{prefix}{name}_standard_error"] = cost.estimate(name)
-        load, options = seen.hours.load_mwh.mean(), seen.options
+        load, system = seen.hours.load_mwh.mean(), seen.system
         row |= {
             "gap": np.nan if choice.gap is None else choice.gap,
             "carbon_charge_per_t": choice.charge,
@@ -44,8 +44,10 @@ class Comparison:
             "co2_t_per_mwh": seen.expected(seen.dispatch.co2, fleet) / load,
             "unserved_share": seen.expected(seen.dispatch.unserved, fleet) / load,
         }
-        row |= options.by_technology(fleet).add_prefix("technology_mw.").to_dict()
-        return row | dict(zip("capacity_mw." + options.table.index, fleet, strict=True))
+        row |= system.by_technology(fleet).add_prefix("technology_mw.").to_dict()
+        return row | {
+            f"capacity_mw.{name}": mw for name, mw in zip(system.assets, fleet, strict=True)
+        }
 
 
 def hedge(cost: Amounts, other: Amounts) -> dict[str, float]:

@@ -20,7 +20,7 @@ from slcoe.core.arrays import Floats, Integers
 from slcoe.core.errors import InfeasibleError, SolverError
 from slcoe.dispatch.hours import Hours
 from slcoe.dispatch.merit_order import Dispatch, MeritOrder
-from slcoe.system.fleet import Options
+from slcoe.system.system import System
 
 _BLEND_GAP = 5e-7
 _MOST_CHARGES = 80
@@ -47,13 +47,13 @@ class _Attempt:
 
 @dataclass(frozen=True, eq=False)
 class Planner:
-    options: Options
+    system: System
     hours: Hours
     dispatch: Dispatch
     settings: JointSettings
 
     def best(self, risk_weight: float, start: Choice | None) -> Choice:
-        fleet = self.options.existing if start is None else start.fleet
+        fleet = self.system.existing_mw if start is None else start.fleet
         plan = self._uncharged.solve(risk_weight, fleet)
         if isinstance(self.dispatch, MeritOrder) and self.settings.max_co2_t_per_mwh is not None:
             free = self._attempted(0.0, self.dispatch, plan)
@@ -66,7 +66,7 @@ class Planner:
         rates = dispatch.charged(charge) if isinstance(dispatch, MeritOrder) else dispatch.cost
         exposure, confidence = Exposure.of(dispatch, rates, years), self.settings.confidence
         whole = Problem(
-            self.options, self.hours, dispatch.terms, exposure, confidence, np.arange(years)
+            self.system, self.hours, dispatch.terms, exposure, confidence, np.arange(years)
         )
         return self.on_years(whole, whole.years)
 
@@ -97,7 +97,7 @@ class Planner:
         return min(limits.values(), default=None)
 
     def _least_unmet(self, years: Integers) -> float:
-        fullest = np.minimum(self.options.cap, 1e4 * self.hours.mean_load)
+        fullest = np.minimum(self.system.max_mw, 1e4 * self.hours.mean_load)
         unmet = self.hours.shortfalls(fullest, self.dispatch.terms).values[:, 0]
         return float(unmet[years].sum() / self.hours.load_mwh[years].sum())
 

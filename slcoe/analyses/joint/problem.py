@@ -13,10 +13,10 @@ import numpy as np
 from slcoe.core.arrays import Floats, Integers
 from slcoe.core.errors import SolverError
 from slcoe.dispatch.hours import Hours, Terms
-from slcoe.dispatch.merit_order import Dispatch, Rates
+from slcoe.dispatch.merit_order import Dispatch
 from slcoe.optim import bundle
 from slcoe.risk.measures import tail_weights
-from slcoe.system.fleet import Options
+from slcoe.system.system import Rates, System
 
 SLACK = 1e-7
 """The most by which an answer may break a limit, as a share of the load."""
@@ -75,7 +75,7 @@ class Problem:
     """`years` says which weather year each of the exposure's stands for. `most_unmet` caps the
     share of the load that renewables leave."""
 
-    options: Options
+    system: System
     hours: Hours
     terms: Terms
     exposure: Exposure
@@ -85,8 +85,8 @@ class Problem:
 
     def solve(self, risk_weight: float, start: Floats) -> Plan:
         """Breaking the limit carries a penalty, which is raised until the answer keeps it."""
-        options, unit = self.options, self.hours.mean_load
-        lower, upper = options.existing / unit, options.cap / unit
+        system, unit = self.system, self.hours.mean_load
+        lower, upper = system.existing_mw / unit, system.max_mw / unit
         point = np.clip(start / unit, lower, upper)
         money = self._size(point, risk_weight, 1.0)
         penalty = 3.0
@@ -104,7 +104,9 @@ class Problem:
                 money *= size
             else:
                 fleet = np.select(
-                    [point == lower, point == upper], [options.existing, options.cap], point * unit
+                    [point == lower, point == upper],
+                    [system.existing_mw, system.max_mw],
+                    point * unit,
                 )
                 return Plan(fleet, bound * money, (best.value - bound) / size)
         raise SolverError("The search for the best fleet did not settle within the limits.")
@@ -114,7 +116,7 @@ class Problem:
 
     def _size(self, point: Floats, risk_weight: float, money: float) -> float:
         """The objective in units of `money`, with subsidies counted as costs."""
-        fixed = self.options.fixed_cost(point * self.hours.mean_load) / money
+        fixed = self.system.fixed_costs(point * self.hours.mean_load).sum() / money
         size = self._trial(point, risk_weight, money, 0.0).value - fixed + abs(fixed)
         return size if size > 1e-9 else 1.0
 
@@ -125,7 +127,7 @@ class Problem:
     def _trial(
         self, point: Floats, risk_weight: float, money: float, penalty: float
     ) -> bundle.Trial:
-        hours, unit, options = self.hours, self.hours.mean_load, self.options
+        hours, unit, system = self.hours, self.hours.mean_load, self.system
         fleet = point * unit
         found = hours.shortfalls(fleet, self.terms)
         weights = np.zeros_like(found.values)
@@ -135,8 +137,10 @@ class Problem:
                 found.values[self.years], self.confidence
             )
         # Fixed costs alone are a plane too, and keep the bound finite where sites have no cap.
-        heights = options.fixed_cost(fleet) + np.array([0.0, (weights * found.values).sum()])
-        slopes = options.rental + np.outer([0, 1], np.tensordot(weights, found.slopes, 2))
+        heights = system.fixed_costs(fleet).sum() + np.array([0.0, (weights * found.values).sum()])
+        slopes = system.annual_cost_per_mw + np.outer(
+            [0, 1], np.tensordot(weights, found.slopes, 2)
+        )
         if self.most_unmet is not None:
             falls = found.slopes[self.years, 0].sum(axis=0) / hours.load_mwh[self.years].sum()
             heights = np.append(heights, heights[1] + money * penalty * self._excess(found.values))

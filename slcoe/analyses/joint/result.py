@@ -12,7 +12,7 @@ import pandas as pd
 
 from slcoe.analyses.joint.assessment import SOURCES, Assessor
 from slcoe.analyses.joint.settings import JointSettings
-from slcoe.analyses.result import Result, entry, grouped, histogram, nested
+from slcoe.analyses.result import Result, by_technology, entry, grouped, histogram, nested
 from slcoe.core.arrays import Floats
 from slcoe.core.errors import InputError
 from slcoe.core.parallel import using
@@ -41,7 +41,6 @@ class JointResult(Result):
     lifetime: pd.Series
     marginal_effects: pd.DataFrame
     standard_errors: pd.DataFrame
-    warnings: tuple[str, ...]
     _settings: JointSettings
     _assessor: Assessor
     _neutral: Floats | None
@@ -65,7 +64,7 @@ class JointResult(Result):
             ),
             "unserved_mwh": assessor.levelised(dispatch.unserved, fleet),
         }
-        sites = len(assessor.options.sites)
+        sites = len(assessor.system.sites)
         burnt = np.eye(len(dispatch.cost.base))[: len(fleet) - sites]
         output = [
             *[np.nan] * sites,
@@ -75,7 +74,7 @@ class JointResult(Result):
         return cls(
             years=weather.years,
             synthetic=weather.synthetic,
-            fleet=assessor.options.table[["technology", "existing_mw"]].assign(
+            fleet=assessor.system.table()[["technology", "existing_mw"]].assign(
                 capacity_mw=fleet, output_mwh=output
             ),
             samples=pd.DataFrame({name: each.drawn for name, each in amounts.items()}),
@@ -93,7 +92,7 @@ class JointResult(Result):
 
     @property
     def technology_mw(self) -> pd.Series:
-        return self.fleet.groupby("technology", sort=False)["capacity_mw"].sum()
+        return by_technology(self.fleet)
 
     @property
     def mean(self) -> float:

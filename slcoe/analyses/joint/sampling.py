@@ -27,7 +27,7 @@ def standard_errors(planner: Planner, assessor: Assessor, choice: Choice) -> pd.
     cost, count = assessor.cost(choice.fleet), planner.hours.years
     estimates = {("outcome", name): cost.estimate(name)[0] for name in ("mean", "cvard")}
     if choice.gap is not None:
-        built = planner.options.by_technology(choice.fleet)
+        built = planner.system.by_technology(choice.fleet)
         estimates |= {("technology", name): mw for name, mw in built.items()}
     table = pd.Series(estimates).rename_axis(["kind", "name"]).to_frame("estimate")
 
@@ -61,7 +61,7 @@ def _again(
         fleet, built = choice.fleet, []
         if choice.gap is not None:
             fleet = vary(steered, case).solve(planner.settings.risk_weight, fleet).fleet
-            built = planner.options.by_technology(fleet).tolist()
+            built = planner.system.by_technology(fleet).tolist()
         problem = vary(paid, case)
         mean, cvar = (problem.value(fleet, weight) for weight in (0, 1))
         return [mean, cvar - mean, *built]

@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import reduce
+from operator import getitem
+from typing import Any
 
 from slcoe.analyses.content import (
     Data,
@@ -17,10 +20,28 @@ from slcoe.analyses.content import (
 )
 from slcoe.analyses.drawing import on_weather
 from slcoe.analyses.joint import figures as draw
-from slcoe.analyses.joint.figures import plot
 from slcoe.core.errors import counted, listed
+from slcoe.core.units import MW, PER_YEAR, Estimate
+from slcoe.risk.intervals import student
+from slcoe.risk.sampling import BATCHES
 
-__all__ = ["plot", "section"]
+
+def headlines(data: Data) -> Iterator[Estimate]:
+    def estimate(key: tuple[str, ...], unit: str, title: str) -> Estimate:
+        margins: list[Any] = []
+        for source, samples in (("monte_carlo", BATCHES), ("weather_years", len(data["years"]))):
+            is_given = unit == MW and data["gap"] is None
+            error: Any = 0.0 if is_given else reduce(getitem, key, data["error_by_source"][source])
+            margins.append(error and student(samples) * error)
+        value: Any = reduce(getitem, key, data)
+        return Estimate(
+            key, value, unit, margins[0], margins[1], title=title, line="".join(key[1:])
+        )
+
+    yield estimate(("mean",), PER_YEAR, "Joint mean")
+    yield estimate(("cvard",), PER_YEAR, "Joint CVaRD")
+    for name in data["technology_mw"]:
+        yield estimate(("technology_mw", name), MW, "Joint fleet")
 
 
 def section(data: Data, style: Style) -> Section:
@@ -50,8 +71,7 @@ def section(data: Data, style: Style) -> Section:
             )
         )
     blocks += [_errors(data, style), *_frontier(data, style), _fleet(data)]
-    title = "Prices and weather together" + (" (synthetic weather)" if data["synthetic"] else "")
-    return Section("joint", title, list(_findings(data, style)), blocks)
+    return Section("joint", "Prices and weather together", list(_findings(data, style)), blocks)
 
 
 def _findings(data: Data, style: Style) -> Iterator[str]:

@@ -2,20 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from typing import Annotated, Literal
 
 from pydantic import Field
 
-from slcoe.core.errors import Problem, suggest
+from slcoe.core.errors import Problem, suggest, unless_known
 from slcoe.core.tables import Amount, Positive, Share, Whole, any_case, one_or_table
-from slcoe.finance.terms import Finance
-from slcoe.prices.price import Price
 from slcoe.prices.settings import MAX_SAMPLES, Sampling
-from slcoe.system.checks import forecast_problems
-from slcoe.system.fleet import of_kind, plant_problems
-from slcoe.system.sites import at_site, matching, renewable_problems, renewables
-from slcoe.system.technology import Technology
+from slcoe.system.assets import at_site
+from slcoe.system.assumptions import Assumptions
 
 DispatchKind = Literal["quadratic", "merit_order"]
 
@@ -64,6 +60,10 @@ class JointSettings(Sampling):
         return {self.follows: 1.0} if isinstance(self.follows, str) else dict(self.follows or {})
 
     @property
+    def kinds(self) -> list[str]:
+        return ["renewable", "dispatchable"] if self.dispatch == "merit_order" else ["renewable"]
+
+    @property
     def has_emissions(self) -> bool:
         return self.dispatch == "merit_order" or self.co2_t_per_mwh is not None
 
@@ -85,24 +85,9 @@ class JointSettings(Sampling):
             yield Problem(("follows",), f"sums to {total:.8g}. Make it sum to 1.")
 
 
-def plants(
-    settings: JointSettings, technologies: Mapping[str, Technology]
-) -> dict[str, Technology]:
-    """The technologies that are dispatched by name."""
-    return of_kind(technologies, "dispatchable") if settings.dispatch == "merit_order" else {}
-
-
-def joint_problems(
-    settings: JointSettings,
-    technologies: Mapping[str, Technology],
-    prices: Mapping[str, Price],
-    finance: Finance,
-) -> Iterator[Problem]:
-    """What the analysis needs, and these inputs lack."""
-    dispatched = plants(settings, technologies)
-    yield from renewable_problems(technologies, finance, needed=settings.dispatch == "quadratic")
-    yield from forecast_problems(prices, finance)
-    if finance.wacc_nominal is None:
+def problems(settings: JointSettings, given: Assumptions) -> Iterator[Problem]:
+    prices, dispatched = given.prices, given.of_kind(*{*settings.kinds} - {"renewable"})
+    if given.finance.wacc_nominal is None:
         yield Problem(
             ("finance", "wacc_nominal"), "is missing. Add the discount rate, such as 0.07."
         )
@@ -113,32 +98,23 @@ def joint_problems(
             f'{len(dispatched)}. Change them, or write "quadratic".',
         )
     for name in settings.basket:
-        if name not in prices:
-            yield Problem(
-                ("joint", "follows"), f"{name!r} is not in [prices]. {suggest(name, prices)}"
-            )
-        elif prices[name].price == 0:
+        yield from unless_known(("joint", "follows"), name, prices, "in [prices]")
+        if name in prices and prices[name].price == 0:
             yield Problem(("prices", name, "price"), "is 0, so alpha cannot follow it. Raise it.")
     per_path = settings.horizon_years * (2 + len(prices) + len(dispatched) // 8)
     if settings.paths * per_path > MAX_SAMPLES // 2:
         most = MAX_SAMPLES // 2 // per_path
         yield Problem(("joint", "paths"), f"would not fit in memory. Give at most {most:,}.")
-    yield from plant_problems(dispatched, finance)
 
 
-def fleet_problems(
-    settings: JointSettings, technologies: Mapping[str, Technology], columns: Sequence[str]
-) -> Iterator[Problem]:
+def fleet_problems(settings: JointSettings, given: Assumptions) -> Iterator[Problem]:
     """What is wrong with a given fleet."""
-    owners = {
-        site: technology
-        for technology in renewables(technologies).values()
-        for site in matching(technology.profiles, columns)
-    }
-    owners |= plants(settings, technologies)
+    places = given.places(settings.kinds)
     for name, capacity in (settings.capacity_mw or {}).items():
         key = ("joint", "capacity_mw", name)
-        if name not in owners:
-            yield Problem(key, f"is not a site or a dispatched plant. {suggest(name, owners)}")
-        elif capacity < (standing := at_site(owners[name].existing_mw, name, 0)):
+        if name not in places:
+            yield Problem(key, f"is not a site or a dispatched plant. {suggest(name, places)}")
+            continue
+        owner, column = places[name]
+        if capacity < (standing := at_site(given.technologies[owner].existing_mw, column, 0)):
             yield Problem(key, f"is below the {standing:g} MW that exist. It includes them.")

@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from slcoe.analyses.call import assume, call
+from slcoe.analyses.lcoe import SPEC
 from slcoe.analyses.lcoe.model import LcoeModel
 from slcoe.analyses.lcoe.result import LcoeResult
 from slcoe.analyses.lcoe.sampling import Drawn, draw
-from slcoe.analyses.lcoe.settings import LcoeSettings, generators, lcoe_problems
-from slcoe.core.errors import listed, refuse
-from slcoe.core.parallel import using
-from slcoe.core.tables import checked_seed, named_tables
+from slcoe.analyses.lcoe.settings import GENERATORS, LcoeSettings
+from slcoe.core.errors import listed
 from slcoe.finance.terms import Finance
 from slcoe.prices.price import CARBON, Correlation, Price
 from slcoe.prices.simulate import Sampler
-from slcoe.system.checks import carbon_warnings, checked_prices, price_problems
+from slcoe.system.assumptions import Assumptions
 from slcoe.system.technology import Technology
 
 
@@ -32,39 +32,23 @@ def simulate_lcoe(
     `technologies` and `prices` map names to tables; a DataFrame with a row for each name
     serves too. `settings` are the keys of `[lcoe]`, such as `paths` and `sampler`.
     """
-    chosen = LcoeSettings(**settings)  # type: ignore[arg-type]
-    technologies = named_tables(Technology, technologies, "technologies")
-    prices, correlations, finance = checked_prices(prices, correlations, finance)
-    problems = [
-        *price_problems(technologies, prices, correlations),
-        *lcoe_problems(chosen, technologies, prices, finance),
-    ]
-    refuse(problems, "simulate_lcoe")
-    return analyse(technologies, prices, finance, correlations, chosen, checked_seed(seed))
+    given = assume(technologies, prices, finance=finance, correlations=correlations, seed=seed)
+    return call(SPEC, given, settings)
 
 
-def analyse(
-    technologies: Mapping[str, Technology],
-    prices: Mapping[str, Price],
-    finance: Finance,
-    correlations: Sequence[Correlation],
-    chosen: LcoeSettings,
-    seed: int,
-) -> LcoeResult:
-    """The whole analysis, on inputs that have been checked."""
-    model = LcoeModel(generators(technologies), prices, finance, correlations)
-    sampler = Sampler(chosen.sampler, seed)
-    with using():
-        model.outlook.refuse_overflow()
-        drawn = draw(model, sampler, chosen)
+def analyse(given: Assumptions, chosen: LcoeSettings) -> LcoeResult:
+    model = LcoeModel(given.of_kind(*GENERATORS), given.prices, given.finance, given.correlations)
+    sampler = Sampler(chosen.sampler, given.seed)
+    model.outlook.refuse_overflow()
+    drawn = draw(model, sampler, chosen)
     labels = [f"{name}'s LCOE" for name in model.technologies]
     warnings = (
-        *_input_warnings(technologies, prices),
+        *_input_warnings(given.technologies, given.prices),
         *(chosen.thin_tail(drawn.paths) if model.covariance.any() else ()),
         *model.outlook.heavy_tails(dict(zip(labels, model.weights, strict=True)), drawn.paths),
         *_target_warnings(drawn, chosen),
     )
-    return LcoeResult(model, sampler, chosen.confidence, drawn, warnings)
+    return LcoeResult(model, sampler, chosen.confidence, drawn, warnings=warnings)
 
 
 def _target_warnings(drawn: Drawn, settings: LcoeSettings) -> Iterator[str]:
@@ -82,7 +66,6 @@ def _input_warnings(
     for name, technology in technologies.items():
         if technology.kind == "storage":
             yield f"{name} is storage, which generates nothing, so it has no LCOE."
-    yield from carbon_warnings(technologies, prices)
     used = {CARBON, *(technology.fuel for technology in technologies.values())}
     if unused := [name for name in prices if name not in used]:
         yield f"No technology has {listed(unused)} as its fuel, so no LCOE depends on that price."

@@ -10,14 +10,13 @@ import numpy as np
 import pandas as pd
 
 from slcoe.analyses.lcoe.plant import SOURCES, Plant
-from slcoe.analyses.lcoe.settings import pays_prices
 from slcoe.core.arrays import Floats
 from slcoe.finance.terms import Finance
 from slcoe.prices.outlook import Outlook
 from slcoe.prices.price import CARBON, Correlation, Price
 from slcoe.prices.process import PriceProcess
 from slcoe.prices.simulate import Sampler, simulate
-from slcoe.system.costs import year_weights
+from slcoe.system.costs import purchases, year_weights
 from slcoe.system.technology import Technology
 
 PARTS = ("capital", "fixed_om", "variable_om", "fuel", "co2", "tax_credits")
@@ -51,7 +50,7 @@ class LcoeModel:
 
     @cached_property
     def outlook(self) -> Outlook:
-        paying = [each for each in self.technologies.values() if pays_prices(each, self.prices)]
+        paying = [each for each in self.technologies.values() if purchases(each, self.prices)]
         longest = max((technology.life_years or 1 for technology in paying), default=1)
         return Outlook(self.prices, self.correlations, self.finance, longest)
 
@@ -64,11 +63,10 @@ class LcoeModel:
         """What each price in each year adds to the expected LCOE: technologies × prices × years."""
         weights = np.zeros((len(self.technologies), *self.outlook.expected.shape))
         for row, technology in zip(weights, self.technologies.values(), strict=True):
-            if not pays_prices(technology, self.prices):
-                continue
-            use, first = self.outlook.units_per_mwh(technology), self.outlook.early_years
-            shares = year_weights(technology, self.finance)
-            row[:, first : first + len(shares)] = np.outer(use, shares)
+            if bought := purchases(technology, self.prices):
+                shares, first = year_weights(technology, self.finance), self.outlook.early_years
+                use = [bought.get(name, 0.0) for name in self.prices]
+                row[:, first : first + len(shares)] = np.outer(use, shares)
         return weights * self.outlook.expected
 
     @cached_property

@@ -16,8 +16,9 @@ import numpy as np
 
 from slcoe.core.arrays import Floats
 from slcoe.core.errors import SolverError
+from slcoe.core.units import HOURS_PER_YEAR
 from slcoe.finance.terms import Finance
-from slcoe.system.costs import HOURS_PER_YEAR, fixed_cost, production_credit_per_mwh
+from slcoe.system.costs import fixed_cost, production_credit_per_mwh
 from slcoe.system.technology import Technology
 
 SOURCES = ("overnight cost", "capacity factor")

@@ -37,7 +37,6 @@ class LcoeResult(Result):
     _sampler: Sampler
     confidence: float
     _drawn: Drawn
-    warnings: tuple[str, ...]
 
     def __post_init__(self) -> None:
         self._drawn.costs.flags.writeable = False

@@ -29,6 +29,8 @@ from slcoe.analyses.drawing import (
     panels,
     stack_rows,
 )
+from slcoe.analyses.headlines import margin_of
+from slcoe.core.units import PER_MWH, Estimate
 
 _PARTS = {
     "capital": ("capital", "#332288"),
@@ -39,6 +41,18 @@ _PARTS = {
     "tax_credits": ("tax credits", "#999999"),
 }
 _MOST_PANELS, _MOST_BARS = 12, 8
+
+
+def headlines(data: Data) -> Iterator[Estimate]:
+    for name, each in data["technologies"].items():
+        for key, title in {
+            "expected": "Expected LCOE",
+            "mean": "",
+            "std": "",
+            "cvard": "CVaRD",
+        }.items():
+            where, margin = ("technologies", name, key), margin_of(each["standard_error"].get(key))
+            yield Estimate(where, each[key], PER_MWH, margin, title=title, line=name)
 
 
 def section(data: Data, style: Style) -> Section:

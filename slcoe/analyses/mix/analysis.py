@@ -8,6 +8,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from slcoe.analyses.call import assume, call
+from slcoe.analyses.mix import SPEC
 from slcoe.analyses.mix.economics import economics
 from slcoe.analyses.mix.problem import MixProblem, Solutions
 from slcoe.analyses.mix.result import MixResult
@@ -16,15 +18,11 @@ from slcoe.analyses.mix.settings import MixSettings
 from slcoe.analyses.mix.simpler import MODELS, simpler_mix
 from slcoe.core.arrays import Floats
 from slcoe.core.errors import InputError
-from slcoe.core.parallel import using
-from slcoe.core.tables import checked_seed, named_tables
+from slcoe.core.units import HOURS_PER_YEAR
 from slcoe.finance.terms import Finance
 from slcoe.risk.intervals import few_years
-from slcoe.system.costs import HOURS_PER_YEAR
-from slcoe.system.sites import checked_weather, renewable_problems, site_table
+from slcoe.system.assumptions import Assumptions
 from slcoe.system.technology import Technology
-from slcoe.weather.settings import Calendar
-from slcoe.weather.years import Weather
 
 
 def optimal_mix(
@@ -42,61 +40,47 @@ def optimal_mix(
     zone. `settings` are the keys of `[mix]`, such as `alpha`, and those of `[weather]` that
     cut the years: `years`, `year_start_month`, `year_timezone` and `keep_part_years`.
     """
-    calendar, chosen = Calendar.split_from(settings, MixSettings)
-    technologies = named_tables(Technology, technologies, "technologies")
-    finance = Finance(**dict(finance or {}))
-    problems = renewable_problems(technologies, finance)
-    weather = checked_weather(load, profiles, technologies, calendar, problems)
-    return analyse(weather, technologies, finance, chosen, checked_seed(seed))
+    given = assume(technologies, None, finance=finance, seed=seed)
+    return call(SPEC, given, settings, load, profiles)
 
 
-def analyse(
-    weather: Weather,
-    technologies: Mapping[str, Technology],
-    finance: Finance,
-    settings: MixSettings,
-    seed: int,
-) -> MixResult:
-    """The whole analysis, on inputs that have been checked."""
-    with using():
-        problem = MixProblem.of(weather, site_table(technologies, finance, weather))
-        alpha = settings.alpha or alpha_from_price(problem, settings.observed_price_per_mwh or 0.0)
-        best = problem.solve(np.array([alpha]))
-        capacity, outcomes = best.capacity[0], best.outcomes.iloc[0]
-        found = economics(weather, problem, capacity, alpha)
-        mean_variance = _mean_variance(problem, settings, capacity, alpha)
-        result = MixResult(
-            alpha=alpha,
-            years=weather.years,
-            synthetic=weather.synthetic,
-            **outcomes.to_dict(),
-            total_cost_without_renewables=float(found.total_value.sum()),
-            **vars(found),
-            simpler_models=_models(problem, [alpha], best).loc[alpha],
-            alpha_sweep=_alpha_sweep(problem, settings.alpha_sweep),
-            mean_variance=mean_variance,
-            warnings=(
-                *weather.warnings,
-                *(few_years("mix", len(weather.years)) if settings.bootstrap else ()),
-            ),
-        )
-        if len(weather.years) == 1 or not settings.bootstrap:
-            return result
-        resampler = Resampler(problem, best, alpha, seed)
-        bootstrap = resampler.bootstrap(settings.bootstrap)
-        intervals, by_year = resampler.intervals(bootstrap), resampler.by_year(weather.years)
-        built = (bootstrap["site"] > problem.existing + 1e-7 * problem.unit).mean()
-        return replace(
-            result,
-            sites=result.sites.assign(share_of_resamples_built=built),
-            bootstrap=bootstrap,
-            intervals=intervals,
-            by_year=by_year,
-            planning=resampler.planning_value(by_year),
-            convergence=resampler.convergence(intervals) if settings.convergence else None,
-            target_error=settings.target_error,
-            years_needed=resampler.years_needed(intervals, settings.target_error),
-        )
+def analyse(given: Assumptions, settings: MixSettings) -> MixResult:
+    weather = given.weather
+    problem = MixProblem.of(weather, given.system(["renewable"]))
+    alpha = settings.alpha or alpha_from_price(problem, settings.observed_price_per_mwh or 0.0)
+    best = problem.solve(np.array([alpha]))
+    capacity, outcomes = best.capacity[0], best.outcomes.iloc[0]
+    found = economics(weather, problem, capacity, alpha)
+    mean_variance = _mean_variance(problem, settings, capacity, alpha)
+    result = MixResult(
+        alpha=alpha,
+        years=weather.years,
+        synthetic=weather.synthetic,
+        **outcomes.to_dict(),
+        total_cost_without_renewables=float(found.total_value.sum()),
+        **vars(found),
+        simpler_models=_models(problem, [alpha], best).loc[alpha],
+        alpha_sweep=_alpha_sweep(problem, settings.alpha_sweep),
+        mean_variance=mean_variance,
+        warnings=tuple(few_years("mix", len(weather.years)) if settings.bootstrap else ()),
+    )
+    if len(weather.years) == 1 or not settings.bootstrap:
+        return result
+    resampler = Resampler(problem, best, alpha, given.seed)
+    bootstrap = resampler.bootstrap(settings.bootstrap)
+    intervals, by_year = resampler.intervals(bootstrap), resampler.by_year(weather.years)
+    built = (bootstrap["site"] > problem.existing + 1e-7 * problem.unit).mean()
+    return replace(
+        result,
+        sites=result.sites.assign(share_of_resamples_built=built),
+        bootstrap=bootstrap,
+        intervals=intervals,
+        by_year=by_year,
+        planning=resampler.planning_value(by_year),
+        convergence=resampler.convergence(intervals) if settings.convergence else None,
+        target_error=settings.target_error,
+        years_needed=resampler.years_needed(intervals, settings.target_error),
+    )
 
 
 def alpha_from_price(problem: MixProblem, mean_price: float) -> float:
@@ -146,7 +130,7 @@ def _mean_variance(
 
     budget = terms.budget_per_year
     if budget is None:
-        budget = float((best - problem.existing) @ problem.rental)
+        budget = float((best - problem.existing) @ problem.annual_cost)
     found = mean_variance_mix(problem, terms, budget)
     equivalent = (terms.exponent, terms.variance_weight) == (2, 1) and found.multiplier > 0
     return pd.Series(
@@ -166,5 +150,7 @@ def _table(problem: MixProblem, solutions: Solutions) -> pd.DataFrame:
         f"technology_mw.{name}": mw
         for name, mw in problem.by_technology(solutions.capacity).items()
     }
-    sites = pd.DataFrame(solutions.capacity, columns="capacity_mw." + problem.sites.index)
+    sites = pd.DataFrame(
+        solutions.capacity, columns=[f"capacity_mw.{name}" for name in problem.system.sites]
+    )
     return pd.concat([solutions.outcomes, pd.DataFrame(totals), sites], axis=1)

@@ -13,7 +13,7 @@ import pandas as pd
 from slcoe.analyses.mix.problem import MixProblem
 from slcoe.core.arrays import Floats
 from slcoe.core.errors import SolverError
-from slcoe.system.costs import HOURS_PER_YEAR
+from slcoe.core.units import HOURS_PER_YEAR
 from slcoe.weather.years import Weather
 
 _CERTIFICATE_TOLERANCE = 1e-9
@@ -41,15 +41,15 @@ def economics(weather: Weather, problem: MixProblem, capacity: Floats, alpha: fl
     mean_price, mean_output = weights @ price, weights @ output
 
     revenue = HOURS_PER_YEAR * (problem.profiles @ (weights * price))  # per MW
-    energy = HOURS_PER_YEAR * problem.sites["capacity_factor"].to_numpy()
+    energy = HOURS_PER_YEAR * problem.capacity_factors
     energy = np.where(energy > 0, energy, np.nan)
-    new = capacity - problem.existing
-    paid = new * problem.rental + problem.existing * problem.sites["fixed_om_per_mw"].to_numpy()
-    sites = problem.sites[["technology", "capacity_factor", "existing_mw", "max_mw"]].assign(
+    paid, sites = problem.system.fixed_costs(capacity), problem.system.table().rename_axis("site")
+    sites.insert(1, "capacity_factor", problem.capacity_factors)
+    sites = sites.assign(
         capacity_mw=capacity,
-        lcoe=problem.rental / energy,
+        lcoe=problem.annual_cost / energy,
         value_factor=revenue / energy / (mean_price or np.nan),
-        profit_per_mwh=(revenue - problem.rental) / energy,
+        profit_per_mwh=(revenue - problem.annual_cost) / energy,
         rent_per_year=capacity * revenue - paid,
     )
 
@@ -92,15 +92,15 @@ def economics(weather: Weather, problem: MixProblem, capacity: Floats, alpha: fl
 
 def _certify(problem: MixProblem, capacity: Floats, alpha: float, revenue: Floats) -> float:
     """Theorem 1: a site that could grow makes no profit, and one that could shrink no loss."""
-    profit = revenue - problem.rental
+    profit = revenue - problem.annual_cost
     breach = np.maximum(profit * (capacity < problem.cap), -profit * (capacity > problem.existing))
     first_revenue = 2 * alpha * HOURS_PER_YEAR * problem.unit * problem.second_moments[-2, :-2]
-    scale = np.maximum(first_revenue, np.abs(problem.rental))
+    scale = np.maximum(first_revenue, np.abs(problem.annual_cost))
     shares = np.maximum(breach, 0) / np.where(scale > 0, scale, 1.0)
     if not shares.max() <= _CERTIFICATE_TOLERANCE:
         site = int(np.nan_to_num(shares, nan=np.inf).argmax())
         raise SolverError(
-            f"The mix is not optimal: {problem.sites.index[site]} has a profit of "
+            f"The mix is not optimal: {list(problem.system.sites)[site]} has a profit of "
             f"{profit[site]:.3g} per MW and year at {capacity[site]:,.1f} MW."
         )
     return float(shares.max()) + 0.0

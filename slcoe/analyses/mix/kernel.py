@@ -1,6 +1,6 @@
 """The compiled solver for the piecewise quadratic system cost.
 
-In scaled units the cost is `rental · x + mean(max(load - profiles · x, 0)²)`. Over the hours
+In scaled units the cost is `fixed_cost · x + mean(max(load - profiles · x, 0)²)`. Over the hours
 with no curtailment it is a quadratic, known from one Gram matrix per year. Newton's method
 minimises that quadratic, moves the hours that changed side in or out of it, and repeats.
 """
@@ -41,14 +41,14 @@ class Anchor(NamedTuple):
 def solve_each(
     anchor: Anchor,
     weights: Floats,
-    rentals: Floats,
+    fixed_costs: Floats,
     lower: Floats,
     upper: Floats,
     chained: bool,
     mixes: Floats,
     moments: Floats,
 ) -> bool:
-    """Solve for each row of year `weights` and `rentals`; False if any solve fails.
+    """Solve for each row of year `weights` and `fixed_costs`; False if any solve fails.
 
     Writes the mix, and the means of dispatchable output and its square. With `chained`, all
     rows have the same weights, and each solve starts from the one before.
@@ -64,7 +64,9 @@ def solve_each(
                 moved[hour] = False
             reach[0] = 0
             _blend(anchor.grams, weights[row], gram)
-        if not _descend(anchor, weights[row], rentals[row], lower, upper, x, gram, moved, reach):
+        if not _descend(
+            anchor, weights[row], fixed_costs[row], lower, upper, x, gram, moved, reach
+        ):
             return False
         products = _times_residual(gram, x)
         for site in range(sites):
@@ -77,7 +79,7 @@ def solve_each(
 def _descend(
     anchor: Anchor,
     weights: Floats,
-    rental: Floats,
+    fixed_cost: Floats,
     lower: Floats,
     upper: Floats,
     x: Floats,
@@ -92,7 +94,7 @@ def _descend(
     for _ in range(_MOST_STEPS):
         optimal = True
         for i in range(sites):
-            slope[i], small[i] = rental[i] - 2 * products[i], _TOLERANCE * anchor.worth[i] / 2
+            slope[i], small[i] = fixed_cost[i] - 2 * products[i], _TOLERANCE * anchor.worth[i] / 2
             optimal &= downhill(slope[i], x[i], lower[i], upper[i]) <= 2 * small[i]
             for j in range(sites):
                 hessian[i, j] = 2 * gram[max(i, j), min(i, j)]
@@ -106,7 +108,7 @@ def _descend(
             for i in range(sites):
                 x[i] = target[i] if length == 1 else start[i] + length * (target[i] - start[i])
                 promised += slope[i] * (x[i] - start[i])
-                spent += rental[i] * (x[i] - start[i])
+                spent += fixed_cost[i] * (x[i] - start[i])
             _move_hours(anchor, weights, x, gram, moved, reach)
             products = _times_residual(gram, x)
             if spent + _mean_square(products, x) - before <= 1e-4 * promised + 1e-13:

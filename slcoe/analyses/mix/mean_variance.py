@@ -31,12 +31,12 @@ def mean_variance_mix(problem: MixProblem, terms: MeanVariance, budget: float) -
     means = moments[-1, :-1]
     values, vectors = np.linalg.eigh(moments[:-1, :-1] - np.outer(means, means))
     root = np.sqrt(np.maximum(values, 0))[:, None] * vectors.T
-    mix = cp.Variable(len(problem.rental))
+    mix = cp.Variable(len(problem.annual_cost))
     mean, variance = means[-1] - means[:-1] @ mix, cp.sum_squares(root[:, -1] - root[:, :-1] @ mix)
     lower, upper = problem.existing / unit, problem.cap / unit
     capped = np.flatnonzero(np.isfinite(upper))
-    money = unit * (np.abs(problem.rental).max() or 1.0)
-    affordable = (problem.rental * unit / money) @ (mix - lower) <= budget / money
+    money = unit * (np.abs(problem.annual_cost).max() or 1.0)
+    affordable = (problem.annual_cost * unit / money) @ (mix - lower) <= budget / money
     limits = [affordable, mix >= lower, *([mix[capped] <= upper[capped]] if len(capped) else [])]
     # The two terms in MW, over the larger of their scales.
     scale = max(unit**exponent, terms.variance_weight * unit**2)
@@ -72,7 +72,7 @@ def mean_variance_mix(problem: MixProblem, terms: MeanVariance, budget: float) -
     capacity = np.clip(mix.value * unit, problem.existing, problem.cap)
     for bound in (problem.existing, problem.cap):
         capacity = np.where(np.abs(capacity - bound) < 1e-7 * unit, bound, capacity)
-    binding = budget - (capacity - problem.existing) @ problem.rental <= 1e-5 * money
+    binding = budget - (capacity - problem.existing) @ problem.annual_cost <= 1e-5 * money
     return MeanVarianceMix(
         capacity, float(affordable.dual_value) * scale / money if binding else 0.0
     )

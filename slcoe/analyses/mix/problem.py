@@ -13,7 +13,8 @@ from slcoe.analyses.mix.kernel import Anchor, solve_each
 from slcoe.core.arrays import Floats, Integers
 from slcoe.core.errors import SolverError
 from slcoe.core.parallel import distribute, spread
-from slcoe.system.costs import HOURS_PER_YEAR
+from slcoe.core.units import HOURS_PER_YEAR
+from slcoe.system.system import System
 from slcoe.weather.resampling import distinct_rows
 from slcoe.weather.years import Weather
 
@@ -30,33 +31,30 @@ class Solutions:
 
 
 class MixProblem:
-    """Choose capacities for the least yearly cost: rentals, plus alpha × dispatchable output².
+    """Choose capacities for the least yearly cost: fixed costs, plus alpha × dispatchable output².
 
     Inside, power is in units of the mean load, so the answer does not depend on the units.
     """
 
-    def __init__(self, series: Floats, bounds: Integers, unit: float, sites: pd.DataFrame) -> None:
-        self._series, self.bounds, self.unit, self.sites = series, bounds, unit, sites
-        self.rental, self.existing, self.cap = (
-            np.array(sites[key], dtype=float)
-            for key in ("annual_cost_per_mw", "existing_mw", "max_mw")
-        )
+    def __init__(self, series: Floats, bounds: Integers, unit: float, system: System) -> None:
+        self._series, self.bounds, self.unit, self.system = series, bounds, unit, system
+        self.annual_cost = system.annual_cost_per_mw
+        self.existing, self.cap = system.existing_mw, system.max_mw
         self.years, self.profiles, self.load = len(bounds) - 1, series[:-2], series[-2] * unit
 
     @classmethod
-    def of(cls, weather: Weather, sites: pd.DataFrame) -> MixProblem:
+    def of(cls, weather: Weather, system: System) -> MixProblem:
         load = weather.load.to_numpy(dtype=float)
         unit = float(weather.yearly_means(load).mean())
-        series = np.empty((len(sites) + 2, len(load)))
-        for row, site in zip(series, sites.index, strict=False):
-            row[:] = weather.profiles[site].to_numpy(dtype=float)
-        series[-2], series[-1] = load / unit, 1.0
-        return cls(series, weather.bounds, unit, sites)
+        series = np.vstack([system.profiles(weather), load / unit, np.ones(len(load))])
+        return cls(series, weather.bounds, unit, system)
 
-    def renewable_cost(self, capacity: Floats) -> Floats:
-        """Rentals on new capacity, and upkeep on what stands."""
-        upkeep = self.existing @ self.sites["fixed_om_per_mw"].to_numpy()
-        return np.asarray((capacity - self.existing) @ self.rental + upkeep)
+    def fixed_cost(self, capacity: Floats) -> Floats:
+        return np.asarray(self.system.fixed_costs(capacity).sum(axis=-1))
+
+    @cached_property
+    def capacity_factors(self) -> Floats:
+        return self.second_moments[-1, :-2]
 
     @cached_property
     def second_moments(self) -> Floats:
@@ -70,7 +68,7 @@ class MixProblem:
 
     def by_technology(self, capacity: Floats) -> dict[str, Floats]:
         """Each row's total for each technology."""
-        owners = self.sites["technology"].to_numpy()
+        owners = self.system.owners
         return {name: capacity[:, owners == name].sum(axis=1) for name in dict.fromkeys(owners)}
 
     def year(self, place: int) -> MixProblem:
@@ -85,7 +83,7 @@ class MixProblem:
 
     def _on(self, series: Floats) -> MixProblem:
         bounds = np.array([0, series.shape[1]])
-        return MixProblem(np.ascontiguousarray(series), bounds, self.unit, self.sites)
+        return MixProblem(np.ascontiguousarray(series), bounds, self.unit, self.system)
 
     def solve(self, alphas: Floats) -> Solutions:
         """The best mix on all years for each alpha, each solve starting from the one before."""
@@ -134,7 +132,7 @@ class MixProblem:
     def yearly_costs(self, capacity: Floats, alpha: float) -> Floats:
         """What each row of capacities costs in each year."""
         squares = self.yearly_dispatch(capacity)[1]
-        return self.renewable_cost(capacity)[:, None] + alpha * HOURS_PER_YEAR * squares
+        return self.fixed_cost(capacity)[:, None] + alpha * HOURS_PER_YEAR * squares
 
     def measure(self, capacity: Floats, alphas: Floats | float) -> Solutions:
         """The outcomes of mixes that were chosen some other way, on all years."""
@@ -176,11 +174,11 @@ class MixProblem:
     def _run(
         self, anchor: Anchor, weights: Floats, alphas: Floats, chained: bool
     ) -> tuple[Floats, Floats]:
-        rentals = np.outer(1 / (alphas * HOURS_PER_YEAR * self.unit), self.rental)
-        mixes, moments = np.empty(rentals.shape), np.empty((len(weights), 2))
+        fixed_costs = np.outer(1 / (alphas * HOURS_PER_YEAR * self.unit), self.annual_cost)
+        mixes, moments = np.empty(fixed_costs.shape), np.empty((len(weights), 2))
         bounds = self.existing / self.unit, self.cap / self.unit
         if not solve_each(
-            anchor, np.ascontiguousarray(weights), rentals, *bounds, chained, mixes, moments
+            anchor, np.ascontiguousarray(weights), fixed_costs, *bounds, chained, mixes, moments
         ):
             raise SolverError(
                 "The search for the best mix did not reach the conditions of optimality. Check "
@@ -213,7 +211,7 @@ class MixProblem:
         curtailed = means - load + output
         curtailed[curtailed < 1e-12 * load] = 0.0
         values = (
-            self.renewable_cost(capacity) + alphas * HOURS_PER_YEAR * squares,
+            self.fixed_cost(capacity) + alphas * HOURS_PER_YEAR * squares,
             output / np.where(load > 0, load, np.inf),
             curtailed / np.where(output > 0, output, np.inf),
             2 * alphas * means,

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from slcoe.analyses.mix.problem import OUTCOMES
-from slcoe.analyses.result import Result, grouped, nested
+from slcoe.analyses.result import Result, by_technology, grouped, nested
 
 _BINS = 30
 _GROUPS = {"technology": "technology_mw", "site": "capacity_mw"}
@@ -43,7 +43,6 @@ class MixResult(Result):
     simpler_models: pd.DataFrame
     alpha_sweep: pd.DataFrame | None
     mean_variance: pd.Series | None
-    warnings: tuple[str, ...]
     bootstrap: pd.DataFrame | None = None
     intervals: pd.DataFrame | None = None
     by_year: pd.DataFrame | None = None
@@ -59,7 +58,7 @@ class MixResult(Result):
 
     @property
     def technology_mw(self) -> pd.Series:
-        return self.sites.groupby("technology", sort=False)["capacity_mw"].sum()
+        return by_technology(self.sites)
 
     @property
     def adequacy_cost(self) -> float:

@@ -149,7 +149,7 @@ class Resampler:
         estimate = self._values(best)[0]
         ends = interval(estimate, self._values(jackknife), bootstrap.to_numpy())
         # No interval reaches past what is possible. Only a subsidy can make a cost negative.
-        least = [-np.inf if self.problem.rental.min() < 0 else 0.0, 0.0, 0.0, 0.0]
+        least = [-np.inf if self.problem.annual_cost.min() < 0 else 0.0, 0.0, 0.0, 0.0]
         floor = self._values(Solutions(self.problem.existing[None], pd.DataFrame([least])))[0]
         most = pd.DataFrame([[np.inf, np.inf, 1.0, np.inf]])
         ceiling = self._values(Solutions(self.problem.cap[None], most))[0]
@@ -165,12 +165,8 @@ class Resampler:
 
     @cached_property
     def _labels(self) -> pd.MultiIndex:
-        sites = self.problem.sites
-        kinds = {
-            "outcome": OUTCOMES,
-            "technology": sites["technology"].unique(),
-            "site": sites.index,
-        }
+        system = self.problem.system
+        kinds = {"outcome": OUTCOMES, "technology": system.renewables, "site": list(system.sites)}
         labels = [(kind, name) for kind, names in kinds.items() for name in names]
         # Levels in order of appearance keep the index sorted, as pandas wants for look-ups.
         levels = [list(kinds), list(dict.fromkeys(name for _, name in labels))]

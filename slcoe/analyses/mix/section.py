@@ -18,13 +18,20 @@ from slcoe.analyses.content import (
     power_unit,
 )
 from slcoe.analyses.drawing import on_weather
+from slcoe.analyses.headlines import resampled
 from slcoe.analyses.mix import figures as draw
-from slcoe.analyses.mix.figures import plot
 from slcoe.core.errors import counted
-
-__all__ = ["plot", "section"]
+from slcoe.core.units import MW, PER_MWH, PER_YEAR, SHARE, Estimate
 
 _FOLDED_ABOVE = 10
+
+
+def headlines(data: Data) -> Iterator[Estimate]:
+    yield resampled(data, ("total_cost",), PER_YEAR, "Mix cost")
+    yield resampled(data, ("penetration",), SHARE, "Penetration")
+    yield resampled(data, ("mean_price",), PER_MWH)
+    for name in data["technology_mw"]:
+        yield resampled(data, ("technology_mw", name), MW, "Mix capacity")
 
 
 def section(data: Data, style: Style) -> Section:
@@ -91,8 +98,7 @@ def section(data: Data, style: Style) -> Section:
             "having planned on that year alone."
         )
         blocks.append(figure("years", caption, draw.years, 3.0))
-    title = "Wind and solar mix" + (" (synthetic weather)" if data["synthetic"] else "")
-    return Section("mix", title, list(_findings(data, style)), blocks)
+    return Section("mix", "Wind and solar mix", list(_findings(data, style)), blocks)
 
 
 def _findings(data: Data, style: Style) -> Iterator[str]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from slcoe.analyses.mix.problem import MixProblem
 from slcoe.core.arrays import Floats
-from slcoe.system.costs import HOURS_PER_YEAR
+from slcoe.core.units import HOURS_PER_YEAR
 
 MODELS = ("constant", "decoupled")
 
@@ -20,11 +20,11 @@ def simpler_mix(problem: MixProblem, model: str, alpha: float) -> tuple[Floats, 
     In `constant` the price falls as mean output rises. In `decoupled` it stays where it
     stands today, until mean output meets mean load.
     """
-    factors = problem.sites["capacity_factor"].to_numpy()
+    factors = problem.capacity_factors
     capacity = problem.existing.copy()
-    unmet = max(problem.unit - capacity @ factors, 0.0)
+    unmet = max(problem.unit - float(capacity @ factors), 0.0)
     todays_price = 2 * alpha * problem.existing_dispatch
-    lcoe = problem.rental / np.where(factors > 0, HOURS_PER_YEAR * factors, np.nan)
+    lcoe = problem.annual_cost / np.where(factors > 0, HOURS_PER_YEAR * factors, np.nan)
     for site in np.argsort(lcoe, kind="stable")[: np.count_nonzero(factors)]:
         if lcoe[site] < 0:
             wanted = np.inf
@@ -33,6 +33,6 @@ def simpler_mix(problem: MixProblem, model: str, alpha: float) -> tuple[Floats, 
         else:
             wanted = unmet if lcoe[site] < todays_price else 0.0
         capacity[site] = min(capacity[site] + max(wanted, 0) / factors[site], problem.cap[site])
-        unmet = max(problem.unit - capacity @ factors, 0.0)
+        unmet = max(problem.unit - float(capacity @ factors), 0.0)
     hourly = alpha * unmet**2 if model == "constant" else todays_price * unmet
-    return capacity, float(problem.renewable_cost(capacity) + HOURS_PER_YEAR * hourly)
+    return capacity, float(problem.fixed_cost(capacity) + HOURS_PER_YEAR * hourly)

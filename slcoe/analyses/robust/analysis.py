@@ -9,27 +9,22 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from slcoe.analyses.call import checked_call
-from slcoe.analyses.robust import trials
+from slcoe.analyses.call import assume, call
+from slcoe.analyses.robust import SPEC, trials
 from slcoe.analyses.robust.history import History
 from slcoe.analyses.robust.result import RobustPlan, RobustResult
-from slcoe.analyses.robust.settings import RobustSettings, robust_problems, split_problems
+from slcoe.analyses.robust.settings import RobustSettings
 from slcoe.analyses.robust.stress import Stress, Stresses
-from slcoe.core.errors import refuse
-from slcoe.core.parallel import using
-from slcoe.core.tables import checked_seed
+from slcoe.core.units import HOURS_PER_YEAR
 from slcoe.dispatch.commitment.investment import Investment
 from slcoe.dispatch.commitment.plan import Plan
 from slcoe.dispatch.commitment.planning import optimise
-from slcoe.dispatch.commitment.system import Block, System
+from slcoe.dispatch.commitment.weeks import Block, Grid
 from slcoe.finance.terms import Finance
-from slcoe.prices.outlook import Outlook
 from slcoe.prices.price import Price
-from slcoe.system.checks import carbon_warnings
-from slcoe.system.costs import HOURS_PER_YEAR
-from slcoe.system.fleet import Options, of_kind
+from slcoe.system.assumptions import Assumptions
+from slcoe.system.system import System
 from slcoe.system.technology import Technology
-from slcoe.weather.years import Weather
 
 
 def robust_plan(
@@ -47,90 +42,73 @@ def robust_plan(
     The inputs are those of `joint_risk`; a region's own load is a column of `profiles`.
     `settings` are the keys of `[robust]`, and those of `[weather]` that cut the years.
     """
-    tables = technologies, prices, (), finance
-    weather, known, outlook, chosen = checked_call(
-        RobustSettings, robust_problems, (load, profiles), tables, settings
+    given = assume(technologies, prices, finance=finance, seed=seed)
+    return call(SPEC, given, settings, load, profiles)
+
+
+def analyse(given: Assumptions, settings: RobustSettings) -> RobustResult:
+    weather, lines = (
+        given.weather,
+        {name: each.asset(name) for name, each in settings.lines.items()},
     )
-    refuse(split_problems(chosen, weather), "The input")
-    return analyse(weather, known, outlook, chosen, checked_seed(seed))
+    whole = System(
+        {**given.system().assets, **lines}, (*settings.regions,) or (None,), settings.vehicles
+    )
+    rates = whole.running_costs(list(given.prices))
+    running = rates.at(given.outlook(settings.horizon_years).levelised)
+    history = History(weather, whole, settings, whole.split(running)[1])
+    system = Grid.of(whole, settings, history.peak_mw)
+    investment, stresses = _investment(system, settings), Stresses(history, given.seed)
 
+    def planned(weeks: Sequence[Stress]) -> Plan:
+        return optimise(
+            investment,
+            _blocks(history, weeks),
+            gap=settings.gap,
+            seconds=settings.time_limit_seconds,
+        )
 
-def analyse(
-    weather: Weather,
-    technologies: Mapping[str, Technology],
-    outlook: Outlook,
-    settings: RobustSettings,
-    seed: int,
-) -> RobustResult:
-    """The whole analysis, on inputs that have been checked."""
-    plants = of_kind(technologies, "dispatchable")
-    with using():
-        options = Options.with_storage(technologies, outlook.finance, weather)
-        history = History(
-            weather, options, settings, outlook.running_costs(plants, outlook.levelised)
+    plans = {"nominal": planned([])}
+    weeks = stresses.weeks(
+        list(dict.fromkeys(settings.stress)), system.split(plans["nominal"].fleets[0])[0]
+    )
+    if high := [each for each in weeks if each.goal == "highest"]:
+        plans["high_load"] = planned(high)
+    plans["robust"] = plans["high_load"] if weeks == high else planned(weeks)
+    for safer, name in pairwise(reversed(plans) if settings.weighting == "typical" else ()):
+        plans[name] = _cheaper(plans[name], plans[safer])
+    found = {
+        name: RobustPlan(
+            outcomes=trials.outcomes(plan, history),
+            units=system.table().assign(capacity_mw=plan.fleets[0]),
+            stress_weeks=trials.on_stress_weeks(plan, weeks),
+            held_out_by_year=by_year,
+            held_out=overall,
         )
-        system = replace(
-            System.of(technologies, options, settings, history.peak_mw),
-            regions=tuple(settings.regions) or (None,),
-            lines=settings.lines,
-            vehicles=settings.vehicles,
-        )
-        options = _with_lines(options, settings)
-        investment, stresses = _investment(system, options, settings), Stresses(history, seed)
-
-        def planned(weeks: Sequence[Stress]) -> Plan:
-            return optimise(
-                investment,
-                _blocks(history, weeks),
-                gap=settings.gap,
-                seconds=settings.time_limit_seconds,
-            )
-
-        plans = {"nominal": planned([])}
-        weeks = stresses.weeks(
-            list(dict.fromkeys(settings.stress)), system.split(plans["nominal"].fleets[0])[0]
-        )
-        if high := [each for each in weeks if each.goal == "highest"]:
-            plans["high_load"] = planned(high)
-        plans["robust"] = plans["high_load"] if weeks == high else planned(weeks)
-        for safer, name in pairwise(reversed(plans) if settings.weighting == "typical" else ()):
-            plans[name] = _cheaper(plans[name], plans[safer])
-        found = {
-            name: RobustPlan(
-                outcomes=trials.outcomes(plan, history),
-                units=options.table[["technology", "existing_mw", "max_mw"]].assign(
-                    capacity_mw=plan.fleets[0]
-                ),
-                stress_weeks=trials.on_stress_weeks(plan, weeks),
-                held_out_by_year=by_year,
-                held_out=overall,
-            )
-            for name, plan in plans.items()
-            for by_year, overall in [trials.on_held_out_years(plan, history)]
-        }
-        site_mw = system.split(plans["robust"].fleets[0])[0]
-        return RobustResult(
-            plans=found,
-            planning_years=tuple(weather.years[at] for at in history.planning),
-            held_out_years=tuple(history.held_out),
-            synthetic=weather.synthetic,
-            load_growth=history.load_growth,
-            typical_weeks=trials.typical_weeks(history),
-            stress_weeks=trials.against_history(weeks, history, site_mw),
-            stress_hours=trials.stress_hours(weeks, system, site_mw),
-            ambiguity=trials.ambiguity_sets(weeks, system),
-            joint_states=stresses.joint_states(),
-            warnings=(
-                *weather.warnings,
-                *carbon_warnings(plants, outlook.prices),
-                *_warnings(found, settings),
-                *[
-                    "Technologies name regions, but the study has no [robust.regions], so they "
-                    "share one."
-                ]
-                * (not settings.regions and any(each.region for each in technologies.values())),
-            ),
-        )
+        for name, plan in plans.items()
+        for by_year, overall in [trials.on_held_out_years(plan, history)]
+    }
+    site_mw = system.split(plans["robust"].fleets[0])[0]
+    return RobustResult(
+        plans=found,
+        planning_years=tuple(weather.years[at] for at in history.planning),
+        held_out_years=tuple(history.held_out),
+        synthetic=weather.synthetic,
+        load_growth=history.load_growth,
+        typical_weeks=trials.typical_weeks(history),
+        stress_weeks=trials.against_history(weeks, history, site_mw),
+        stress_hours=trials.stress_hours(weeks, system, site_mw),
+        ambiguity=trials.ambiguity_sets(weeks, system),
+        joint_states=stresses.joint_states(),
+        warnings=(
+            *_warnings(found, settings),
+            *[
+                "Technologies name regions, but the study has no [robust.regions], so they "
+                "share one."
+            ]
+            * (not settings.regions and any(each.region for each in system.assets.values())),
+        ),
+    )
 
 
 def _cheaper(plan: Plan, safer: Plan) -> Plan:
@@ -138,48 +116,19 @@ def _cheaper(plan: Plan, safer: Plan) -> Plan:
     return replace(safer, bound=plan.bound) if safer.cost < plan.cost else plan
 
 
-def _with_lines(options: Options, settings: RobustSettings) -> Options:
-    table = options.table.copy()
-    for name, line in settings.lines.items():
-        most = line.existing_mw if line.annual_cost_per_kw is None else line.max_mw
-        table.loc[name] = [
-            name,
-            line.existing_mw,
-            np.inf if most is None else most,
-            1000 * (line.annual_cost_per_kw or 0),
-            0.0,
-        ]
-    return replace(options, table=table)
-
-
-def _investment(system: System, options: Options, settings: RobustSettings) -> Investment:
-    serves, owners = np.ones((1, 1, len(options.table))), options.table["technology"]
-    bare = Investment(
-        system,
-        options.existing[None],
-        serves,
-        options.rental[None],
-        options.fixed_cost(options.existing),
-        np.ones(1),
-    )
-    names = [_cap_name(name, settings) for name in owners]
-    limits = bare.caps(names, options.cap)
-    if settings.min_renewable_mw:
+def _investment(system: Grid, settings: RobustSettings) -> Investment:
+    standing, costs = system.existing_mw[None], system.annual_cost_per_mw[None]
+    fixed_om = float(system.fixed_costs(system.existing_mw).sum())
+    bare = Investment(system, standing, np.ones((1, *costs.shape)), costs, fixed_om, np.ones(1))
+    limits = bare.caps([_cap_name(name, settings) for name in system.owners])
+    kinds = np.array([each.kind for each in system.assets.values()])
+    if least := settings.min_renewable_mw:
         limits.append(
-            bare.on_fleet(
-                "robust.min_renewable_mw",
-                0,
-                1.0 * owners.index.isin(system.sites),
-                settings.min_renewable_mw,
-            )
+            bare.on_fleet("robust.min_renewable_mw", 0, 1.0 * (kinds == "renewable"), least)
         )
-    if settings.max_emitting_mw is not None:
-        emitting = owners.index.isin(
-            [name for name, plant in system.plants.items() if plant.co2_t_per_mwh]
-        )
-        limits.append(
-            bare.on_fleet("robust.max_emitting_mw", 0, -1.0 * emitting, -settings.max_emitting_mw)
-        )
+    if (most := settings.max_emitting_mw) is not None:
+        emitting = (kinds == "dispatchable") & (system.each("co2_t_per_mwh") > 0)
+        limits.append(bare.on_fleet("robust.max_emitting_mw", 0, -1.0 * emitting, -most))
     return replace(bare, limits=tuple(limits))
 
 

@@ -9,10 +9,10 @@ import numpy as np
 
 from slcoe.analyses.robust.settings import Goal, RobustSettings
 from slcoe.core.arrays import Floats, Integers
-from slcoe.dispatch.commitment.system import Week
+from slcoe.core.units import HOURS_PER_YEAR
+from slcoe.dispatch.commitment.weeks import Week
 from slcoe.risk.intervals import student
-from slcoe.system.costs import HOURS_PER_YEAR
-from slcoe.system.fleet import Options
+from slcoe.system.system import System
 from slcoe.weather.weeks import matched_series, select_weeks, week_starts
 from slcoe.weather.years import Weather
 
@@ -25,7 +25,7 @@ class History:
     """Days and weeks are named by their first row in the weather."""
 
     weather: Weather
-    options: Options
+    system: System
     settings: RobustSettings
     running_costs: Floats
 
@@ -62,12 +62,12 @@ class History:
 
     @cached_property
     def profiles(self) -> Floats:
-        return np.asarray(self.weather.profiles[self.options.sites].to_numpy(dtype=float).T)
+        return self.system.profiles(self.weather)
 
     @cached_property
     def components(self) -> Floats:
         """The whole load, and each renewable technology's mean profile."""
-        return np.vstack([self.load.sum(axis=0), self.options.mean_profiles(self.profiles)])
+        return np.vstack([self.load.sum(axis=0), self.system.mean_profiles(self.profiles)])
 
     @cached_property
     def peak_mw(self) -> float:

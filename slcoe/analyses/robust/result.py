@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
-from slcoe.analyses.result import PlanResult, PlansResult, grouped, nested
+from slcoe.analyses.result import PlanResult, PlansResult, by_technology, grouped, nested
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -22,7 +22,7 @@ class RobustPlan(PlanResult):
     @property
     def capacity_mw(self) -> pd.Series:
         """By technology and line; `units` has it by site."""
-        return self.units.groupby("technology", sort=False)["capacity_mw"].sum()
+        return by_technology(self.units)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,7 +40,6 @@ class RobustResult(PlansResult[RobustPlan]):
     stress_hours: pd.DataFrame
     ambiguity: pd.DataFrame | None
     joint_states: pd.DataFrame | None
-    warnings: tuple[str, ...]
 
     @property
     def against_nominal(self) -> pd.DataFrame:

@@ -18,11 +18,15 @@ from slcoe.analyses.content import (
     small_percent,
 )
 from slcoe.analyses.drawing import height, on_weather
+from slcoe.analyses.headlines import of_plans
 from slcoe.analyses.robust import figures as draw
-from slcoe.analyses.robust.figures import plan_names, plot
+from slcoe.analyses.robust.figures import plan_names
 from slcoe.core.errors import counted, listed
+from slcoe.core.units import PER_YEAR, Estimate
 
-__all__ = ["plot", "section"]
+
+def headlines(data: Data) -> Iterator[Estimate]:
+    return of_plans(data, "robust", PER_YEAR)
 
 
 def section(data: Data, style: Style) -> Section:
@@ -59,8 +63,7 @@ def section(data: Data, style: Style) -> Section:
                 folded=True,
             )
         )
-    title = "Robust plans" + (" (synthetic weather)" if data["synthetic"] else "")
-    return Section("robust", title, list(_findings(data, style)), blocks)
+    return Section("robust", "Robust plans", list(_findings(data, style)), blocks)
 
 
 def _findings(data: Data, style: Style) -> Iterator[str]:

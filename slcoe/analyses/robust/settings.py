@@ -3,34 +3,21 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Annotated, Literal
 
 from pydantic import Field
 
-from slcoe.core.errors import Key, Problem, listed, suggest
-from slcoe.core.tables import Amount, Share, Table, Whole, any_case
-from slcoe.dispatch.commitment.settings import Commitment, Line, Vehicles, commitment_problems
-from slcoe.finance.terms import Finance
-from slcoe.prices.price import Price
-from slcoe.system.technology import Technology
-from slcoe.weather.years import Weather
+from slcoe.core.errors import Key, Problem, listed, unless_known
+from slcoe.core.tables import Amount, Share, Whole, any_case
+from slcoe.dispatch.commitment.settings import Commitment, commitment_problems
+from slcoe.system.assumptions import Assumptions
+from slcoe.system.network import Line, Region, Vehicles
 
 Goal = Literal["highest", "lowest", "most_variable"]
 Source = Literal["quantiles", "observed"]
 States = Literal["seasons", "clusters", "observed_clusters"]
 Weighting = Literal["typical", "stress"]
-
-
-class Region(Table):
-    """A part of the system, whose load is a share of the weather's or a column of its own."""
-
-    load_share: Share | None = Field(None, description="Of the weather's load.")
-    load: str | None = Field(None, description="In place of that, a column of the weather.")
-
-    def problems(self) -> Iterator[Problem]:
-        if (self.load_share is None) == (self.load is None):
-            yield Problem((), "needs load_share, or the name of a column as load, and not both.")
 
 
 class RobustSettings(Commitment):
@@ -97,10 +84,6 @@ class RobustSettings(Commitment):
         default_factory=dict, description="Fleets of electric cars."
     )
 
-    @property
-    def load_columns(self) -> list[str]:
-        return [region.load for region in self.regions.values() if region.load]
-
     def problems(self) -> Iterator[Problem]:
         for group in ("regions", "lines", "vehicles"):
             for name, table in getattr(self, group).items():
@@ -130,20 +113,13 @@ class RobustSettings(Commitment):
     def region_problems(self, region: str | None, key: Key) -> Iterator[Problem]:
         if region is None and len(self.regions) > 1:
             yield Problem(key, f"is missing. Name one of {listed(self.regions)}.")
-        elif region is not None and region not in self.regions:
-            yield Problem(
-                key, f"{region!r} is not in [robust.regions]. {suggest(region, self.regions)}"
-            )
+        elif region is not None:
+            yield from unless_known(key, region, self.regions, "in [robust.regions]")
 
 
-def robust_problems(
-    settings: RobustSettings,
-    technologies: Mapping[str, Technology],
-    prices: Mapping[str, Price],
-    finance: Finance,
-) -> Iterator[Problem]:
-    """What the analysis needs, and these inputs lack."""
-    yield from commitment_problems(settings, technologies, prices, finance)
+def problems(settings: RobustSettings, given: Assumptions) -> Iterator[Problem]:
+    technologies = given.technologies
+    yield from commitment_problems(settings, given)
     for name, technology in technologies.items() if settings.regions else ():
         yield from settings.region_problems(technology.region, ("technologies", name, "region"))
     supplied = {each.region for each in technologies.values()} | {
@@ -163,9 +139,9 @@ def robust_problems(
                 )
 
 
-def split_problems(settings: RobustSettings, weather: Weather) -> Iterator[Problem]:
+def split_problems(settings: RobustSettings, given: Assumptions) -> Iterator[Problem]:
     """Years that are not there to hold out, or leave nothing to plan on."""
-    key = ("robust", "held_out_years")
+    weather, key = given.weather, ("robust", "held_out_years")
     if missing := [year for year in settings.held_out_years if year not in weather.years]:
         yield Problem(
             key,

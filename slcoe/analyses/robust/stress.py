@@ -16,7 +16,7 @@ from slcoe.analyses.robust.states import Clusters
 from slcoe.core.arrays import Flags, Floats, Integers
 from slcoe.core.errors import InfeasibleError
 from slcoe.core.parallel import spread
-from slcoe.dispatch.commitment.system import Week
+from slcoe.dispatch.commitment.weeks import Week
 
 _OPPOSITE: dict[Goal, Goal] = {
     "highest": "lowest",
@@ -63,8 +63,7 @@ class Stresses:
 
     @property
     def component_names(self) -> list[str]:
-        options = self.history.options
-        return ["total load", *dict.fromkeys(options.table["technology"][options.sites])]
+        return ["total load", *self.history.system.renewables]
 
     def joint_states(self) -> pd.DataFrame | None:
         """Each meta-cluster's commonest combination, and the worst ones. Clusters count from 1."""
@@ -101,7 +100,7 @@ class Stresses:
 
     def _constructed(self, goal: Goal, state: str, is_of: Flags) -> Stress:
         history, settings = self.history, self.history.settings
-        owners = pd.factorize(history.options.table["technology"][history.options.sites])[0]
+        owners = pd.factorize(history.system.owners[: len(history.profiles)])[0]
         series = [(each, 0) for each in history.load] + list(
             zip(history.profiles, owners + 1, strict=True)
         )

@@ -17,8 +17,8 @@ from slcoe.dispatch.commitment.operation import Operation, Run
 from slcoe.dispatch.commitment.plan import Plan
 from slcoe.dispatch.commitment.rounding import BREACH
 from slcoe.dispatch.commitment.running import operate_weeks
-from slcoe.dispatch.commitment.system import Block, Schedule, System, Week
 from slcoe.dispatch.commitment.totals import COSTS, yearly_totals
+from slcoe.dispatch.commitment.weeks import Block, Grid, Schedule, Week
 
 
 def outcomes(plan: Plan, history: History) -> pd.Series:
@@ -58,7 +58,7 @@ def on_stress_weeks(plan: Plan, stresses: Sequence[Stress]) -> pd.DataFrame:
     return pd.DataFrame(rows, _names(stresses))
 
 
-def _endured(system: System, fleet: Floats, task: tuple[Week, Run | None]) -> Schedule:
+def _endured(system: Grid, fleet: Floats, task: tuple[Week, Run | None]) -> Schedule:
     week, planned = task
     operation = Operation(system, Block((week,)), 100 * system.lost_load)
     least, run = operation.relaxed(fleet).breach, operation.rounded(fleet)
@@ -135,7 +135,7 @@ def typical_weeks(history: History) -> pd.DataFrame:
     )
 
 
-def stress_hours(stresses: Sequence[Stress], system: System, site_mw: Floats) -> pd.DataFrame:
+def stress_hours(stresses: Sequence[Stress], system: Grid, site_mw: Floats) -> pd.DataFrame:
     tables = {}
     for each in stresses:
         load = each.week.load.sum(axis=0)
@@ -150,7 +150,7 @@ def stress_hours(stresses: Sequence[Stress], system: System, site_mw: Floats) ->
     return pd.concat(tables, names=["week", "hour"])
 
 
-def ambiguity_sets(stresses: Sequence[Stress], system: System) -> pd.DataFrame | None:
+def ambiguity_sets(stresses: Sequence[Stress], system: Grid) -> pd.DataFrame | None:
     """By week, series and hour of the day: the outermost levels and steps, and the mean."""
     names = [f"load in {region}" if region else "load" for region in system.regions] + list(
         system.sites

@@ -8,7 +8,7 @@ import numpy as np
 
 from slcoe.core.arrays import Floats
 from slcoe.core.errors import SolverError
-from slcoe.dispatch.commitment.system import Block, Schedule, System
+from slcoe.dispatch.commitment.weeks import Block, Grid, Schedule
 
 _TOLERANCE = 1e-6  # of the peak load
 
@@ -16,7 +16,7 @@ Excess = tuple[str, Floats | float]
 """A rule, and the MW by which it is broken."""
 
 
-def verify(system: System, fleet: Floats, block: Block, schedules: Sequence[Schedule]) -> None:
+def verify(system: Grid, fleet: Floats, block: Block, schedules: Sequence[Schedule]) -> None:
     found = [each for schedule in schedules for each in _excesses(system, fleet, schedule)]
     hours = sum(each.week.weight * each.week.hours for each in schedules) or 1.0
     renewable = sum(each.week.weight * each.renewable_mwh(system) for each in schedules)
@@ -31,7 +31,7 @@ def verify(system: System, fleet: Floats, block: Block, schedules: Sequence[Sche
             raise SolverError(f"A schedule from the solver breaks {rule}, by {worst:.3g} MW.")
 
 
-def _excesses(system: System, fleet: Floats, schedule: Schedule) -> Iterator[Excess]:
+def _excesses(system: Grid, fleet: Floats, schedule: Schedule) -> Iterator[Excess]:
     sites, plants, stores, lines = system.split(fleet)
     week, reserve = schedule.week, system.reserve
     supply, room_up, room_down = schedule.renewables + schedule.shed, *schedule.reserve_short
@@ -39,7 +39,7 @@ def _excesses(system: System, fleet: Floats, schedule: Schedule) -> Iterator[Exc
         system.plants.items(), plants, schedule.units_on, schedule.output, strict=True
     ):
         size, hours = plant.unit_mw or 1.0, range(week.hours)
-        least, most = plant.min_output_share * size, (1 - plant.forced_outage_rate) * size
+        least, most = plant.min_output_share * size, plant.availability * size
         ramp, change = plant.ramp_share_per_hour * size, on - np.roll(on, 1)
         starts, stops, rise = (
             np.maximum(change, 0),
@@ -89,7 +89,7 @@ def _excesses(system: System, fleet: Floats, schedule: Schedule) -> Iterator[Exc
         yield "the duty to serve a stress week", schedule.shed
 
 
-def _storage_excesses(system: System, capacities: Floats, schedule: Schedule) -> Iterator[Excess]:
+def _storage_excesses(system: Grid, capacities: Floats, schedule: Schedule) -> Iterator[Excess]:
     week = schedule.week
     none: Floats = np.zeros(week.hours)
     for place, (name, holder) in enumerate(system.holders.items()):
@@ -101,11 +101,11 @@ def _storage_excesses(system: System, capacities: Floats, schedule: Schedule) ->
         if name in system.stores:
             store, power = system.stores[name], capacities[place]
             energy, inflow, drain = (
-                power * (store.duration_hours or 0.0),
+                power * (store.store.duration_hours or 0.0),
                 week.inflow_mw(store),
                 none,
             )
-            barred = none if store.can_charge else charge
+            barred = none if store.store.can_charge else charge
         else:
             cars = system.vehicles[name]
             power, energy = (
@@ -117,12 +117,12 @@ def _storage_excesses(system: System, capacities: Floats, schedule: Schedule) ->
                 week.drain_mwh(cars),
                 none if cars.feeds_grid else discharge,
             )
-        one_way = (holder.round_trip_efficiency or 1.0) ** 0.5
+        one_way = holder.store.one_way
         gained = stored - np.roll(stored, 1) - one_way * charge + discharge / one_way + drain
         yield f"the energy balance of {name}", np.maximum(gained - inflow, -gained)
         yield f"the power of {name}", np.maximum(charge + discharge - power, barred)
         yield f"the size of {name}", stored - energy
         yield (
             f"the least charge of {name}",
-            holder.min_state_of_charge * energy + np.roll(drain, -1) - stored,
+            holder.store.min_state_of_charge * energy + np.roll(drain, -1) - stored,
         )

@@ -9,7 +9,7 @@ import numpy as np
 
 from slcoe.core.arrays import Floats, Integers
 from slcoe.core.errors import InfeasibleError, listed
-from slcoe.dispatch.commitment.system import System
+from slcoe.dispatch.commitment.weeks import Grid
 from slcoe.optim.programme import Programme
 
 
@@ -26,11 +26,11 @@ class Limit:
 class Investment:
     """A plan is the MW ordered of each option in each year. Costs are discounted."""
 
-    system: System
+    system: Grid
     standing: Floats  # years × options: MW that need no order
     serves: Floats  # years × years of order × options: 1 where that order is in service
     costs: Floats  # years of order × options, for a MW
-    upkeep: float  # of what stands
+    fixed_om: float  # of what exists
     discount: Floats  # years
     limits: tuple[Limit, ...] = ()
 
@@ -39,13 +39,14 @@ class Investment:
         return np.asarray(self.standing + (self.serves * ordered).sum(axis=1))
 
     def cost(self, ordered: Floats) -> float:
-        return float(self.upkeep + (self.costs * ordered).sum())
+        return float(self.fixed_om + (self.costs * ordered).sum())
 
     def on_fleet(self, name: str, year: int, weights: Floats, floor: float) -> Limit:
         """The limit `weights · fleet ≥ floor` in one year."""
         return Limit(name, self.serves[year] * weights, floor - weights @ self.standing[year])
 
-    def caps(self, names: Sequence[str], caps: Floats) -> list[Limit]:
+    def caps(self, names: Sequence[str]) -> list[Limit]:
+        caps = self.system.max_mw
         return [
             self.on_fleet(names[place], year, -np.eye(len(caps))[place], -caps[place])
             for year in range(len(self.discount))
@@ -55,14 +56,12 @@ class Investment:
     @property
     def sizes(self) -> Floats:
         """The MW for each 1 of an order's variable."""
-        return np.array(
-            [each.unit_mw or self.system.power for each in self.system.options.values()]
-        )
+        return np.array([each.unit_mw or self.system.power for each in self.system.assets.values()])
 
     def add(self, programme: Programme) -> tuple[Integers, Integers]:
         """Variables for the orders, and for each year's fleet in the programme's unit of power."""
         system, sizes = self.system, self.sizes
-        whole = [bool(each.unit_mw) for each in system.options.values()]
+        whole = [bool(each.unit_mw) for each in system.assets.values()]
         most = np.where(self.serves.any(axis=0), np.inf, 0.0)
         orders = programme.variables(self.costs * sizes / system.money, 0, most, whole)
         fleets = programme.variables(np.zeros(self.standing.shape))
@@ -74,8 +73,8 @@ class Investment:
             )
         for limit in self.limits:
             self.add_limit(programme, orders, limit)
-        # The upkeep is in the objective, so that a relative gap is one of the whole cost.
-        programme.variables(self.upkeep / system.money, 1, 1)
+        # That O&M is in the objective, so that a relative gap is one of the whole cost.
+        programme.variables(self.fixed_om / system.money, 1, 1)
         return orders, fleets
 
     def add_limit(self, programme: Programme, orders: Integers, limit: Limit) -> None:

@@ -12,16 +12,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from slcoe.core.arrays import Floats, Integers
-from slcoe.dispatch.commitment.system import RESERVE_PENALTY, Block, Schedule, System, Week
+from slcoe.dispatch.commitment.weeks import RESERVE_PENALTY, Block, Grid, Schedule, Week
 from slcoe.optim.programme import Programme, Term
-from slcoe.system.technology import Technology
+from slcoe.system.assets import Asset, Store
 
 
 @dataclass(frozen=True, eq=False)
 class WeekModel:
     """The variables of one week, as rows × hours, and how to read a schedule from them."""
 
-    system: System
+    system: Grid
     week: Week
     on: Integers
     starts: Integers
@@ -36,7 +36,7 @@ class WeekModel:
 
     @classmethod
     def add(
-        cls, programme: Programme, system: System, week: Week, fleet: Integers, discount: float
+        cls, programme: Programme, system: Grid, week: Week, fleet: Integers, discount: float
     ) -> WeekModel:
         """`fleet` holds the variables for the capacities."""
         plants, power = list(system.plants.values()), system.power
@@ -47,7 +47,7 @@ class WeekModel:
         whole = np.array([bool(each.unit_mw) for each in plants])[:, None]
         holders = len(system.holders)
         wear = np.array(
-            [each.variable_om_per_mwh for each in system.stores.values()]
+            [each.running_cost_per_mwh for each in system.stores.values()]
             + [0.0] * len(system.vehicles)
         )
         lost, most_shed = money * power * system.lost_load, week.load / power
@@ -101,14 +101,12 @@ class WeekModel:
             **{name: megawatts(getattr(self, name)) for name in names},
         )
 
-    def _add_plant(
-        self, programme: Programme, place: int, plant: Technology, capacity: int
-    ) -> None:
+    def _add_plant(self, programme: Programme, place: int, plant: Asset, capacity: int) -> None:
         on, starts, excess = self.on[place], self.starts[place], self.excess[place]
         size, zeros, before = _sizes(self.system)[place], np.zeros(len(on)), np.roll(on, 1)
         least, most, ramp = (
             plant.min_output_share,
-            1 - plant.forced_outage_rate,
+            plant.availability,
             plant.ramp_share_per_hour,
         )
         up, down = stretches(plant, len(on))
@@ -129,19 +127,19 @@ class WeekModel:
             programme.rows(zeros, [*staying, *((-sign, each) for sign, each in rise)])
             programme.rows(zeros, [*staying, (-leap, on), (leap, before), *rise])
 
-    def _add_store(
-        self, programme: Programme, place: int, store: Technology, capacity: int
-    ) -> None:
-        zeros, energy = np.zeros(self.week.hours), store.duration_hours or 0.0
+    def _add_store(self, programme: Programme, place: int, store: Asset, capacity: int) -> None:
+        zeros, energy = np.zeros(self.week.hours), store.store.duration_hours or 0.0
         charge, discharge, stored = self.charge[place], self.discharge[place], self.stored[place]
         inflow = self.week.inflow_mw(store) / self.system.power
         # Water that is not wanted is spilt.
-        programme.rows(zeros, self._gain(place, store.round_trip_efficiency or 1.0), inflow)
+        programme.rows(zeros, self._gain(place, store.store), inflow)
         programme.rows(zeros, [(1, capacity), (-1, charge), (-1, discharge)])
         programme.rows(zeros, [(energy, capacity), (-1, stored)])
-        if store.min_state_of_charge:
-            programme.rows(zeros, [(1, stored), (-store.min_state_of_charge * energy, capacity)])
-        if not store.can_charge:
+        if store.store.min_state_of_charge:
+            programme.rows(
+                zeros, [(1, stored), (-store.store.min_state_of_charge * energy, capacity)]
+            )
+        if not store.store.can_charge:
             programme.rows(zeros, [(-1, charge)])
 
     def _add_vehicles(self, programme: Programme) -> None:
@@ -151,7 +149,7 @@ class WeekModel:
                 cars.count / 1000 / self.system.power,
                 self.week.drain_mwh(cars) / self.system.power,
             )
-            programme.rows(-drain, self._gain(place, cars.round_trip_efficiency), -drain)
+            programme.rows(-drain, self._gain(place, cars.store), -drain)
             floor = each * cars.battery_kwh * cars.min_state_of_charge + np.roll(drain, -1)
             programme.rows(floor, [(1, self.stored[place])], each * cars.battery_kwh)
             programme.rows(
@@ -160,9 +158,9 @@ class WeekModel:
             if not cars.feeds_grid:
                 programme.rows(zeros, [(-1, self.discharge[place])])
 
-    def _gain(self, place: int, efficiency: float) -> list[Term]:
+    def _gain(self, place: int, store: Store) -> list[Term]:
         """The rise in stored energy that the grid does not explain."""
-        stored, one_way = self.stored[place], efficiency**0.5
+        stored, one_way = self.stored[place], store.one_way
         return [
             (1, stored),
             (-1, np.roll(stored, 1)),
@@ -204,7 +202,7 @@ class WeekModel:
             return
         for_load = reserve.load_share * self.week.load.sum(axis=0) / system.power
         for_renewables = (-reserve.renewable_share, self.renewables.T)
-        most = np.array([1 - each.forced_outage_rate for each in system.plants.values()])
+        most = np.array([each.availability for each in system.plants.values()])
         room = (_sizes(system) * (most - _least(system)))[None]
         upwards = [(room, self.on.T), (-1, self.excess.T), (1, self.reserve_short[0])]
         programme.rows(2 * for_load, [*upwards, for_renewables])
@@ -212,7 +210,7 @@ class WeekModel:
 
 
 def add_block(
-    programme: Programme, system: System, block: Block, fleet: Integers, discount: float = 1.0
+    programme: Programme, system: Grid, block: Block, fleet: Integers, discount: float = 1.0
 ) -> tuple[list[WeekModel], Integers]:
     """The block's weeks, and the variables by which it breaches its limits.
 
@@ -252,18 +250,18 @@ def add_block(
     return models, np.concatenate([np.zeros(0, dtype=int), *breaches])
 
 
-def stretches(plant: Technology, hours: int) -> tuple[int, int]:
+def stretches(plant: Asset, hours: int) -> tuple[int, int]:
     """The least hours up and down. None can be longer than the week, which repeats."""
     up, down = np.clip([plant.min_up_hours, plant.min_down_hours], 1, hours).tolist()
     return up, down
 
 
-def _sizes(system: System) -> Floats:
+def _sizes(system: Grid) -> Floats:
     """What one of `on` stands for, in the programme's unit of power."""
     return np.array(
         [(each.unit_mw or system.power) / system.power for each in system.plants.values()]
     )
 
 
-def _least(system: System) -> Floats:
+def _least(system: Grid) -> Floats:
     return np.array([each.min_output_share for each in system.plants.values()])

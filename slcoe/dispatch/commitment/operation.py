@@ -10,7 +10,7 @@ from slcoe.core.arrays import Floats
 from slcoe.core.errors import SolverError
 from slcoe.dispatch.commitment.model import add_block
 from slcoe.dispatch.commitment.rounding import BREACH, Rounder, trial_of
-from slcoe.dispatch.commitment.system import Block, Schedule, System
+from slcoe.dispatch.commitment.weeks import Block, Grid, Schedule
 from slcoe.optim.programme import Programme
 from slcoe.optim.solver import LinearProgram
 
@@ -46,10 +46,10 @@ class Run:
 class Operation:
     """One block's programme, which stays warm from fleet to fleet."""
 
-    def __init__(self, system: System, block: Block, penalty: float = 0.0) -> None:
+    def __init__(self, system: Grid, block: Block, penalty: float = 0.0) -> None:
         """A MWh past a limit costs `penalty`, and at least ten of lost load at each repeat."""
         self.system, self.block, self._programme = system, block, Programme()
-        self._fleet = self._programme.variables(np.zeros(len(system.options)))
+        self._fleet = self._programme.variables(np.zeros(len(system.assets)))
         self._models, self._breaches = add_block(self._programme, system, block, self._fleet)
         limits = bool(block.min_renewable_mwh) + bool(np.isfinite(block.max_co2_t))
         self._past_limits = self._breaches[len(self._breaches) - limits :]

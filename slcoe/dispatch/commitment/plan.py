@@ -10,7 +10,7 @@ from slcoe.dispatch.commitment.checks import verify
 from slcoe.dispatch.commitment.investment import Investment
 from slcoe.dispatch.commitment.operation import Run
 from slcoe.dispatch.commitment.rounding import BREACH
-from slcoe.dispatch.commitment.system import Block, Schedule
+from slcoe.dispatch.commitment.weeks import Block, Schedule
 
 _SMALLEST_GAP = 1e-7
 

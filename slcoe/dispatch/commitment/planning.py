@@ -26,7 +26,7 @@ from slcoe.dispatch.commitment.operation import Operation, Run
 from slcoe.dispatch.commitment.plan import Plan
 from slcoe.dispatch.commitment.running import block_tolerance, with_better_weeks, with_firm_reserve
 from slcoe.dispatch.commitment.steps import SteppedYear, plan_on_steps
-from slcoe.dispatch.commitment.system import Block
+from slcoe.dispatch.commitment.weeks import Block
 from slcoe.optim.programme import Programme
 
 

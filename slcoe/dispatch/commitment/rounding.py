@@ -9,7 +9,7 @@ import numpy as np
 from slcoe.core.arrays import Floats, Integers
 from slcoe.dispatch.commitment.model import stretches
 from slcoe.optim.solver import LinearProgram
-from slcoe.system.technology import Technology
+from slcoe.system.assets import Asset
 
 BREACH = 1e-6
 """A limit missed by less than this, in the programme's units, is met."""
@@ -37,7 +37,7 @@ class Rounder:
     breaches: Integers
     shed: Integers
     on: Integers
-    plant: Technology
+    plant: Asset
     units: int
     tolerance: float
 
@@ -115,7 +115,7 @@ def _better(first: Trial | None, second: Trial | None) -> Trial | None:
     return second if first is None or (second and second.rank < first.rank) else first
 
 
-def keeping_times(on: Floats, plant: Technology, units: int) -> Floats:
+def keeping_times(on: Floats, plant: Asset, units: int) -> Floats:
     """Weeks × hours of units on, raised until they keep the least times up and down."""
     on, hours = np.clip(on, 0, units) + 0.0, on.shape[1]
     up, down = (np.arange(hours)[:, None] - np.arange(each) for each in stretches(plant, hours))

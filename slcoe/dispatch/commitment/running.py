@@ -17,7 +17,7 @@ from slcoe.dispatch.commitment.investment import Investment
 from slcoe.dispatch.commitment.operation import Operation, Run
 from slcoe.dispatch.commitment.plan import Plan
 from slcoe.dispatch.commitment.rounding import BREACH
-from slcoe.dispatch.commitment.system import Block, System, Week
+from slcoe.dispatch.commitment.weeks import Block, Grid, Week
 
 _WEEKS_PER_TASK = 13
 
@@ -41,7 +41,7 @@ def operate(
 
 
 def operate_weeks(
-    system: System, years: Sequence[tuple[Floats, Sequence[Week]]], *, label: str
+    system: Grid, years: Sequence[tuple[Floats, Sequence[Week]]], *, label: str
 ) -> list[list[Run]]:
     """Many weeks for each of some fleets, each week by itself and at least cost."""
     tasks = [
@@ -73,7 +73,7 @@ def with_better_weeks(plan: Plan, gap: float, deadline: float, penalty: float) -
     return replace(plan, runs=runs)
 
 
-def with_firm_reserve(system: System, block: Block) -> Block:
+def with_firm_reserve(system: Grid, block: Block) -> Block:
     if block.firm_reserve or not (system.reserve.load_share or system.reserve.renewable_share):
         return block
     return replace(
@@ -89,7 +89,7 @@ def block_tolerance(investment: Investment, blocks: Sequence[Block], allowed: fl
 
 
 def _pieces(
-    system: System, fleet: Floats, block: Block, run: Run
+    system: Grid, fleet: Floats, block: Block, run: Run
 ) -> Iterator[tuple[Block, Floats, Run]]:
     """If the year's limits are met, each week keeps the share that it has, and so stands alone."""
     if run.breach > BREACH:
@@ -102,7 +102,7 @@ def _pieces(
         yield own, fleet, replace(run, schedules=(each,), cost=each.yearly_cost(system))
 
 
-def _in_turn(system: System, task: tuple[Floats, Sequence[Week]]) -> list[Run]:
+def _in_turn(system: Grid, task: tuple[Floats, Sequence[Week]]) -> list[Run]:
     """One week's optimum is a good start for the next."""
     (fleet, weeks), runs, before = task, [], None
     for week in weeks:
@@ -116,7 +116,7 @@ def _in_turn(system: System, task: tuple[Floats, Sequence[Week]]) -> list[Run]:
     return runs
 
 
-def _rounded(system: System, tolerance: float, task: tuple[Block, Floats]) -> tuple[Block, Run]:
+def _rounded(system: Grid, tolerance: float, task: tuple[Block, Floats]) -> tuple[Block, Run]:
     """With the reserve firm, if this fleet can hold it."""
     block, fleet = task
     operation = Operation(system, with_firm_reserve(system, block))
@@ -129,7 +129,7 @@ def _rounded(system: System, tolerance: float, task: tuple[Block, Floats]) -> tu
 
 
 def _searched(
-    system: System, penalty: float, gap: float, deadline: float, task: tuple[Block, Floats, Run]
+    system: Grid, penalty: float, gap: float, deadline: float, task: tuple[Block, Floats, Run]
 ) -> Run:
     block, fleet, start = task
     is_feasible = start.breach <= BREACH

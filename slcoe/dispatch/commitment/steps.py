@@ -9,7 +9,7 @@ import numpy as np
 
 from slcoe.core.arrays import Floats, Integers
 from slcoe.dispatch.commitment.investment import Investment
-from slcoe.dispatch.commitment.system import System
+from slcoe.dispatch.commitment.weeks import Grid
 from slcoe.optim.programme import Programme
 from slcoe.optim.solver import Search
 
@@ -43,14 +43,14 @@ def plan_on_steps(
 
 
 def _add_year(
-    programme: Programme, system: System, year: SteppedYear, fleet: Integers, discount: float
+    programme: Programme, system: Grid, year: SteppedYear, fleet: Integers, discount: float
 ) -> None:
     costs, zeros = discount * year.hours * system.power / system.money, np.zeros(len(year.hours))
     sites, plants = system.split(fleet)[:2]
     output = programme.variables(np.outer(costs, year.running_costs))
     shed, renewables = programme.variables(costs * system.lost_load), programme.variables(zeros)
     for plant, capacity, each in zip(system.plants.values(), plants, output.T, strict=True):
-        programme.rows(zeros, [(1 - plant.forced_outage_rate, capacity), (-1, each)])
+        programme.rows(zeros, [(plant.availability, capacity), (-1, each)])
     programme.rows(zeros, [(year.profiles.T, sites), (-1, renewables)])
     load, scale = year.load / system.power, year.hours.sum() * system.power
     programme.rows(load, [(1, output), (1, renewables), (1, shed)], load)

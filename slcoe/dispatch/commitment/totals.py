@@ -6,13 +6,13 @@ from collections import Counter
 from collections.abc import Sequence
 
 from slcoe.core.arrays import Floats
-from slcoe.dispatch.commitment.system import Schedule, System
+from slcoe.dispatch.commitment.weeks import Grid, Schedule
 
 COSTS = ("running_cost", "start_cost", "lost_load_cost")
 
 
 def yearly_totals(
-    system: System, years: Sequence[tuple[Floats, Sequence[Schedule]]]
+    system: Grid, years: Sequence[tuple[Floats, Sequence[Schedule]]]
 ) -> dict[str, float]:
     """Summed over years, each a fleet and its weeks."""
     sums: Counter[str] = Counter()

@@ -1,53 +1,40 @@
-"""A power system, the weeks that it must run through, and a schedule for one of them."""
+"""A grid, the weeks that it must run through, and a schedule for one of them."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from slcoe.core.arrays import Floats
-from slcoe.dispatch.commitment.settings import Commitment, Line, Reserve, Vehicles
-from slcoe.system.costs import HOURS_PER_YEAR
-from slcoe.system.fleet import Options, of_kind
-from slcoe.system.technology import Technology
+from slcoe.core.units import HOURS_PER_YEAR
+from slcoe.dispatch.commitment.settings import Commitment, Reserve
+from slcoe.system.assets import Asset
+from slcoe.system.network import Vehicles
+from slcoe.system.system import System
 
 RESERVE_PENALTY = 2.0
 """A MWh of reserve not held costs this many of lost load, so load is shed first."""
 
 
-@dataclass(frozen=True, eq=False)
-class System:
-    """A fleet is a capacity in MW for each site, plant, store and line, in that order.
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Grid(System):
+    """A system, with what it must hold in reserve and what it costs to fall short."""
 
-    `sites` has each site's technology. `regions` is (None,) for a copper plate.
-    """
-
-    sites: Mapping[str, Technology]
-    plants: Mapping[str, Technology]
-    stores: Mapping[str, Technology]
     lost_load: float
     reserve: Reserve
     peak_mw: float
-    regions: tuple[str | None, ...] = (None,)
-    lines: Mapping[str, Line] = field(default_factory=dict)
-    vehicles: Mapping[str, Vehicles] = field(default_factory=dict)
 
     @classmethod
-    def of(
-        cls,
-        technologies: Mapping[str, Technology],
-        options: Options,
-        settings: Commitment,
-        peak_mw: float,
-    ) -> System:
-        """On a copper plate."""
-        sites = {site: technologies[options.table["technology"][site]] for site in options.sites}
-        plants, stores = (of_kind(technologies, kind) for kind in ("dispatchable", "storage"))
+    def of(cls, system: System, settings: Commitment, peak_mw: float) -> Grid:
         return cls(
-            sites, plants, stores, settings.value_of_lost_load, settings.operating_reserve, peak_mw
+            system.assets,
+            system.regions,
+            system.vehicles,
+            lost_load=settings.value_of_lost_load,
+            reserve=settings.operating_reserve,
+            peak_mw=peak_mw,
         )
 
     @property
@@ -61,20 +48,9 @@ class System:
         return self.power * HOURS_PER_YEAR * self.lost_load / 4000
 
     @cached_property
-    def options(self) -> dict[str, Technology | Line]:
-        return {**self.sites, **self.plants, **self.stores, **self.lines}
-
-    @cached_property
-    def holders(self) -> dict[str, Technology | Vehicles]:
+    def holders(self) -> dict[str, Asset | Vehicles]:
         """What holds energy: the stores, and then the vehicles."""
         return {**self.stores, **self.vehicles}
-
-    def split(self, fleet: np.ndarray) -> list[np.ndarray]:
-        """The parts for sites, plants, stores and lines."""
-        return np.split(fleet, np.cumsum([len(self.sites), len(self.plants), len(self.stores)]))
-
-    def region_of(self, thing: Technology | Vehicles) -> int:
-        return self.regions.index(thing.region) if len(self.regions) > 1 else 0
 
     @cached_property
     def site_regions(self) -> Floats:
@@ -84,7 +60,9 @@ class System:
     @cached_property
     def closed_stores(self) -> list[int]:
         """The places of the stores that have no inflow."""
-        return [at for at, store in enumerate(self.stores.values()) if not np.any(store.inflow_mw)]
+        return [
+            at for at, store in enumerate(self.stores.values()) if not any(store.store.inflow_mw)
+        ]
 
     @cached_property
     def co2_rates(self) -> Floats:
@@ -107,9 +85,8 @@ class Week:
     def hours(self) -> int:
         return int(self.load.shape[1])
 
-    def inflow_mw(self, store: Technology) -> float:
-        inflow = store.inflow_mw
-        return inflow[self.month - 1] if isinstance(inflow, list) else inflow
+    def inflow_mw(self, store: Asset) -> float:
+        return store.store.inflow_mw[self.month - 1]
 
     def drain_mwh(self, cars: Vehicles) -> Floats:
         return np.asarray(
@@ -156,9 +133,9 @@ class Schedule:
     def starts(self) -> Floats:
         return np.maximum(self.units_on - np.roll(self.units_on, 1, axis=1), 0)
 
-    def costs(self, system: System) -> dict[str, float]:
+    def costs(self, system: Grid) -> dict[str, float]:
         """For one pass through the week."""
-        stores = [each.variable_om_per_mwh for each in system.stores.values()]
+        stores = [each.running_cost_per_mwh for each in system.stores.values()]
         running = self.week.running_costs @ self.output.sum(axis=1)
         return {
             "running_cost": running + self.discharge[: len(stores)].sum(axis=1) @ stores,
@@ -168,18 +145,18 @@ class Schedule:
             * (self.shed.sum() + RESERVE_PENALTY * self.reserve_short.sum()),
         }
 
-    def yearly_cost(self, system: System) -> float:
+    def yearly_cost(self, system: Grid) -> float:
         return float(self.week.weight * sum(self.costs(system).values()))
 
-    def renewable_mwh(self, system: System) -> float:
+    def renewable_mwh(self, system: Grid) -> float:
         """Less what stores lose, or a quota could be met by burning surplus in them."""
         lost = (self.charge - self.discharge)[system.closed_stores].sum()
         return float(self.renewables.sum() - lost)
 
-    def co2_t(self, system: System) -> float:
+    def co2_t(self, system: Grid) -> float:
         return float(system.co2_rates @ self.output.sum(axis=1))
 
-    def site_output(self, system: System, fleet: Floats) -> Floats:
+    def site_output(self, system: Grid, fleet: Floats) -> Floats:
         """Sites × hours. Within a region, curtailment falls in proportion to output."""
         available = system.split(fleet)[0][:, None] * self.week.profiles
         totals = system.site_regions @ available

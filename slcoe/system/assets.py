@@ -1,0 +1,122 @@
+"""Sites, plants, stores and lines, resolved into what dispatch and investment need."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from slcoe.finance.terms import Finance
+from slcoe.prices.price import Price
+from slcoe.system import costs
+from slcoe.system.technology import Technology
+
+_AS_STATED = {
+    *("kind", "region", "unit_mw", "co2_t_per_mwh", "investment_tax_credit", "start_cost"),
+    *("min_output_share", "ramp_share_per_hour", "min_up_hours", "min_down_hours"),
+}
+
+
+@dataclass(frozen=True)
+class Store:
+    """How energy is held. `annual_cost_per_mwh` is 0 where a fixed duration puts it in the MW's."""
+
+    round_trip_efficiency: float
+    duration_hours: float | None = None
+    annual_cost_per_mwh: float = 0.0
+    min_state_of_charge: float = 0.0
+    can_charge: bool = True
+    inflow_mw: tuple[float, ...] = (0.0,) * 12  # by month
+
+    @property
+    def one_way(self) -> float:
+        """The share of the energy that is kept on its way in, and again on its way out."""
+        return float(self.round_trip_efficiency**0.5)
+
+
+@dataclass(frozen=True)
+class Asset:
+    """Money is real. A MWh costs `running_cost_per_mwh`, and its `purchases` at their prices."""
+
+    technology: str
+    kind: str
+    existing_mw: float
+    max_mw: float
+    annual_cost_per_mw: float  # of new capacity, O&M included
+    fixed_om_per_mw: float = 0.0  # which is all that existing capacity pays
+    overnight_cost_per_mw: float = 0.0
+    annuity: float = 0.0  # the yearly cost of each unit of that
+    investment_tax_credit: float = 0.0
+    construction_years: int = 1
+    life_years: float = math.inf
+    remaining_years: float = math.inf
+    running_cost_per_mwh: float = 0.0
+    purchases: Mapping[str, float] = field(default_factory=dict)
+    co2_t_per_mwh: float = 0.0
+    availability: float = 1.0
+    unit_mw: float | None = None
+    min_output_share: float = 0.0
+    ramp_share_per_hour: float = 1.0
+    min_up_hours: int = 1
+    min_down_hours: int = 1
+    start_cost: float = 0.0
+    region: str | None = None
+    profile: str | None = None  # a site's column of the weather
+    store: Store = Store(1.0)
+    between: tuple[str, ...] = ()  # a line's two regions
+
+    @classmethod
+    def of(
+        cls,
+        name: str,
+        stated: Technology,
+        finance: Finance,
+        prices: Mapping[str, Price],
+        profile: str | None = None,
+    ) -> Asset:
+        yearly, annuity = costs.fixed_cost(stated, finance), costs.annuity(stated, finance)
+        hours, per_kwh = stated.duration_hours or 0.0, stated.overnight_cost_per_kwh or 0.0
+        energy_cost = stated.annual_cost_per_kwh or annuity * per_kwh
+        overnight = (stated.overnight_cost_per_kw or 0.0) + hours * per_kwh
+        store = Store(
+            round_trip_efficiency=stated.round_trip_efficiency or 1.0,
+            duration_hours=stated.duration_hours,
+            annual_cost_per_mwh=0.0 if hours else 1000 * energy_cost,
+            min_state_of_charge=stated.min_state_of_charge,
+            can_charge=stated.can_charge,
+            inflow_mw=tuple(np.broadcast_to(stated.inflow_mw, 12).tolist()),
+        )
+        return cls(
+            technology=name,
+            existing_mw=at_site(stated.existing_mw, profile, 0.0),
+            max_mw=at_site(stated.max_mw, profile, math.inf),
+            annual_cost_per_mw=1000 * (yearly.total + hours * energy_cost),
+            fixed_om_per_mw=1000 * yearly.fixed_om,
+            overnight_cost_per_mw=0.0 if stated.capital_is_sunk else 1000 * overnight,
+            annuity=annuity,
+            construction_years=stated.construction_years or finance.construction_years,
+            life_years=stated.life_years or math.inf,
+            remaining_years=stated.remaining_years or math.inf,
+            running_cost_per_mwh=stated.variable_om_per_mwh,
+            purchases=costs.purchases(stated, prices),
+            availability=1 - stated.forced_outage_rate,
+            profile=profile,
+            store=store,
+            **stated.model_dump(include=_AS_STATED),
+        )
+
+    def break_even(self, *, profit_per_mw: float) -> tuple[float, float]:
+        """The yearly and the overnight cost per kW that would use up this yearly profit.
+
+        The second is NaN where only the first is stated.
+        """
+        annual = self.annual_cost_per_mw + profit_per_mw
+        return annual / 1000, (annual - self.fixed_om_per_mw) / 1000 / (self.annuity or math.nan)
+
+
+def at_site(amount: float | Mapping[str, float] | None, site: str | None, default: float) -> float:
+    if isinstance(amount, Mapping):
+        return amount.get(site or "", default)
+    return default if amount is None else amount

@@ -1,0 +1,79 @@
+"""What every analysis of a study is given."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from slcoe.core.errors import InputError
+from slcoe.finance.terms import Finance
+from slcoe.prices.outlook import Outlook
+from slcoe.prices.price import Correlation, Price
+from slcoe.system.assets import Asset
+from slcoe.system.sites import site_names
+from slcoe.system.system import System
+from slcoe.system.technology import KINDS, Technology
+from slcoe.weather.years import Weather
+
+
+@dataclass(frozen=True, eq=False)
+class Assumptions:
+    """A study's shared tables, and its weather once that has been read."""
+
+    technologies: Mapping[str, Technology]
+    prices: Mapping[str, Price]
+    correlations: Sequence[Correlation]
+    finance: Finance
+    seed: int
+    hourly: Weather | None = None
+
+    @property
+    def weather(self) -> Weather:
+        assert self.hourly, "only an analysis whose SPEC needs the weather may ask for it"
+        return self.hourly
+
+    def of_kind(self, *kinds: str) -> dict[str, Technology]:
+        return {name: each for name, each in self.technologies.items() if each.kind in kinds}
+
+    def outlook(self, years: int) -> Outlook:
+        return Outlook(self.prices, self.correlations, self.finance, years)
+
+    def places(self, kinds: Collection[str]) -> dict[str, tuple[str, str | None]]:
+        """By the name of each asset, its technology, and a site's column of the weather."""
+        places = site_names(self.technologies, list(self.weather.profiles))
+        for kind in (each for each in ("dispatchable", "storage") if each in kinds):
+            places |= {name: (name, None) for name in self.of_kind(kind)}
+        return places
+
+    def system(self, kinds: Collection[str] = KINDS) -> System:
+        """The technologies of these kinds, which must have passed `fleet_problems`."""
+        assets = {
+            name: Asset.of(owner, self.technologies[owner], self.finance, self.prices, column)
+            for name, (owner, column) in self.places(kinds).items()
+        }
+        for name, each in assets.items():
+            if each.profile:  # costs per MWh are charged on the mean available output
+                from slcoe.system.costs import production_credit_per_mwh
+
+                stated, weather = self.technologies[each.technology], self.weather
+                output = (
+                    8760 * weather.yearly_means(weather.profiles[name].to_numpy(dtype=float)).mean()
+                )
+                running, credit = (
+                    stated.variable_om_per_mwh,
+                    production_credit_per_mwh(stated, self.finance),
+                )
+                each = assets[name] = replace(
+                    each,
+                    annual_cost_per_mw=each.annual_cost_per_mw + (running - credit) * output,
+                    fixed_om_per_mw=each.fixed_om_per_mw + running * output,
+                    running_cost_per_mwh=0.0,
+                    purchases={},
+                    co2_t_per_mwh=0.0,
+                )
+            if each.profile and each.annual_cost_per_mw <= 0 and each.max_mw == float("inf"):
+                raise InputError(
+                    f"technologies.{each.technology}: new capacity at {name} costs nothing or "
+                    "less, so there is no end to what is worth building. Add max_mw, or a cost."
+                )
+        return System(assets)

@@ -1,0 +1,143 @@
+"""The one system under every analysis: what can be built, what it costs, and when it serves."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from slcoe.core.arrays import Flags, Floats
+from slcoe.system.assets import Asset
+from slcoe.system.network import Vehicles
+from slcoe.weather.years import Weather
+
+
+@dataclass(frozen=True, eq=False)
+class Rates:
+    """Some amount for each MWh from each source: `base`, plus `use` times the prices."""
+
+    base: Floats
+    use: Floats  # sources × prices
+
+    def at(self, prices: Floats) -> Floats:
+        """The last axis, which in `prices` is the prices, becomes the sources."""
+        return np.asarray(prices @ self.use.T + self.base)
+
+    def fixed(self, base: Floats) -> Rates:
+        return Rates(base, np.zeros_like(self.use))
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """A fleet is a capacity in MW for each asset: sites, plants, stores and lines, in that order.
+
+    `regions` is (None,) for a copper plate.
+    """
+
+    assets: Mapping[str, Asset]
+    regions: tuple[str | None, ...] = (None,)
+    vehicles: Mapping[str, Vehicles] = field(default_factory=dict)
+
+    @cached_property
+    def sites(self) -> dict[str, Asset]:
+        return self._of_kind("renewable")
+
+    @cached_property
+    def plants(self) -> dict[str, Asset]:
+        return self._of_kind("dispatchable")
+
+    @cached_property
+    def stores(self) -> dict[str, Asset]:
+        return self._of_kind("storage")
+
+    @cached_property
+    def lines(self) -> dict[str, Asset]:
+        return self._of_kind("line")
+
+    def split(self, fleet: np.ndarray) -> list[np.ndarray]:
+        """The parts for sites, plants, stores and lines, along the last axis."""
+        ends = np.cumsum([len(self.sites), len(self.plants), len(self.stores)])
+        return np.split(fleet, ends, axis=-1)
+
+    def each(self, attribute: str) -> Floats:
+        """One of `Asset`'s numbers, for every asset."""
+        return np.array([getattr(each, attribute) for each in self.assets.values()], dtype=float)
+
+    @cached_property
+    def existing_mw(self) -> Floats:
+        return self.each("existing_mw")
+
+    @cached_property
+    def max_mw(self) -> Floats:
+        return self.each("max_mw")
+
+    @cached_property
+    def annual_cost_per_mw(self) -> Floats:
+        return self.each("annual_cost_per_mw")
+
+    @cached_property
+    def fixed_om_per_mw(self) -> Floats:
+        return self.each("fixed_om_per_mw")
+
+    @cached_property
+    def owners(self) -> np.ndarray:
+        """Each asset's technology."""
+        return np.array([each.technology for each in self.assets.values()], dtype=object)
+
+    @property
+    def renewables(self) -> list[str]:
+        """The technologies that have sites."""
+        return list(dict.fromkeys(each.technology for each in self.sites.values()))
+
+    def table(self) -> pd.DataFrame:
+        columns = {"technology": list(self.owners), "existing_mw": self.existing_mw}
+        index = pd.Index(list(self.assets), name="name")
+        return pd.DataFrame(columns | {"max_mw": self.max_mw}, index)
+
+    def fixed_costs(self, fleet: Floats) -> Floats:
+        """Each asset's for a year: the whole cost of what is new, and O&M on what exists."""
+        old = np.minimum(self.existing_mw, fleet)
+        return np.asarray((fleet - old) * self.annual_cost_per_mw + old * self.fixed_om_per_mw)
+
+    def running_costs(self, prices: Sequence[str]) -> Rates:
+        """Of a MWh from each asset, at any level of the prices with these names."""
+        use = [each.purchases.get(name, 0.0) for each in self.assets.values() for name in prices]
+        shape = len(self.assets), len(prices)
+        return Rates(self.each("running_cost_per_mwh"), np.reshape(use, shape))
+
+    def in_service(self, years: int) -> tuple[Floats, Flags]:
+        """The MW that exist in each year; and by year, year of order and asset, what serves."""
+        year = np.arange(years)
+        ages = np.subtract.outer(year, year)[:, :, None] - (self.each("construction_years") - 1)
+        standing = self.existing_mw * (year[:, None] < self.each("remaining_years"))
+        return standing, (ages >= 0) & (ages < self.each("life_years"))
+
+    def given(self, capacity_mw: Mapping[str, float]) -> Floats:
+        """A fleet by name. What is not named stays as it stands."""
+        assets = self.assets.items()
+        return np.array([capacity_mw.get(name, each.existing_mw) for name, each in assets])
+
+    def by_technology(self, fleet: Floats) -> pd.Series:
+        return pd.Series(fleet).groupby(self.owners, sort=False).sum()
+
+    def profiles(self, weather: Weather) -> Floats:
+        """Sites × hours: what a MW can give."""
+        profiles = np.empty((len(self.sites), len(weather.load)))
+        for row, site in zip(profiles, self.sites.values(), strict=True):
+            row[:] = weather.profiles[site.profile].to_numpy(dtype=float)
+        return profiles
+
+    def mean_profiles(self, profiles: Floats) -> Floats:
+        """From sites × hours to renewable technologies × hours."""
+        owners = self.owners[: len(self.sites)]
+        means = [profiles[owners == name].mean(axis=0) for name in self.renewables]
+        return np.reshape(means, (len(means), profiles.shape[1]))
+
+    def region_of(self, thing: Asset | Vehicles) -> int:
+        return self.regions.index(thing.region) if len(self.regions) > 1 else 0
+
+    def _of_kind(self, kind: str) -> dict[str, Asset]:
+        return {name: each for name, each in self.assets.items() if each.kind == kind}
