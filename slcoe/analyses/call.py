@@ -36,14 +36,16 @@ def call(
     spec: Spec, given: Assumptions, keys: Mapping[str, Any], load: Any = None, profiles: Any = None
 ) -> Any:
     """`keys` are the analysis's own, and those of `[weather]` that cut the years."""
-    cuts = {key: keys[key] for key in keys if spec.needs_weather and key in Calendar.model_fields}
-    settings = spec.settings(**{key: keys[key] for key in keys if key not in cuts})
+    if spec.needs_weather:
+        calendar, settings = Calendar.split_from(keys, spec.settings)
+    else:
+        settings = spec.settings(**keys)
     problems = [*price_problems(given)] if spec.needs_prices else []
     problems += spec.input_problems(settings, given)
     if spec.needs_weather:
         if not (isinstance(load, pd.Series) and isinstance(profiles, pd.DataFrame)):
             raise InputError("Give the load as a Series, and the profiles as a DataFrame.")
-        calendar, profiles = Calendar(**cuts), profiles.rename(columns=str)
+        profiles = profiles.rename(columns=str)
         loads = list(dict.fromkeys(spec.load_columns(settings)))
         for name in (each for each in loads if each not in profiles):
             raise InputError(

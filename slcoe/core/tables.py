@@ -8,7 +8,7 @@ import typing
 import zoneinfo
 from collections.abc import Iterable, Iterator, Mapping
 from numbers import Integral
-from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, Self, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -134,6 +134,12 @@ class Table(BaseModel, metaclass=_Checked):
     def changed(self, keys: Iterable[str]) -> list[str]:
         """Those of the keys that are not at their defaults."""
         return [key for key in keys if getattr(self, key) != type(self).model_fields[key].default]
+
+    @classmethod
+    def split_from(cls, keys: Mapping[str, Any], rest: type[SomeTable]) -> tuple[Self, SomeTable]:
+        """Share out keyword arguments between this kind of table and another."""
+        own = {key: value for key, value in keys.items() if key in cls.model_fields}
+        return cls(**own), rest(**{key: value for key, value in keys.items() if key not in own})
 
 
 SomeTable = TypeVar("SomeTable", bound=Table)

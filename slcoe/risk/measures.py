@@ -6,7 +6,7 @@ import math
 import warnings
 from dataclasses import dataclass
 from numbers import Real
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -63,9 +63,18 @@ def value_at_risk(costs: Floats, confidence: float) -> float:
     return float(np.partition(costs, rank)[rank])
 
 
-def tail_mean(costs: Floats, threshold: float, size: float) -> float:
-    """CVaR, from the value at risk, the tail's size, and costs that include the whole tail."""
-    return threshold + float((costs[costs > threshold] - threshold).sum()) / size
+def tail_mean(threshold: float, excess: Any, tail: float) -> Any:
+    """The one estimator of CVaR: the value at risk, plus the excess over it spread over the tail."""
+    return threshold + excess / tail
+
+
+def tail_values(costs: Floats, confidence: float) -> Floats:
+    """A value for each cost, whose mean is the CVaR and errs as the CVaR does."""
+    edge, share = (
+        value_at_risk(costs.ravel(), confidence),
+        tail_size(costs.size, confidence) / costs.size,
+    )
+    return np.asarray(tail_mean(edge, np.maximum(costs - edge, 0), share))
 
 
 def tail_weights(costs: Floats, confidence: float) -> tuple[Integers, Floats]:
@@ -119,7 +128,8 @@ class Measure:
         """The risk of costs whose mean is 0."""
         if self.on_tail:
             threshold = value_at_risk(spread, self.confidence)
-            return tail_mean(spread, threshold, tail_size(len(spread), self.confidence))
+            excess = (spread[spread > threshold] - threshold).sum()
+            return float(tail_mean(threshold, excess, tail_size(len(spread), self.confidence)))
         return math.sqrt(float(np.square(self._counted(spread)).sum()) / max(len(spread) - 1, 1))
 
     def gradient(self, costs: Floats) -> Floats:
@@ -139,8 +149,7 @@ class Measure:
         """Values whose mean errs as the estimated risk does, to first order."""
         spread = deviations(costs)
         if self.on_tail:
-            excess = np.maximum(spread - value_at_risk(spread, self.confidence), 0)
-            return excess / (1 - self.confidence) - (0 if self.name == "cvar" else spread)
+            return tail_values(spread, self.confidence) - (0 if self.name == "cvar" else spread)
         counted, risk = self._counted(spread), self.of(costs)
         return (counted**2 - 2 * counted.mean() * spread) / (2 * risk) if risk else spread
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from slcoe.core.arrays import Floats
 from slcoe.core.compiling import compiled
-from slcoe.risk.measures import quantile_rank, tail_size
+from slcoe.risk.measures import quantile_rank, tail_mean, tail_size
 from slcoe.risk.ranks import at_ranks
 from slcoe.risk.sampling import replicate_means, standard_error
 
@@ -58,7 +58,7 @@ class Tally:
     def summary(self, confidence: float) -> Summary:
         """Errors follow from each statistic's influence function."""
         count, threshold = self.count, self.quantiles["value_at_risk"].value
-        cvar = threshold + self.excess / tail_size(count, confidence)
+        cvar = tail_mean(threshold, self.excess, tail_size(count, confidence))
         std = math.sqrt(self.squares / (count - 1))
         value: dict[Key, float] = {
             "mean": self.mean,

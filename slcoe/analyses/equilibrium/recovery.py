@@ -16,7 +16,7 @@ import pandas as pd
 from slcoe.analyses.equilibrium.accounts import Accounts
 from slcoe.analyses.equilibrium.duration import SLACK
 from slcoe.core.arrays import Floats, Integers
-from slcoe.risk.measures import tail_size, value_at_risk
+from slcoe.risk.measures import tail_values
 from slcoe.risk.sampling import standard_error
 
 _PERCENTILES = (5, 25, 50, 75, 95)
@@ -111,15 +111,10 @@ def summary(
     profits: Floats, cost: float, confidence: float, replicates: int | None
 ) -> dict[str, float]:
     """Of one technology's profits, draws × weather years. Errors are those of the draws."""
-    losses = -profits.ravel()
-    edge, share = (
-        value_at_risk(losses, confidence),
-        tail_size(len(losses), confidence) / len(losses),
-    )
     by_draw = {
         "mean": profits.mean(axis=1),
         "chance_of_loss": (profits < -1e-6 * cost).mean(axis=1),
-        "cvar_of_loss": edge + np.maximum(-profits - edge, 0).mean(axis=1) / share,
+        "cvar_of_loss": tail_values(-profits, confidence).mean(axis=1),
     }
     row = {name: float(values.mean()) for name, values in by_draw.items()}
     row |= {"std": float(profits.std()), "fixed_cost": cost}

@@ -12,7 +12,7 @@ from slcoe.analyses.joint.problem import Exposure, mean_weights
 from slcoe.core.arrays import Floats
 from slcoe.dispatch.hours import Hours, Shortfalls
 from slcoe.dispatch.merit_order import Dispatch
-from slcoe.risk.measures import tail_size, value_at_risk
+from slcoe.risk.measures import tail_values
 from slcoe.risk.sampling import BATCHES, batch_error, standard_error
 from slcoe.risk.summary import PERCENTILES, STATISTICS, summarise
 from slcoe.system.system import Rates, System
@@ -32,9 +32,7 @@ class Amounts:
     @cached_property
     def influences(self) -> dict[str, Floats]:
         """For the mean, CVaR and CVaRD, values on each path whose mean is that estimate."""
-        edge = value_at_risk(self.drawn, self.confidence)
-        share = tail_size(len(self.drawn), self.confidence) / len(self.drawn)
-        cvar = edge + np.maximum(self.drawn - edge, 0) / share
+        cvar = tail_values(self.drawn, self.confidence)
         return {"mean": self.averaged, "cvar": cvar, "cvard": cvar - self.averaged}
 
     def estimate(self, name: str) -> tuple[float, float]:
