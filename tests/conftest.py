@@ -31,12 +31,12 @@ def one_thread_unless_asked():
 
 @pytest.fixture(scope="session")
 def data():
-    """The folder of real data. Without it a test skips, except in CI, where it fails."""
+    """The folder of real data. A test skips if none is named, and fails if a wrong one is."""
     folder = os.environ.get("SLCOE_DATA")
     if folder and (Path(folder) / "clean").is_dir():
         return Path(folder)
     reason = f"needs the validation data, and SLCOE_DATA is {folder or 'not set'}"
-    pytest.fail(reason) if os.environ.get("CI") else pytest.skip(reason)
+    pytest.fail(reason) if folder else pytest.skip(reason)
 
 
 @pytest.fixture

@@ -312,6 +312,10 @@ def main() -> None:
     except SlcoeError as error:
         terminal.say(f"Error: {error}", "red", stderr=True)
         sys.exit(error.exit_code)
+    except PermissionError as error:
+        remedy = "Change its permissions, or name another."
+        terminal.say(f"Error: {error.filename}: {error.strerror}. {remedy}", "red", stderr=True)
+        sys.exit(InputError.exit_code)
     except MemoryError:
         terminal.say("Error: out of memory. Use fewer paths, years or cases.", "red", stderr=True)
         sys.exit(InputError.exit_code)

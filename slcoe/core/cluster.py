@@ -13,6 +13,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
+from slcoe.core.digests import package_digest
 from slcoe.core.errors import InputError, SolverError
 from slcoe.core.parallel import Cluster, hold_blas, using
 from slcoe.core.version import __version__
@@ -42,6 +43,7 @@ def _as_done(
                 _do,
                 [_Packed(pickle.dumps(task)) for task in tasks],
                 name=name,
+                release=_release(),
                 work=shared,
                 pure=False,
             )
@@ -52,6 +54,8 @@ def _as_done(
         raise SolverError(
             "Several workers died on the same task. Give the workers more memory."
         ) from None
+    except ImportError:
+        raise _other_release("missing or older", _release()) from None
     except (OSError, CancelledError) as error:
         raise InputError(
             f"The scheduler was lost ({error}). Start it again, and repeat the run."
@@ -102,14 +106,9 @@ def _checked(client: Any) -> Cluster:
             "ADDRESS."
         ) from None
     try:
-        versions = set(client.run(_version).values())
-    except ImportError:
-        versions = {"none"}
-    if others := versions - {__version__}:
-        raise InputError(
-            f"A worker's slcoe is {min(others)}, and this one is {__version__}. Install the same "
-            "on all."
-        )
+        client.run(_require, _release())
+    except (ImportError, AttributeError):
+        raise _other_release("missing or older", _release()) from None
     return partial(_as_done, client)
 
 
@@ -120,15 +119,28 @@ class _Packed:
         self.content = content
 
 
-def _version() -> str:
-    return __version__
+def _release() -> str:
+    return f"{__version__} ({package_digest()[:8]})"
+
+
+def _require(release: str) -> None:
+    """On a worker, before each task too, since it may have joined after the start."""
+    if _release() != release:
+        raise _other_release(_release(), release)
+
+
+def _other_release(theirs: str, ours: str) -> InputError:
+    return InputError(
+        f"A worker's slcoe is {theirs}, and this one is {ours}. Install the same on all."
+    )
 
 
 def _as_is(packed: _Packed) -> _Packed:
     return packed
 
 
-def _do(task: _Packed, name: str, work: _Packed) -> bytes:
+def _do(task: _Packed, name: str, release: str, work: _Packed) -> bytes:
+    _require(release)
     with _unpacking:
         if name not in _works:
             hold_blas()

@@ -7,7 +7,6 @@ No caller ever sees the values of a solve that did not finish.
 from __future__ import annotations
 
 import threading
-import warnings
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -20,9 +19,6 @@ from slcoe.core.errors import SolverError
 
 if TYPE_CHECKING:
     import cvxpy as cp
-
-# Such a solve is tried again. A filter around each solve would not be safe on threads.
-warnings.filterwarnings("ignore", message="Solution may be inaccurate", module=__name__)
 
 _TIGHT = {"tol_gap_abs": 1e-11, "tol_gap_rel": 1e-11, "tol_feas": 1e-11}
 _CONIC_ATTEMPTS: tuple[tuple[str, dict[str, Any]], ...] = (
@@ -40,6 +36,7 @@ _LINEAR_OPTIONS = {
     "small_matrix_value": 1e-12,
 }
 _SEARCH_OPTIONS = {"presolve": "on", "mip_abs_gap": 0.0, "mip_feasibility_tolerance": 1e-7}
+_ANY_GAP = 1e9
 _LINEAR_RETRIES: tuple[dict[str, Any], ...] = (
     {"simplex_strategy": 4},  # primal
     {"presolve": "on", "solver": "ipm"},
@@ -52,27 +49,34 @@ def solve(problem: cp.Problem, purpose: str) -> bool:
 
     outcomes = []
     for solver, options in _CONIC_ATTEMPTS:
+        # Step by step, since `problem.solve` warns of an inexact answer that is tried again here,
+        # and no filter could tell that warning from one about the caller's own problems.
         try:
-            problem.solve(solver=solver, warm_start=False, **options)
+            data, chain, inverse = problem.get_problem_data(solver, solver_opts=dict(options))
+            raw = chain.solve_via_data(problem, data, warm_start=False, solver_opts=dict(options))
+            solution = chain.invert(raw, inverse)
         except cp.SolverError:
             outcomes.append(f"{solver} stalled")
             continue
-        if problem.status in (cp.OPTIMAL, cp.INFEASIBLE):
-            return bool(problem.status == cp.OPTIMAL)
-        outcomes.append(f"{solver} ended {problem.status}")
+        if solution.status in (cp.OPTIMAL, cp.INFEASIBLE):
+            problem.unpack(solution)
+            return bool(solution.status == cp.OPTIMAL)
+        outcomes.append(f"{solver} ended {solution.status}")
     raise _failure(purpose, outcomes)
 
 
 @dataclass(frozen=True, eq=False)
 class Search:
-    """The best whole-numbered answer found, if any, and a bound below which there is none.
-
-    The bound is infinite if there is no answer at all.
-    """
+    """The best whole-numbered answer found, if any, and a bound below which there is none."""
 
     values: Floats | None
     cost: float
     bound: float
+
+    @property
+    def is_infeasible(self) -> bool:
+        """Proved so. A search that reaches a limit with no answer has proved nothing."""
+        return self.bound == np.inf
 
 
 class LinearProgram:
@@ -131,11 +135,9 @@ class LinearProgram:
         Of a `start`, only the whole variables are read.
         """
         if not len(whole):
-            return (
-                Search(self.values, self.least_cost, self.least_cost)
-                if self.solve()
-                else Search(None, np.inf, np.inf)
-            )
+            if not self.solve():
+                return Search(None, np.inf, np.inf)
+            return Search(self.values, self.least_cost, self.least_cost)
         highs, status = self._highs, highspy.HighsModelStatus
         highs.changeColsIntegrality(
             len(whole), whole.astype(np.int32), np.ones(len(whole), np.uint8)
@@ -150,11 +152,21 @@ class LinearProgram:
             return Search(None, np.inf, np.inf)
         if outcome not in (status.kOptimal, status.kTimeLimit, status.kSolutionLimit):
             raise _failure(self._purpose, [f"HiGHS ended {highs.modelStatusToString(outcome)}"])
+        bound = info.mip_dual_bound if np.isfinite(info.mip_dual_bound) else -np.inf
         if info.primal_solution_status != highspy.kSolutionStatusFeasible:
-            return Search(None, np.inf, info.mip_dual_bound)
+            return Search(None, np.inf, bound)
         values = self.values
         values[whole] = np.round(values[whole])
-        return Search(values, self.least_cost, info.mip_dual_bound)
+        return Search(values, self.least_cost, bound)
+
+    def settle(self, whole: Integers, *, gap: float, nodes: int = 2**30) -> Search:
+        """As `search`, but it goes past its limit until it has an answer or a proof of none."""
+        found = self.search(whole, gap=gap, nodes=nodes)
+        if found.values is None and not found.is_infeasible:
+            found = self.search(whole, gap=_ANY_GAP)
+        if found.values is None and not found.is_infeasible:
+            raise _failure(self._purpose, ["HiGHS reached a limit with no answer"])
+        return found
 
     def _run(self) -> None:
         """HiGHS keeps a pool for each thread, and refuses to run if asked for another size.

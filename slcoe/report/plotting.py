@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import io
-import re
 import warnings
 from dataclasses import dataclass
 from typing import Any
@@ -13,15 +12,15 @@ import matplotlib as mpl
 import matplotlib.style
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure as Canvas
-from matplotlib.font_manager import fontManager
+from matplotlib.font_manager import FontProperties, findfont, fontManager
 from matplotlib.ft2font import FT2Font
 from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.text import Text
 
 from slcoe.analyses.content import Data, Figure
 from slcoe.report.sections import figures_of, sections
 
 _DPI = 130
-_NO_GLYPH = r"Glyph (\d+) .* missing from"
 LOOK: dict[Any, Any] = {
     "font.size": 9,
     "axes.titlesize": 9.5,
@@ -79,8 +78,8 @@ def _fonts_with(characters: set[int]) -> list[str]:
 def _drawn(figure: Figure, look: dict[Any, Any]) -> tuple[dict[str, bytes], set[int]]:
     """The files, and the characters that no font could draw."""
     files = {}
-    with mpl.style.context(["default", LOOK, look]), warnings.catch_warnings(record=True) as said:
-        warnings.filterwarnings("always", message=_NO_GLYPH)
+    with mpl.style.context(["default", LOOK, look]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # they are looked for below
         canvas = Canvas(figure.size, _DPI, layout=(layout := ConstrainedLayoutEngine()))
         FigureCanvasAgg(canvas)
         figure.draw(canvas)
@@ -91,10 +90,7 @@ def _drawn(figure: Figure, look: dict[Any, Any]) -> tuple[dict[str, bytes], set[
             stream = io.BytesIO()
             canvas.savefig(stream, format=ending, **options)  # type: ignore[arg-type]
             files[ending] = stream.getvalue()
-    missing = set()
-    for each in said:
-        if found := re.match(_NO_GLYPH, str(each.message)):
-            missing.add(int(found[1]))
-        else:
-            warnings.showwarning(each.message, each.category, each.filename, each.lineno)
-    return files, missing
+        missing = {ord(sign) for each in canvas.findobj(Text) for sign in each.get_text()}
+        for family in mpl.rcParams["font.family"]:
+            missing -= FT2Font(findfont(FontProperties([family]))).get_charmap().keys()
+    return files, missing - {ord("\n")}

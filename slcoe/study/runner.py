@@ -13,9 +13,9 @@ from typing import Any
 from slcoe.analyses import specs
 from slcoe.analyses.result import Result
 from slcoe.analyses.spec import Spec
+from slcoe.core.digests import package_digest
 from slcoe.core.errors import SlcoeError, describe_case
 from slcoe.core.parallel import as_done, using
-from slcoe.core.version import __version__
 from slcoe.study.checkpoints import Checkpoints, Finished
 from slcoe.study.inputs import Inputs
 from slcoe.study.results import Case, Results, is_swept
@@ -95,7 +95,7 @@ def _key(spec: Spec, inputs: Inputs) -> str:
     tables |= {"prices", "correlations"} if spec.needs_prices else set()
     # Keys left unset count too, since some warnings depend on them.
     keys = [study.model_dump_json(include=tables, exclude_unset=each) for each in (False, True)]
-    parts = [__version__, spec.name, keys, files, spec.needs_weather and study.load_columns]
+    parts = [package_digest(), spec.name, keys, files, spec.needs_weather and study.load_columns]
     return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
 
 

@@ -11,14 +11,22 @@ import jinja2
 
 from slcoe.core.errors import InputError
 from slcoe.core.version import RESULTS_FORMAT, __version__
+from slcoe.study.saving import last_whole_results
 
 Made = TypeVar("Made")
 
 
 def from_saved(path: Path, make: Callable[[dict[str, Any]], Made]) -> Made:
     """What `make` gives for the results in a folder or file, which is blamed for what they lack."""
-    file = path / "results.json" if path.is_dir() else path
-    results = _read(file)
+    try:
+        is_folder = path.is_dir() or path.name == "results.json"
+        file = last_whole_results(path if path.is_dir() else path.parent) if is_folder else path
+        results = _parsed(file, file.read_bytes())
+    except OSError as error:
+        raise InputError(
+            f"{error.filename or path} cannot be read: {error.strerror}. Name a folder that slcoe "
+            "run wrote, and that you may read."
+        ) from None
     try:
         return make(results)
     except InputError:
@@ -27,13 +35,7 @@ def from_saved(path: Path, make: Callable[[dict[str, Any]], Made]) -> Made:
         raise _damaged(file, repr(error)) from None
 
 
-def _read(file: Path) -> dict[str, Any]:
-    try:
-        content = file.read_bytes()
-    except OSError as error:
-        raise InputError(
-            f"{file} cannot be read: {error.strerror}. Name the folder that slcoe run wrote."
-        ) from None
+def _parsed(file: Path, content: bytes) -> dict[str, Any]:
     try:
         results = json.loads(content)
     except (ValueError, RecursionError) as error:

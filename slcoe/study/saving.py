@@ -32,7 +32,7 @@ def check_writable(folder: Path) -> None:
 
 def _check_folder(folder: Path) -> None:
     nearest = next(each for each in (folder, *folder.absolute().parents) if os.path.lexists(each))
-    if not nearest.is_dir():
+    if not os.path.isdir(nearest):  # noqa: PTH112
         raise InputError(f"{nearest} is a file. Name a folder for the results.")
     if not os.access(nearest, os.W_OK | os.X_OK):
         raise InputError(f"{nearest} cannot be written to. Name another folder for the results.")
@@ -94,6 +94,14 @@ def replace_files(folder: Path, files: Mapping[str, bytes], *, keep: bool = Fals
             f"({error.filename or folder}). Earlier results are unchanged. Close any program that "
             "has them open, or name another folder."
         ) from None
+
+
+def last_whole_results(folder: Path) -> Path:
+    """Where `results.json` of the last finished save lies, even if a later one was killed."""
+    begun, moved = folder / _WORK / "begun", folder / _WORK / "old" / "results.json"
+    if begun.exists() and "results.json" in _listed(begun):
+        raise InputError(f"{folder} was left half written by a run that was killed. Run it again.")
+    return moved if begun.exists() and moved.exists() else folder / "results.json"
 
 
 def _undo(folder: Path) -> None:

@@ -15,7 +15,7 @@ from slcoe.analyses.expansion.result import ExpansionPlan, ExpansionResult
 from slcoe.analyses.expansion.settings import (
     ExpansionSettings,
 )
-from slcoe.core.errors import InfeasibleError, SolverError, listed
+from slcoe.core.errors import InfeasibleError, listed
 from slcoe.dispatch.commitment.plan import Plan
 from slcoe.dispatch.commitment.planning import optimise
 from slcoe.dispatch.commitment.running import operate, operate_weeks
@@ -88,10 +88,8 @@ def _screening(horizon: Horizon) -> tuple[Plan, dict[str, float]]:
     settings, investment = horizon.settings, horizon.investment
     years = [horizon.stepped(year) for year in horizon.years]
     found = plan_on_steps(investment, years, gap=min(settings.gap, 1e-4))
-    if found.bound == np.inf:
-        raise _conflict(horizon)
     if found.values is None:
-        raise SolverError("No screening plan was found. Try fewer years, or smaller units.")
+        raise _conflict(horizon)
     plan = operate(
         investment,
         horizon.blocks(limited=False),

@@ -47,7 +47,9 @@ def mean_variance_mix(problem: MixProblem, terms: MeanVariance, budget: float) -
             raise SolverError("The solver found no mean-variance mix, though building none is one.")
 
     if exponent >= 1:
-        term = {1.0: mean, 2.0: cp.square(mean)}.get(exponent, cp.power(cp.abs(mean), exponent))
+        term = mean if exponent == 1 else cp.square(mean) if exponent == 2 else cp.Variable()
+        if exponent not in (1, 2):  # cp.power would round the exponent to a fraction
+            limits.append(cp.PowCone3D(term, 1.0, mean, 1 / exponent))
         least(cp.Problem(cp.Minimize(on_mean * term + on_variance * variance), limits))
     else:
         # A concave term: every optimum also minimises its tangent, so scan the tangents for

@@ -68,7 +68,7 @@ class Cuts:
         for _ in tracked(range(_MOST_ROUNDS), "Choosing whole units", open_ended=True):
             found = self._near_best(gap) if time.monotonic() > self.deadline else None
             if found is None or found.values is None:
-                found = self._programme.loaded(_PURPOSE).search(
+                found = self._programme.loaded(_PURPOSE).settle(
                     self._programme.whole, gap=gap / 2, nodes=2000
                 )
                 if found.values is None:

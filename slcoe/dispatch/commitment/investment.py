@@ -104,7 +104,5 @@ class Investment:
 
     def _can_meet(self, names: Sequence[str]) -> bool:
         self.keeping(names).add(programme := Programme())
-        return (
-            programme.loaded("the limits in conflict").search(programme.whole, gap=1e9).values
-            is not None
-        )
+        found = programme.loaded("the limits in conflict").settle(programme.whole, gap=1e9)
+        return not found.is_infeasible

@@ -148,6 +148,8 @@ class Operation:
             found = programme.search(
                 self._programme.whole, gap=gap, start=first, seconds=seconds, nodes=_NODES
             )
+            if found.values is None and not (start or found.is_infeasible):
+                found = programme.settle(self._programme.whole, gap=1e9)
             if found.values is not None or not len(self._breaches):
                 break
         if found.values is None:

@@ -104,7 +104,7 @@ def whole_programme(
         and (found.values is None or found.cost * system.money >= start.cost)
     ):
         return replace(start, bound=bound if np.isfinite(bound) else start.bound)
-    if found.bound == np.inf:
+    if found.is_infeasible:
         names = listed(dict.fromkeys(block.limits for block in blocks if block.limits))
         raise InfeasibleError(
             f"No fleet of whole units can meet {names}. Ease that, or allow smaller units."

@@ -35,7 +35,7 @@ def plan_on_steps(
     for year, fleet, discount in zip(years, fleets, investment.discount, strict=True):
         _add_year(programme, system, year, fleet, discount)
     whole = programme.whole[: 0 if gap is None else None]
-    found = programme.loaded("the plan on load steps").search(whole, gap=gap or 0.0, nodes=5000)
+    found = programme.loaded("the plan on load steps").settle(whole, gap=gap or 0.0, nodes=5000)
     ordered = (
         None if found.values is None else np.maximum(found.values[orders], 0) * investment.sizes
     )
