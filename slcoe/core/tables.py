@@ -89,7 +89,9 @@ def one_or_table(one: Any, table: Any, holder: type = dict) -> Any:
     return Annotated[Annotated[one, Tag(_ONE)] | Annotated[table, Tag(_MANY)], which]
 
 
-ByYear = Annotated[dict[Annotated[str, AfterValidator(_a_year)], Positive], Field(min_length=1)]
+_YearKey = Annotated[str, AfterValidator(_a_year)]
+ByYear = Annotated[dict[_YearKey, Positive], Field(min_length=1)]
+Forecast = Annotated[dict[_YearKey, Amount], Field(min_length=1)]
 if TYPE_CHECKING:
     AmountBySite = float | dict[str, float]
     AmountByMonth = float | list[float]

@@ -10,7 +10,7 @@ from pydantic import Field
 
 from slcoe.core.arrays import Floats, Integers
 from slcoe.core.errors import Problem
-from slcoe.core.tables import Amount, ByYear, Table, Year, any_case
+from slcoe.core.tables import Amount, Forecast, Table, Year, any_case
 
 CARBON = "co2"
 MWH_PER_UNIT = {"MWh": 1.0, "GJ": 1 / 3.6, "MMBtu": 1.05505585262 / 3.6}
@@ -56,12 +56,12 @@ class Price(Table):
         le=0.5,
         description="Real growth a year, from the base year or beyond a forecast's last year.",
     )
-    forecast: ByYear | None = Field(
+    forecast: Forecast | None = Field(
         None,
         description="Expected real prices, as { 2030 = 4.1, 2040 = 4.8 }, joined by straight "
         "lines.",
     )
-    forecast_nominal: ByYear | None = Field(None, description="The same in money of the day.")
+    forecast_nominal: Forecast | None = Field(None, description="The same in money of the day.")
     volatility: float = Field(0.0, ge=0, le=2, description="Of the log price, over a year.")
     mean_reversion_per_year: float = Field(
         0.0,
@@ -90,10 +90,13 @@ class Price(Table):
         return dict(sorted(known.items()))
 
     def expected(self, years: Integers, *, base_year: int, inflation: float) -> Floats:
-        """Expected real prices: linear between the known years, and escalating after them."""
+        """Expected real prices: on straight lines in the forecast's own money, then escalating."""
         known = self.known_years(base_year=base_year, inflation=inflation)
-        beyond = years - np.clip(years, min(known), max(known))
-        return np.interp(years, list(known), list(known.values())) * (1 + self.escalation) ** beyond
+        stated, within = np.array(list(known)), np.clip(years, min(known), max(known))
+        growth = 1.0 + (inflation if self.forecast_nominal else 0.0)
+        own_money = list(known.values()) * growth ** (stated - base_year)
+        real = np.interp(within, stated, own_money) / growth ** (within - base_year)
+        return np.asarray(real * (1 + self.escalation) ** (years - within))
 
 
 class Correlation(Table):

@@ -5,10 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Annotated, Literal
 
+import numpy as np
 from pydantic import Field
 
 from slcoe.core.errors import Problem, suggest, unless_known
 from slcoe.core.tables import Amount, Positive, Share, Whole, any_case, one_or_table
+from slcoe.finance.terms import Finance
+from slcoe.prices.price import Price
 from slcoe.prices.settings import MAX_SAMPLES, Sampling
 from slcoe.system.assets import at_site
 from slcoe.system.assumptions import Assumptions
@@ -99,12 +102,23 @@ def problems(settings: JointSettings, given: Assumptions) -> Iterator[Problem]:
         )
     for name in settings.basket:
         yield from unless_known(("joint", "follows"), name, prices, "in [prices]")
-        if name in prices and prices[name].price == 0:
-            yield Problem(("prices", name, "price"), "is 0, so alpha cannot follow it. Raise it.")
+        if name in prices and 0 in _base_price(prices[name], given.finance):
+            remedy = "Raise it, or follow another."
+            yield Problem(
+                ("prices", name), f"is 0 in the base year, so alpha cannot follow it. {remedy}"
+            )
     per_path = settings.horizon_years * (2 + len(prices) + len(dispatched) // 8)
     if settings.paths * per_path > MAX_SAMPLES // 2:
         most = MAX_SAMPLES // 2 // per_path
         yield Problem(("joint", "paths"), f"would not fit in memory. Give at most {most:,}.")
+
+
+def _base_price(price: Price, finance: Finance) -> list[float]:
+    """None, if the price has faults of its own."""
+    year = finance.base_year or 0
+    if list(price.problems()):
+        return []
+    return list(price.expected(np.array([year]), base_year=year, inflation=finance.inflation))
 
 
 def fleet_problems(settings: JointSettings, given: Assumptions) -> Iterator[Problem]:
