@@ -39,7 +39,18 @@ _SPELLINGS = {
 }
 _KEYS = {spelling: key for key, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 _PER_KW = ("overnight_cost_per_kw", "annual_cost_per_kw", "fixed_om_per_kw_year")
-MONEY = (*_PER_KW, "variable_om_per_mwh", "production_tax_credit_per_mwh", FUEL_PRICE, FUEL_COST)
+_PER_KWH = {
+    "overnight_cost_per_kw": "overnight_cost_per_kwh",
+    "annual_cost_per_kw": "annual_cost_per_kwh",
+}
+MONEY = (
+    *_PER_KW,
+    *_PER_KWH.values(),
+    "variable_om_per_mwh",
+    "production_tax_credit_per_mwh",
+    FUEL_PRICE,
+    FUEL_COST,
+)
 
 # fmt: off
 _SIGNS = {
@@ -119,9 +130,11 @@ def meaning(key: str, unit: str) -> Meaning:
             raise ValueError("is not heat for each kWh or MWh")
         return Meaning(key, size.get("heat", _BTU) / size.get("energy", 1e-3) / (1e3 * _BTU))
     if key in _PER_KW:
-        if shape - {"years"} != {"power"} or of_fuel:
-            raise ValueError("does not say that it is per kW or per MW of electricity")
         key = "annual_cost_per_kw" if "years" in shape and key == _PER_KW[0] else key
+        if shape - {"years"} == {"energy"} and key in _PER_KWH and not of_fuel:  # of a store
+            key, size["power"] = _PER_KWH[key], 1000 * size["energy"]
+        elif shape - {"years"} != {"power"} or of_fuel:
+            raise ValueError("does not say that it is per kW or per MW of electricity")
         scale /= size["power"] * size.get("years", 1.0)
     else:
         is_co2, of_fuel = key == "co2_t_per_mwh", of_fuel or "heat" in shape

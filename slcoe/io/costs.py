@@ -25,8 +25,10 @@ from slcoe.io.names import fold, without_brackets
 from slcoe.io.numbers import MISSING
 from slcoe.io.table import RawTable
 
+BY_ROW, TECHNOLOGY_DATA = "a row for each technology", "technology-data"
 _NAME_COLUMNS = ("technology", "name", "tech", "plant")
 _TEXT_KEYS = ("kind", "fuel", "profiles", "depreciation", "capital_is_sunk")
+_TRUTH = {"true": True, "yes": True, "false": False, "no": False}
 # technology-data lists these plants' fuel under the fuel's own name.
 _FUEL_OF = {"ccgt": "gas", "ocgt": "gas"}
 _ATB_UNITS = {
@@ -58,7 +60,7 @@ class CostTable:
             self.layout = "NREL ATB"
         else:
             is_long = table.named("parameter") and table.named("value")
-            self.layout = "technology-data" if is_long else "a row for each technology"
+            self.layout = TECHNOLOGY_DATA if is_long else BY_ROW
         names = next(filter(None, map(table.named, _NAME_COLUMNS)), [0])
         self._name_column = names[0]
         table.found["layout"] = self.layout
@@ -80,7 +82,7 @@ class CostTable:
         if isinstance(selector, str):
             selector = {f"column {self._name_column + 1}": selector}
         part = self.table.part(self.table.rows_where(selector))
-        read = {"NREL ATB": self._atb, "technology-data": self._long}.get(self.layout, self._wide)
+        read = {"NREL ATB": self._atb, TECHNOLOGY_DATA: self._long}.get(self.layout, self._wide)
         found: dict[str, Entry] = {}
         for entry in read(part):
             earlier = found.setdefault(entry.meaning.key, entry)
@@ -95,12 +97,13 @@ class CostTable:
                 continue
             if key in _TEXT_KEYS and part.kinds[place] != "number":
                 for row, text in enumerate(part.texts(place)):
-                    truth = {"true": True, "yes": True, "false": False, "no": False}
                     if text.casefold() not in MISSING:
-                        yield Entry(Meaning(key), truth.get(text.casefold(), text), part.lines[row])
+                        yield Entry(
+                            Meaning(key), _TRUTH.get(text.casefold(), text), part.lines[row]
+                        )
                 continue
             spelt, unit = split_heading(heading.name)
-            key = spelt if key in (None, *_TEXT_KEYS) else key
+            key = spelt if key in (None, *_TEXT_KEYS, *MONEY) else key
             unit = f"{unit if key == spelt else heading.name} {heading.unit}"
             if key is None:
                 self.ignored.add(heading.name)
@@ -148,6 +151,8 @@ class CostTable:
             unit += " th" * (name in ("fuel", "CO2 intensity"))
             if key := key or self._study_keys.get(fold(name)):
                 yield from self._entry(part, row, key, f"{unit} {units[row]}", values[row], name)
+            else:
+                self.ignored.add(name)
 
     def _atb(self, part: RawTable) -> Iterator[Entry]:
         names, values = (
@@ -167,11 +172,15 @@ class CostTable:
                         yield Entry(
                             Meaning("life_years"), float(part.texts(place)[row]), part.lines[row]
                         )
+            else:
+                self.ignored.add(name)
 
     def _entry(
         self, part: RawTable, row: int, key: str, unit: str, value: float, name: str
     ) -> Iterator[Entry]:
         if math.isnan(value):
+            if self.layout != BY_ROW:  # there, an empty cell is a key that does not apply
+                self.ignored.add(f"{name} (no value)")
             return
         try:
             found = meaning(key, unit)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 from slcoe.core.errors import InputError, listed
@@ -16,7 +17,7 @@ from slcoe.io.cost_units import (
     currency_code,
     is_dollar,
 )
-from slcoe.io.costs import CostTable, Entry
+from slcoe.io.costs import BY_ROW, TECHNOLOGY_DATA, CostTable, Entry
 from slcoe.io.files import guessed
 from slcoe.io.options import TableOptions
 from slcoe.io.table import read_table
@@ -25,10 +26,13 @@ from slcoe.study.schema import StudyFile
 from slcoe.study.sources import AS_LISTED, CostSource
 from slcoe.system.technology import BTU_PER_KWH, Technology
 
+_OVERNIGHT = ("overnight_cost_per_kw", "overnight_cost_per_kwh", "duration_hours")
 # A key in the study also displaces the table's other way of saying the same thing.
 _DISPLACES = {
     "annual_cost_per_kw": ("overnight_cost_per_kw", "fixed_om_per_kw_year", FIXED_OM_SHARE),
     "overnight_cost_per_kw": ("annual_cost_per_kw",),
+    "annual_cost_per_kwh": ("overnight_cost_per_kwh",),
+    "overnight_cost_per_kwh": ("annual_cost_per_kwh",),
     "fixed_om_per_kw_year": (FIXED_OM_SHARE,),
     "efficiency": ("heat_rate_btu_per_kwh",),
     "heat_rate_btu_per_kwh": ("efficiency",),
@@ -48,7 +52,7 @@ def merge_costs(
     table = CostTable(
         files.once((path, options), lambda: read_table(path, options)), Technology.model_fields
     )
-    if not source.technologies and table.layout != "a row for each technology":
+    if not source.technologies and table.layout != BY_ROW:
         raise InputError(
             f'{path} lists many technologies. Pick some: technologies = {{ gas = "CCGT" }}.'
         )
@@ -56,10 +60,8 @@ def merge_costs(
         [] if source.encoding else guessed(source.file, table.table.found.get("encoding", "utf"))
     )
     listed_prices: dict[str, float] = {}
-    technologies, prices = (
-        document.setdefault("technologies", {}),
-        document.setdefault("prices", {}),
-    )
+    technologies = document.setdefault("technologies", {})
+    prices = document.setdefault("prices", {})
     for name, selector in (source.technologies or {name: name for name in table.names}).items():
         own = technologies.setdefault(name, {})
         displaced = {*own, *(other for key in own for other in _DISPLACES.get(key, ()))}
@@ -77,21 +79,7 @@ def merge_costs(
             for key, entry in entries.items()
             if not (key == FUEL_PRICE and is_priced)
         }
-        # A figure typed as anything but a number is reported with the study's other mistakes.
-        stated = keys | {key: value for key, value in own.items() if isinstance(value, int | float)}
-        burnt = (
-            1 / stated["efficiency"]
-            if stated.get("efficiency")
-            else stated.get("heat_rate_btu_per_kwh", 0) / BTU_PER_KWH
-        )
-        if FIXED_OM_SHARE in keys:
-            keys["fixed_om_per_kw_year"] = keys.pop(FIXED_OM_SHARE) * stated.get(
-                "overnight_cost_per_kw", 0
-            )
-        if FUEL_CO2 in keys:
-            keys["co2_t_per_mwh"] = keys.pop(FUEL_CO2) * burnt
-        if cost := keys.pop(FUEL_COST, 0):
-            keys |= {FUEL_PRICE: cost / (burnt or 1.0)} | ({} if burnt else {"efficiency": 1.0})
+        notes += [f"{source.file}: {name} {note}" for note in _into_study_keys(keys, own, table)]
         if FUEL_PRICE in keys:
             keys["fuel"], price = fuel, keys.pop(FUEL_PRICE)
             if not is_priced:
@@ -102,22 +90,47 @@ def merge_costs(
                         f"per MWh of fuel. Name the fuels apart, or set prices.{fuel}.price."
                     )
                 prices.setdefault(fuel, {}).update(price=listed_prices[fuel], unit="MWh")
-        if "fuel" not in keys | own and table.layout == "technology-data":
-            keys.pop("efficiency", None)  # there, wind and hydro have one too
-        if "life_years" in keys and keys["life_years"] % 1:
-            notes.append(
-                f"{source.file}: {name}'s life of {keys['life_years']:g} years is rounded."
-            )
-            keys["life_years"] = round(keys["life_years"])
         technologies[name] = keys | own
     if table.ignored:
-        notes.append(
-            f"{source.file}: these columns are not used: {listed(sorted(table.ignored), most=20)}."
+        parts, names = (
+            "columns" if table.layout == BY_ROW else "rows",
+            listed(sorted(table.ignored), most=40),
         )
-    return table.table.record(source.file, {}), [
-        *as_written(table.table.warnings, source.file, table.table),
-        *notes,
-    ]
+        notes.append(f"{source.file}: these {parts} are not used: {names}.")
+    warnings = as_written(table.table.warnings, source.file, table.table)
+    return table.table.record(source.file, {}), warnings + notes
+
+
+def _into_study_keys(keys: dict[str, Any], own: dict[str, Any], table: CostTable) -> Iterator[str]:
+    """Restate a table's own forms in `keys`, and say what is left out or changed on the way."""
+    # A figure typed as anything but a number is reported with the study's other mistakes.
+    stated = keys | {key: value for key, value in own.items() if isinstance(value, int | float)}
+    efficiency = stated.get("efficiency")
+    burnt = 1 / efficiency if efficiency else stated.get("heat_rate_btu_per_kwh", 0) / BTU_PER_KWH
+    if share := keys.pop(FIXED_OM_SHARE, 0):
+        per_kw, per_kwh, hours = (stated.get(key, 0) for key in _OVERNIGHT)
+        keys["fixed_om_per_kw_year"] = share * (per_kw + hours * per_kwh)
+        if not (hours if per_kwh else per_kw):
+            lacking = "duration_hours" if per_kwh else "overnight cost"
+            yield f"has no {lacking}, so its share of fixed O&M is lost. Set fixed_om_per_kw_year."
+    if keys.get("annual_cost_per_kw") and keys.get("fixed_om_per_kw_year"):
+        yield "has an annual cost and fixed O&M, which is taken to be a part of that cost."
+    if (carbon := keys.pop(FUEL_CO2, None)) is not None and burnt:
+        keys["co2_t_per_mwh"] = carbon * burnt
+    elif carbon:
+        yield "has no efficiency, so its fuel's CO₂ is left out. Set efficiency, or co2_t_per_mwh."
+    if cost := keys.pop(FUEL_COST, 0):
+        keys |= {FUEL_PRICE: cost / (burnt or 1.0)} | ({} if burnt else {"efficiency": 1.0})
+    has_fuel = {"fuel", FUEL_PRICE} & {*keys, *own}
+    # In that layout wind, hydro and stores have an efficiency too.
+    if table.layout == TECHNOLOGY_DATA and not has_fuel and keys.pop("efficiency", None):
+        yield (
+            f"has an efficiency of {efficiency:g}, which is not used, and pays for no fuel. If it "
+            "burns one, set its fuel and co2_t_per_mwh; for a store, set round_trip_efficiency."
+        )
+    if keys.get("life_years", 0) % 1:
+        yield f"has a life of {keys['life_years']:g} years, which is rounded."
+        keys["life_years"] = round(keys["life_years"])
 
 
 def _to_study_money(
@@ -143,7 +156,7 @@ def _to_study_money(
         year
         and year != base_year
         and source.currency_year is None
-        and table.layout == "technology-data"
+        and table.layout == TECHNOLOGY_DATA
     ):
         raise InputError(
             f"{where} lists the currency year {year}, and finance.base_year is "
