@@ -86,8 +86,9 @@ def our_optimum(study, hours):
     tables = table["load_mw"], table, study["technologies"], study["prices"]
     seconds, found = timed(lambda: slcoe.joint_risk(*tables, **keys), 3, warm=True)
     system, dispatch = found._assessor.system, found._assessor.dispatch
-    running = dispatch.cost.base + dispatch.scenarios.prices[:, 0] @ dispatch.cost.use.T
     names = [*system.plants, "lost load"]
+    sources = np.array([*dispatch.outputs.values(), dispatch.unserved])
+    running = dispatch.cost.at(dispatch.scenarios.prices[:, 0]) @ sources.T
     case = (
         table["load_mw"],
         table[list(system.sites)],

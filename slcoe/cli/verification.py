@@ -194,10 +194,15 @@ def _market() -> Iterator[Check]:
         "Equation 123 and Table 6 give 155.17, as the printed 572.5 hours need.",
     )
     yield Check(source, "Running cost of baseload, €/MWh", 103.2, prices["baseload"], 0.05)
-    yield Check(source, "Hours of shedding", 15.7, thermal.shedding_hours, 0.05)
-    yield Check(source, "Hours of the peaker", 572.5, thermal.running_hours["peaker"], 0.05)
-    yield Check(source, "Case 3: hours of the peaker", 230.2, stored.running_hours["peaker"], 0.05)
-    yield Check(source, "Case 3: hours of storage", 966, stored.running_hours["storage"], 0.5)
+    # The paper's curve is continuous, so its hours are those at or above a price.
+    for words, found, setter, printed, tolerance in (
+        ("Hours of shedding", thermal, "lost load", 15.7, 0.05),
+        ("Hours of the peaker", thermal, "peaker", 572.5, 0.05),
+        ("Case 3: hours of the peaker", stored, "peaker", 230.2, 0.05),
+        ("Case 3: hours of storage", stored, "storage, discharging", 966, 0.5),
+    ):
+        hours = found.segments.set_index("set_by")["cumulative_hours"][setter]
+        yield Check(source, words, printed, hours, tolerance)
     yearly, overnight = stored.break_even.loc["storage"]
     yield Check(source, "Case 3: break-even cost of storage, €/kW a year", 60.7, yearly, 0.05)
     yield Check(source, "Case 3: break-even cost of storage, €/kW", 504, overnight, 1)

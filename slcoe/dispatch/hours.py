@@ -1,13 +1,12 @@
 """The few sums over each weather year's hours on which every path's cost depends."""
 
-from __future__ import annotations
-
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
-from slcoe.core.arrays import Floats
+from slcoe.core.arrays import Floats, Integers
 from slcoe.core.units import HOURS_PER_YEAR
 from slcoe.dispatch.kernel import sum_by_level
 from slcoe.system.system import System
@@ -18,79 +17,72 @@ _HOURS_AT_ONCE = 4096
 
 
 @dataclass(frozen=True, eq=False)
-class Terms:
-    """Which sums are wanted.
-
-    For each row of `sets` (sets × plants, 0 or 1): the yearly MWh that the renewables and those
-    plants leave unmet. The first set is empty. With `squared`, a last term is the yearly sum of
-    the squared MW that the renewables leave unmet.
-    """
-
-    sets: Floats
-    squared: bool = False
-
-    def __len__(self) -> int:
-        return len(self.sets) + self.squared
-
-
-@dataclass(frozen=True, eq=False)
-class Shortfalls:
+class Sums:
     """One fleet's terms: `values` is weather years × terms, and `slopes` adds an axis of MW."""
 
     values: Floats
     slopes: Floats
-    residual: Floats
 
 
 class Hours:
-    """The weather, laid out for passes over it. Every term is convex in the fleet."""
+    """The weather, laid out for passes over it. `series` is hours × the profiles, load and 1.
+
+    A set is a row of what each asset's MW adds to it, as in `System.members`.
+    """
 
     def __init__(self, weather: Weather, system: System) -> None:
-        sites = system.sites
-        self._series = np.ones((len(weather.load), len(sites) + 2))
-        self._series[:, :-2], self._series[:, -2] = system.profiles(weather).T, weather.load
-        self._bounds, self._sites = weather.bounds, len(sites)
-        self._scale = HOURS_PER_YEAR / weather.hours_per_year
-        self.years = len(weather.years)
-        self.load_mwh = HOURS_PER_YEAR * weather.yearly_means(self._series[:, -2])
+        self.series = np.ones((len(weather.load), len(system.sites) + 2))
+        self.series[:, :-2], self.series[:, -2] = system.profiles(weather).T, weather.load
+        self.bounds, self.sites, self.years = weather.bounds, len(system.sites), len(weather.years)
+        self.scale = HOURS_PER_YEAR / weather.hours_per_year
+        self.load_mwh = HOURS_PER_YEAR * weather.yearly_means(self.series[:, -2])
         self.mean_load = float(self.load_mwh.mean() / HOURS_PER_YEAR)
+        self.all_sites = 1.0 * (np.arange(len(system.assets)) < self.sites)[None]
 
-    def shortfalls(self, fleet: Floats, terms: Terms) -> Shortfalls:
-        signs = np.append(-fleet[: self._sites], [1.0, 0.0])
-        residual, levels = self._series @ signs, terms.sets @ fleet[self._sites :]
-        order = np.argsort(levels, kind="stable")
-        bands = sum_by_level(self._series, residual, self._bounds, levels[order])
-        above = np.cumsum(bands[:, ::-1], axis=1)[:, ::-1][:, np.argsort(order)]
-        hours = above[:, :, -1]
-        values = np.maximum(above @ signs - levels * hours, 0)
-        slopes = -np.concatenate([above[:, :, :-2], hours[:, :, None] * terms.sets], axis=2)
-        if terms.squared:
-            unmet, years = (
-                np.maximum(residual, 0),
-                [slice(*each) for each in pairwise(self._bounds)],
+    def unmet(self, fleet: Floats, sets: Floats) -> Sums:
+        """The yearly MWh that each set leaves unmet, which is convex in the fleet."""
+        slopes = np.empty((self.years, *sets.shape))
+        values, sites = np.empty(slopes.shape[:2]), self.sites
+        for rows, signs, residual in self._by_sites(fleet, sets):
+            levels = sets[rows, sites:] @ fleet[sites:]
+            order = np.argsort(levels, kind="stable")
+            bands = sum_by_level(self.series, residual, self.bounds, levels[order])
+            above = np.cumsum(bands[:, ::-1], axis=1)[:, ::-1][:, np.argsort(order)]
+            values[:, rows] = np.maximum(above @ signs - levels * above[:, :, -1], 0)
+            slopes[:, rows] = (
+                -sets[rows] * above[:, :, np.where(self.all_sites[0], range(len(fleet)), -1)]
             )
-            values = np.column_stack([values, [unmet[year] @ unmet[year] for year in years]])
-            products = np.array([unmet[year] @ self._series[year] for year in years])
-            slopes = np.concatenate([slopes, -2 * products[:, None, :-2]], axis=1)
-        scale = self._scale[:, None]
-        return Shortfalls(values * scale, slopes * scale[:, :, None], residual)
+        return Sums(values * self.scale[:, None], slopes * self.scale[:, None, None])
 
-    def curvature(self, fleet: Floats, terms: Terms, residual: Floats, weights: Floats) -> Floats:
-        """The second derivatives of a weighted sum of the terms, with their kinks smoothed."""
-        sites, band = self._sites, _BAND * self.mean_load
-        weights = np.maximum(weights, 0) * self._scale[:, None]
-        levels, used = terms.sets @ fleet[sites:], weights[:, : len(terms.sets)].any(axis=0)
-        sets, total = terms.sets[used], np.zeros((len(fleet), len(fleet)))
-        for year, (start, end) in enumerate(pairwise(self._bounds)):
-            for first in range(start, end, _HOURS_AT_ONCE):
-                block = slice(first, min(first + _HOURS_AT_ONCE, end))
-                profiles, left = self._series[block, :sites], residual[block]
-                near = np.abs(left - levels[used, None]) < band
-                kinks = near * weights[year, : len(levels)][used, None] / (2 * band)
-                hourly = kinks.sum(axis=0) + terms.squared * 2 * weights[year, -1] * (left > 0)
-                counted = profiles[hourly > 0] * np.sqrt(hourly[hourly > 0, None])
-                total[:sites, :sites] += counted.T @ counted
-                total[sites:, :sites] += sets.T @ (kinks @ profiles)
-                total[sites:, sites:] += (sets.T * kinks.sum(axis=1)) @ sets
+    def curvature(self, fleet: Floats, sets: Floats, weights: Floats, on_square: Floats) -> Floats:
+        """The second derivatives of a weighted sum of `unmet`, with its kinks smoothed.
+
+        `on_square` is each year's weight on the squared MW that the sets' sites leave.
+        """
+        sites, band = self.sites, _BAND * self.mean_load
+        weights, total = np.maximum(weights, 0) * self.scale[:, None], np.zeros((len(fleet),) * 2)
+        for rows, _, residual in self._by_sites(fleet, sets):
+            mask, used = sets[rows[0], :sites], rows[weights[:, rows].any(axis=0)]
+            plants = sets[used, sites:]
+            for year, (start, end) in enumerate(pairwise(self.bounds)):
+                for first in range(start, end, _HOURS_AT_ONCE):
+                    block = slice(first, min(first + _HOURS_AT_ONCE, end))
+                    profiles, left = self.series[block, :sites], residual[block]
+                    near = np.abs(left - (plants @ fleet[sites:])[:, None]) < band
+                    kinks = near * weights[year, used, None] / (2 * band)
+                    hourly = kinks.sum(axis=0) + 2 * on_square[year] * self.scale[year] * (left > 0)
+                    counted = profiles[hourly > 0] * np.sqrt(hourly[hourly > 0, None])
+                    total[:sites, :sites] += np.outer(mask, mask) * (counted.T @ counted)
+                    total[sites:, :sites] += plants.T @ (kinks @ profiles) * mask
+                    total[sites:, sites:] += (plants.T * kinks.sum(axis=1)) @ plants
         total[:sites, sites:] = total[sites:, :sites].T
         return total
+
+    def _by_sites(self, fleet: Floats, sets: Floats) -> Iterator[tuple[Integers, Floats, Floats]]:
+        """The sets with the same sites, and the load that those leave, as signs and by hour."""
+        groups: dict[bytes, list[int]] = {}
+        for place, row in enumerate(sets):
+            groups.setdefault(row[: self.sites].tobytes(), []).append(place)
+        for rows in groups.values():
+            signs = np.append(-(sets[rows[0]] * fleet)[: self.sites], [1.0, 0.0])
+            yield np.array(rows), signs, self.series @ signs

@@ -1,12 +1,9 @@
-"""Two ways to meet what renewables leave. In both, a path's cost is linear in a few `Terms`.
-
-Neither depends on the fleet, so each path's weights on the terms are worked out once.
-"""
+"""Sources run from the cheapest up, in each path and year, and load is shed when it is cheaper."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -15,153 +12,95 @@ from slcoe.core.arrays import Floats, Integers
 from slcoe.core.errors import InputError
 from slcoe.core.parallel import spread
 from slcoe.dispatch import kernel
-from slcoe.dispatch.hours import Terms
-from slcoe.prices.outlook import Outlook
+from slcoe.dispatch.hours import Hours, Sums
+from slcoe.dispatch.linear import Dispatch
 from slcoe.system.scenarios import Scenarios
 from slcoe.system.system import Rates, System
 
-MAX_WEIGHTS = 2**28
-"""Paths × weather years × terms: 2 GiB."""
+MAX_SOURCES = 62  # a set of them is the bits of one integer
 _MOST_SETS = 4096
 _PATHS_PER_TASK = 2**13
 
 
-@dataclass(frozen=True, eq=False)
-class Quadratic:
-    """Output of q MW costs alpha × q² an hour, and alpha is linear in the prices."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class MeritOrder(Dispatch):
+    """The last source is lost load. A term is what a set of the cheaper sources leaves unmet."""
 
-    scenarios: Scenarios
-    cost: Rates
-    co2: Rates
-
-    @classmethod
-    def of(
-        cls,
-        scenarios: Scenarios,
-        outlook: Outlook,
-        alpha: float,
-        basket: Mapping[str, float],
-        co2: float,
-    ) -> Quadratic:
-        today = outlook.expected_in(np.array([outlook.finance.base_year or 0]))[:, 0]
-        use = alpha * np.array([basket[name] for name in outlook.prices]) / today
-        cost = Rates(np.array([0.0, 0.0 if basket else alpha]), np.array([0 * use, use]))
-        return cls(scenarios, cost, cost.fixed(np.array([co2, 0.0])))
-
-    @property
-    def terms(self) -> Terms:
-        return Terms(np.zeros((1, 0)), squared=True)
-
-    @property
-    def unserved(self) -> Rates:
-        return self.cost.fixed(np.zeros(2))
-
-    def weigh(self, rates: Rates, years: Floats, weather: Integers, count: int) -> Floats:
-        """Paths × `count` weather years × terms, summed over the horizon with weights `years`."""
-        paths = np.arange(self.scenarios.paths)
-        out = _zeros(len(paths), count, 2)
-        for year in np.flatnonzero(years):
-            each = rates.base + self.scenarios.prices[:, year] @ rates.use.T
-            out[paths, weather[:, year]] += years[year] * each
-        return out
-
-
-@dataclass(frozen=True, eq=False)
-class _Ranking:
-    share: float
-    orders: Integers
-    sets: Integers
-    after: Integers
-
-
-@dataclass(frozen=True, eq=False)
-class MeritOrder:
-    """Plants run from the cheapest up, in each path and year, and load is shed when it is cheaper.
-
-    They are ranked as if carbon cost more by each of `charges`, which maps a charge to the
-    share of every hour for which its order holds.
-    """
-
-    scenarios: Scenarios
-    cost: Rates
-    co2: Rates
-    charges: Mapping[float, float]
+    members: Floats  # sources × assets
+    always_first: Floats  # assets: those that need no ranking, and are in every set
 
     @classmethod
     def of(
-        cls,
-        scenarios: Scenarios,
-        outlook: Outlook,
-        system: System,
-        lost_load: float,
+        cls, system: System, scenarios: Scenarios, prices: list[str], lost_load: float
     ) -> MeritOrder:
-        running, first = system.running_costs(list(outlook.prices)), len(system.sites)
-        cost = Rates(
-            np.append(running.base[first:], lost_load),
-            np.pad(running.use[first:], [(0, 1), (0, 0)]),
+        running, co2 = system.running_costs(prices), system.each("co2_t_per_mwh")
+        rates, sites = np.column_stack([running.base, running.use, co2]), len(system.sites)
+        # Renewables that cost and emit nothing come first, unless some plant can be paid to run.
+        are_first = not rates[:sites].any() and (rates >= 0).all()
+        ranked = system.precedence[system.precedence >= are_first * len(system.pools)]
+        if len(ranked) > MAX_SOURCES:
+            raise InputError(
+                f"A merit order takes {MAX_SOURCES} technologies. Merge some that are alike."
+            )
+        places = system.sources[ranked]
+        rates = np.pad(rates[places], [(0, 1), (0, 0)])
+        return cls(
+            scenarios=scenarios,
+            cost=Rates(np.append(rates[:-1, 0], lost_load), rates[:, 1:-1].copy()),
+            co2=rates[:, -1].copy(),
+            non_renewable=np.append(places >= sites, 1.0),
+            unserved=np.eye(len(rates))[-1],
+            rules={(0.0,) * len(rates): 1.0},
+            dearest=lost_load / 2,
+            outputs={
+                name: np.append(places == at, 0.0) for at, name in enumerate(system.plants, sites)
+            },
+            members=system.members[ranked],
+            always_first=are_first * system.members[: len(system.pools)].sum(axis=0),
         )
-        emitted = np.append(system.each("co2_t_per_mwh")[first:], 0.0)
-        return cls(scenarios, cost, cost.fixed(emitted), {0.0: 1.0})
 
-    def charged(self, charge: float) -> Rates:
-        return replace(self.cost, base=self.cost.base + charge * self.co2.base)
+    def sums(self, hours: Hours, fleet: Floats) -> Sums:
+        return hours.unmet(fleet, self._sets)
 
-    @cached_property
-    def terms(self) -> Terms:
-        masks = np.concatenate([ranking.sets for ranking in self._rankings])
-        return Terms(1.0 * (masks[:, None] >> np.arange(len(self.cost.base) - 1) & 1))
-
-    @property
-    def unserved(self) -> Rates:
-        return self.cost.fixed(np.eye(len(self.cost.base))[-1])
+    def curvature(self, hours: Hours, fleet: Floats, weights: Floats) -> Floats:
+        return hours.curvature(fleet, self._sets, weights, np.zeros(hours.years))
 
     def weigh(self, rates: Rates, years: Floats, weather: Integers, count: int) -> Floats:
-        """As `Quadratic.weigh`."""
-        prices = self.scenarios.prices
-        out = _zeros(len(prices), count, len(self.terms))
+        prices, out = self.scenarios.prices, self._zeros(count, len(self._sets))
 
         def fill(first: int) -> None:
             paths, start = slice(first, first + _PATHS_PER_TASK), 0
-            for each in self._rankings:
-                ranked = each.orders[paths], each.after, each.share * years
+            for share, orders, masks, after in self._rankings:
+                ranked = orders[paths], after, share * years, weather[paths]
                 kernel.add_steps(
-                    prices[paths],
-                    rates.use,
-                    rates.base,
-                    *ranked,
-                    weather[paths],
-                    out[paths, :, start:],
+                    prices[paths], rates.use, rates.base, *ranked, out[paths, :, start:]
                 )
-                start += len(each.sets)
+                start += len(masks)
 
         spread(fill, range(0, len(prices), _PATHS_PER_TASK))
         return out
 
     @cached_property
-    def _rankings(self) -> list[_Ranking]:
-        prices, plants, rankings = self.scenarios.prices, len(self.cost.base), []
-        for charge, share in self.charges.items():
-            orders = np.zeros((*prices.shape[:2], plants), dtype=np.uint8)
-            sets, after = np.zeros(_MOST_SETS, np.int64), np.zeros((_MOST_SETS, plants), np.int32)
+    def _sets(self) -> Floats:
+        masks = np.concatenate([masks for _, _, masks, _ in self._rankings])
+        return (
+            self.always_first + (masks[:, None] >> np.arange(len(self.members)) & 1) @ self.members
+        )
+
+    @cached_property
+    def _rankings(self) -> Sequence[tuple[float, Integers, Integers, Integers]]:
+        """For each rule: its share, and what `kernel.rank` writes."""
+        prices, sources, rankings = self.scenarios.prices, len(self.cost.base), []
+        for surcharges, share in self.rules.items():
+            orders = np.zeros((*prices.shape[:2], sources), dtype=np.uint8)
+            sets, after = np.zeros(_MOST_SETS, np.int64), np.zeros((_MOST_SETS, sources), np.int32)
             count = kernel.rank(
-                prices, self.cost.use, self.charged(charge).base, orders, sets, after
+                prices, self.cost.use, self.cost.base + surcharges, orders, sets, after
             )
             if count < 0:
                 raise InputError(
                     f"The plants fall into over {_MOST_SETS:,} different groups as prices re-rank "
                     "them. Merge plants that are alike."
                 )
-            rankings.append(_Ranking(share, orders, sets[:count], after[:count]))
+            rankings.append((share, orders, sets[:count], after[:count]))
         return rankings
-
-
-Dispatch = Quadratic | MeritOrder
-
-
-def _zeros(paths: int, years: int, terms: int) -> Floats:
-    if paths * years * terms > MAX_WEIGHTS:
-        raise InputError(
-            f"joint.paths would not fit in memory with {years} weather years and these plants. "
-            f"Give at most {MAX_WEIGHTS // (years * terms):,}, or merge plants that are alike."
-        )
-    return np.zeros((paths, years, terms))

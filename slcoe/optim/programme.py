@@ -22,6 +22,7 @@ class Optimum:
 
     values: Floats
     duals: Floats
+    cost: float
 
 
 class Programme:
@@ -85,4 +86,4 @@ class Programme:
         """For a programme that must have an optimum. `interior` suits very large ones."""
         programme = self.loaded(purpose, {"solver": "ipm", "presolve": "on"} if interior else {})
         programme.require_optimum()
-        return Optimum(programme.values, programme.duals)
+        return Optimum(programme.values, programme.duals, programme.least_cost)

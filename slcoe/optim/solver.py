@@ -247,5 +247,5 @@ def nearest_point(rows: Floats, bounds: Floats) -> Floats | None:
 def _failure(purpose: str, outcomes: list[str]) -> SolverError:
     return SolverError(
         f"Could not find {purpose} ({'; '.join(outcomes)}). Look for inputs that are far larger "
-        "or smaller than the rest."
+        "or smaller than the rest, or for credits that pay for a store with no max_mw."
     )

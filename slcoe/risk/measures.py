@@ -64,7 +64,7 @@ def value_at_risk(costs: Floats, confidence: float) -> float:
 
 
 def tail_mean(threshold: float, excess: Any, tail: float) -> Any:
-    """The one estimator of CVaR: the value at risk, plus the excess over it spread over the tail."""
+    """The one estimator of CVaR: the value at risk, and the excess spread over the tail."""
     return threshold + excess / tail
 
 

@@ -29,11 +29,19 @@ class Store:
     min_state_of_charge: float = 0.0
     can_charge: bool = True
     inflow_mw: tuple[float, ...] = (0.0,) * 12  # by month
+    inflow_is_renewable: bool = True
 
     @property
     def one_way(self) -> float:
         """The share of the energy that is kept on its way in, and again on its way out."""
         return float(self.round_trip_efficiency**0.5)
+
+    @property
+    def renewable_rates(self) -> tuple[float, float]:
+        """What a MWh charged and a MWh discharged add to renewable energy: inflow, less losses."""
+        if self.inflow_is_renewable or not any(self.inflow_mw):
+            return -1.0, 1.0
+        return self.round_trip_efficiency - 1, 0.0
 
 
 @dataclass(frozen=True)
@@ -49,6 +57,7 @@ class Asset:
     overnight_cost_per_mw: float = 0.0
     annuity: float = 0.0  # the yearly cost of each unit of that
     investment_tax_credit: float = 0.0
+    is_sunk: bool = False  # all of max_mw stands, and what is beyond existing_mw may be closed
     construction_years: int = 1
     life_years: float = math.inf
     remaining_years: float = math.inf
@@ -87,19 +96,24 @@ class Asset:
             min_state_of_charge=stated.min_state_of_charge,
             can_charge=stated.can_charge,
             inflow_mw=tuple(np.broadcast_to(stated.inflow_mw, 12).tolist()),
+            inflow_is_renewable=stated.inflow_is_renewable,
         )
+        existing, is_sunk = at_site(stated.existing_mw, profile, 0.0), costs.is_sunk(stated)
+        credit = costs.production_credit_per_mwh(stated, finance)
+        life = stated.life_years or math.inf
         return cls(
             technology=name,
-            existing_mw=at_site(stated.existing_mw, profile, 0.0),
-            max_mw=at_site(stated.max_mw, profile, math.inf),
+            existing_mw=existing,
+            max_mw=at_site(stated.max_mw, profile, existing if is_sunk else math.inf),
+            is_sunk=is_sunk,
             annual_cost_per_mw=1000 * (yearly.total + hours * energy_cost),
             fixed_om_per_mw=1000 * yearly.fixed_om,
-            overnight_cost_per_mw=0.0 if stated.capital_is_sunk else 1000 * overnight,
+            overnight_cost_per_mw=0.0 if is_sunk else 1000 * overnight,
             annuity=annuity,
             construction_years=stated.construction_years or finance.construction_years,
-            life_years=stated.life_years or math.inf,
-            remaining_years=stated.remaining_years or math.inf,
-            running_cost_per_mwh=stated.variable_om_per_mwh,
+            life_years=life,
+            remaining_years=stated.remaining_years or (life if is_sunk else math.inf),
+            running_cost_per_mwh=stated.variable_om_per_mwh - credit,
             purchases=costs.purchases(stated, prices),
             availability=1 - stated.forced_outage_rate,
             profile=profile,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from slcoe.core.errors import InputError
 from slcoe.finance.terms import Finance
@@ -52,25 +52,6 @@ class Assumptions:
             for name, (owner, column) in self.places(kinds).items()
         }
         for name, each in assets.items():
-            if each.profile:  # costs per MWh are charged on the mean available output
-                from slcoe.system.costs import production_credit_per_mwh
-
-                stated, weather = self.technologies[each.technology], self.weather
-                output = (
-                    8760 * weather.yearly_means(weather.profiles[name].to_numpy(dtype=float)).mean()
-                )
-                running, credit = (
-                    stated.variable_om_per_mwh,
-                    production_credit_per_mwh(stated, self.finance),
-                )
-                each = assets[name] = replace(
-                    each,
-                    annual_cost_per_mw=each.annual_cost_per_mw + (running - credit) * output,
-                    fixed_om_per_mw=each.fixed_om_per_mw + running * output,
-                    running_cost_per_mwh=0.0,
-                    purchases={},
-                    co2_t_per_mwh=0.0,
-                )
             if each.profile and each.annual_cost_per_mw <= 0 and each.max_mw == float("inf"):
                 raise InputError(
                     f"technologies.{each.technology}: new capacity at {name} costs nothing or "

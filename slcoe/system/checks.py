@@ -92,7 +92,7 @@ def fleet_problems(given: Assumptions, kinds: Collection[str]) -> Iterator[Probl
 
 
 def _asset_problems(plant: Technology) -> Iterator[Problem]:
-    if plant.capital_is_sunk and plant.max_mw is None:
+    if plant.capital_is_sunk and plant.max_mw is None and plant.existing_mw is None:
         yield Problem(("max_mw",), "is missing. With capital_is_sunk, add what stands.")
     if plant.kind == "renewable":
         if plant.profiles is None:
@@ -109,11 +109,3 @@ def _asset_problems(plant: Technology) -> Iterator[Problem]:
         yield Problem(("existing_mw",), "is above max_mw, which includes it. Raise max_mw.")
     if plant.kind == "storage" and plant.round_trip_efficiency is None:
         yield Problem(("round_trip_efficiency",), "is missing. Add it, such as 0.85.")
-    # A plant paid to run would run with no load to serve, which the merit order cannot show.
-    if plant.co2_t_per_mwh < 0:
-        yield Problem(("co2_t_per_mwh",), "cannot be negative in a merit order. Write 0.")
-    if plant.production_tax_credit_per_mwh:
-        yield Problem(
-            ("production_tax_credit_per_mwh",),
-            "cannot enter a merit order. Take it off variable_om_per_mwh or the fixed costs.",
-        )

@@ -41,7 +41,8 @@ def year_weights(technology: Technology, finance: Finance) -> Floats:
 def fixed_cost(technology: Technology, finance: Finance) -> FixedCost:
     """The yearly fixed cost: the textbook annuity, with building time, inflation and tax."""
     if technology.annual_cost_per_kw is not None:
-        return FixedCost(technology.annual_cost_per_kw, 0.0, 0.0)
+        fixed_om = technology.fixed_om_per_kw_year
+        return FixedCost(technology.annual_cost_per_kw - fixed_om, fixed_om, 0.0)
     if technology.capital_is_sunk or not technology.overnight_cost_per_kw:
         return FixedCost(0.0, technology.fixed_om_per_kw_year, 0.0)
     wacc, tax = _wacc(technology, finance), finance.tax_rate
@@ -61,6 +62,13 @@ def fixed_cost(technology: Technology, finance: Finance) -> FixedCost:
         fixed_om=technology.fixed_om_per_kw_year,
         investment_credit=float(0.0 - credit / revenue),
     )
+
+
+def is_sunk(technology: Technology) -> bool:
+    """Declared so, or at its cap and with no cost at which more could be built."""
+    no_cost = technology.overnight_cost_per_kw is None and technology.annual_cost_per_kw is None
+    is_full = technology.max_mw is not None and technology.max_mw == technology.existing_mw
+    return technology.capital_is_sunk or (no_cost and is_full)
 
 
 def has_capital(technology: Technology) -> bool:
@@ -101,7 +109,7 @@ def cost_problems(
     """The keys that levelising this technology's costs needs, and the study lacks."""
     key = ("technologies", name)
     stated = technology.overnight_cost_per_kw, technology.annual_cost_per_kw
-    if stated == (None, None) and not technology.capital_is_sunk:
+    if stated == (None, None) and not is_sunk(technology):
         yield Problem((*key, "overnight_cost_per_kw"), "is missing. Add it, or annual_cost_per_kw.")
     if has_capital(technology) or pays_prices or technology.production_tax_credit_per_mwh:
         if technology.life_years is None:

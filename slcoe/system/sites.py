@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
@@ -26,17 +27,20 @@ def matching(pattern: str | None, columns: Sequence[str]) -> list[str]:
 def site_names(
     technologies: Mapping[str, Technology], columns: Sequence[str]
 ) -> dict[str, tuple[str, str | None]]:
-    """By the name of each site, its technology and its column."""
+    """By the name of each site, its technology and its column.
+
+    A site has its column's name, or TECHNOLOGY/COLUMN if several technologies share that column.
+    """
     patterns = {name: each.profiles for name, each in renewables(technologies).items()}
     pairs = [(name, site) for name, each in patterns.items() for site in matching(each, columns)]
-    return {site: (name, site) for name, site in pairs}
+    users = Counter(site for _, site in pairs)
+    return {site if users[site] == 1 else f"{name}/{site}": (name, site) for name, site in pairs}
 
 
 def site_problems(
     technologies: Mapping[str, Technology], columns: Sequence[str]
 ) -> Iterator[Problem]:
-    """Globs that match nothing or overlap, and capacities for sites that do not exist."""
-    owners: dict[str, str] = {}
+    """Globs that match nothing, and capacities for sites that do not exist."""
     for name, technology in renewables(technologies).items():
         key = ("technologies", name)
         sites = matching(technology.profiles, columns)
@@ -44,15 +48,8 @@ def site_problems(
             remedy = suggest(technology.profiles, columns)
             yield Problem((*key, "profiles"), f"matches no column of the weather. {remedy}")
             continue
-        for site in (
-            each for each in sites if each in technologies and each not in renewables(technologies)
-        ):
+        for site in (set(sites) & set(technologies)) - set(renewables(technologies)):
             yield Problem(("technologies", site), "has the name of a site. Rename it.")
-        if shared := [site for site in sites if owners.setdefault(site, name) != name]:
-            yield Problem(
-                (*key, "profiles"),
-                f"matches {shared[0]!r}, which is a site of {owners[shared[0]]}. Narrow one glob.",
-            )
         for field in ("max_mw", "existing_mw"):
             by_site = getattr(technology, field)
             for site in by_site if isinstance(by_site, dict) and sites else ():

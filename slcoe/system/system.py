@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from slcoe.core.arrays import Flags, Floats
+from slcoe.core.arrays import Flags, Floats, Integers
 from slcoe.system.assets import Asset
 from slcoe.system.network import Vehicles
 from slcoe.weather.years import Weather
@@ -75,6 +75,10 @@ class System:
         return self.each("max_mw")
 
     @cached_property
+    def standing_mw(self) -> Floats:
+        return np.where(self.each("is_sunk") > 0, self.max_mw, self.existing_mw)
+
+    @cached_property
     def annual_cost_per_mw(self) -> Floats:
         return self.each("annual_cost_per_mw")
 
@@ -91,6 +95,36 @@ class System:
     def renewables(self) -> list[str]:
         """The technologies that have sites."""
         return list(dict.fromkeys(each.technology for each in self.sites.values()))
+
+    @cached_property
+    def pools(self) -> Floats:
+        """Pools × sites: 1 for sites that cost and emit alike, and are curtailed together."""
+        sites = self.sites.values()
+        keys = [(each.running_cost_per_mwh, each.co2_t_per_mwh) for each in sites]
+        members = [[key == pool for key in keys] for pool in dict.fromkeys(keys)]
+        return np.reshape(members, (len(members), len(sites))) * 1.0
+
+    @cached_property
+    def sources(self) -> Integers:
+        """What a merit order ranks: each pool by the place of its first site, and each plant."""
+        firsts = [row.argmax() for row in self.pools]
+        return np.array([*firsts, *len(self.sites) + np.arange(len(self.plants))], dtype=int)
+
+    @cached_property
+    def members(self) -> Floats:
+        """Sources × assets: what a MW adds to each source; a site's, for each 1 of its profile."""
+        members = np.diag(self.each("availability"))[self.sources]
+        members[: len(self.pools), : len(self.sites)] = self.pools
+        return members
+
+    @cached_property
+    def precedence(self) -> Integers:
+        """The sources as they run at equal cost: cleanest first, and renewables before plants."""
+        return np.argsort(self.each("co2_t_per_mwh")[self.sources], kind="stable")
+
+    def merit_order(self, costs: Floats) -> Integers:
+        """The sources from the cheapest up, along the last axis."""
+        return self.precedence[np.argsort(costs[..., self.precedence], kind="stable")]
 
     def table(self) -> pd.DataFrame:
         columns = {"technology": list(self.owners), "existing_mw": self.existing_mw}
@@ -112,13 +146,16 @@ class System:
         """The MW that exist in each year; and by year, year of order and asset, what serves."""
         year = np.arange(years)
         ages = np.subtract.outer(year, year)[:, :, None] - (self.each("construction_years") - 1)
-        standing = self.existing_mw * (year[:, None] < self.each("remaining_years"))
-        return standing, (ages >= 0) & (ages < self.each("life_years"))
+        remains = year[:, None] < self.each("remaining_years")
+        built = (ages >= 0) & (ages < self.each("life_years"))
+        # Sunk capacity is not built: it is kept from the start, or never.
+        kept = remains[:, None] & (year == 0)[:, None]
+        return self.existing_mw * remains, np.where(self.each("is_sunk") > 0, kept, built)
 
     def given(self, capacity_mw: Mapping[str, float]) -> Floats:
         """A fleet by name. What is not named stays as it stands."""
-        assets = self.assets.items()
-        return np.array([capacity_mw.get(name, each.existing_mw) for name, each in assets])
+        pairs = zip(self.assets, self.standing_mw, strict=True)
+        return np.array([capacity_mw.get(name, standing) for name, standing in pairs])
 
     def by_technology(self, fleet: Floats) -> pd.Series:
         return pd.Series(fleet).groupby(self.owners, sort=False).sum()
@@ -127,7 +164,9 @@ class System:
         """Sites × hours: what a MW can give."""
         profiles = np.empty((len(self.sites), len(weather.load)))
         for row, site in zip(profiles, self.sites.values(), strict=True):
-            row[:] = weather.profiles[site.profile].to_numpy(dtype=float)
+            np.multiply(
+                site.availability, weather.profiles[site.profile].to_numpy(dtype=float), row
+            )
         return profiles
 
     def mean_profiles(self, profiles: Floats) -> Floats:
@@ -136,8 +175,28 @@ class System:
         means = [profiles[owners == name].mean(axis=0) for name in self.renewables]
         return np.reshape(means, (len(means), profiles.shape[1]))
 
+    def renewable_in_stores(self, charged_mwh: Floats, discharged_mwh: Floats) -> float:
+        """What the stores, and then any vehicles, add to renewable energy."""
+        return float((self.renewable_rates * [charged_mwh, discharged_mwh]).sum())
+
+    @cached_property
+    def renewable_rates(self) -> Floats:
+        """2 × holders: for a MWh that is charged, and for one that is discharged."""
+        rates = [each.store.renewable_rates for each in self.holders.values()]
+        return np.reshape(rates, (len(rates), 2)).T
+
+    @cached_property
+    def holders(self) -> dict[str, Asset | Vehicles]:
+        """What holds energy: the stores, and then the vehicles."""
+        return {**self.stores, **self.vehicles}
+
     def region_of(self, thing: Asset | Vehicles) -> int:
         return self.regions.index(thing.region) if len(self.regions) > 1 else 0
 
     def _of_kind(self, kind: str) -> dict[str, Asset]:
         return {name: each for name, each in self.assets.items() if each.kind == kind}
+
+
+def renewable_share(renewable_mwh: float, load_mwh: float) -> float:
+    """Of the load: renewable energy that is used, with natural inflow, less what stores lose."""
+    return float(np.clip(renewable_mwh / (load_mwh or 1.0), 0, 1))

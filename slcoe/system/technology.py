@@ -36,6 +36,7 @@ _OF_STORAGE = (
     "annual_cost_per_kwh",
     "min_state_of_charge",
     "inflow_mw",
+    "inflow_is_renewable",
     "can_charge",
 )
 _OF_COMMITMENT = (
@@ -44,7 +45,6 @@ _OF_COMMITMENT = (
     "min_up_hours",
     "min_down_hours",
     "start_cost",
-    "forced_outage_rate",
 )
 
 
@@ -63,9 +63,14 @@ class Technology(Table):
     annual_cost_per_kw: Amount | None = Field(
         None, description="Capital and fixed O&M together, in place of the overnight cost."
     )
-    fixed_om_per_kw_year: Amount = Field(0.0, description="Paid whatever the output.")
+    fixed_om_per_kw_year: Amount = Field(
+        0.0,
+        description="Paid whatever the output. Beside annual_cost_per_kw, it is the part of "
+        "that cost which existing_mw pays.",
+    )
     variable_om_per_mwh: Amount = Field(
-        0.0, description="Without fuel and carbon that have prices of their own."
+        0.0,
+        description="On output that is used; without fuel and carbon that have their own prices.",
     )
     life_years: Annotated[Whole, Field(ge=1, le=100)] | None = Field(
         None, description="Years of output."
@@ -75,7 +80,11 @@ class Technology(Table):
     )
     wacc_nominal: Wacc | None = Field(None, description="In place of that in [finance].")
     depreciation: Depreciation | None = Field(None, description="In place of that in [finance].")
-    capital_is_sunk: bool = Field(False, description="The plant stands: ignore its capital.")
+    capital_is_sunk: bool = Field(
+        False,
+        description="All of max_mw stands, and pays no capital. What is beyond existing_mw may "
+        "be closed, and no more is built.",
+    )
 
     capacity_factor: Annotated[float, Field(gt=0, le=1)] | None = Field(
         None, description="For lcoe and frontier. The other analyses take it from the weather."
@@ -87,7 +96,9 @@ class Technology(Table):
     efficiency: Annotated[float, Field(gt=0, le=1)] | None = Field(
         None, description="Or heat_rate_btu_per_kwh."
     )
-    co2_t_per_mwh: float = Field(0.0, ge=-5, le=5, description="Per MWh of electricity.")
+    co2_t_per_mwh: float = Field(
+        0.0, ge=-5, le=5, description="Per MWh of electricity; negative if captured."
+    )
 
     overnight_cost_relative_std: Annotated[float, Field(ge=0, le=2)] | None = Field(
         None, description="The cost is lognormal, with the stated cost as its mean."
@@ -101,9 +112,11 @@ class Technology(Table):
         description="A share of the outlay, paid in year 0. Half of it comes off the "
         "depreciable basis.",
     )
-    production_tax_credit_per_mwh: Amount = Field(0.0, description="Real, and not taxed.")
+    production_tax_credit_per_mwh: Amount = Field(
+        0.0, description="On output that is used; real, and not taxed."
+    )
     production_tax_credit_years: Annotated[Whole, Field(ge=1, le=100)] = Field(
-        10, description="For which that credit is paid."
+        10, description="For which that credit is paid. It is levelised over life_years."
     )
 
     round_trip_efficiency: Annotated[float, Field(gt=0, le=1)] | None = Field(
@@ -124,6 +137,7 @@ class Technology(Table):
         description="Water into a store: one number, or twelve by month. What is not wanted is "
         "spilt.",
     )
+    inflow_is_renewable: bool = Field(True, description="Whether that water counts as renewable.")
     can_charge: bool = Field(True, description="false makes a store a reservoir.")
 
     unit_mw: Positive | None = Field(
@@ -141,7 +155,7 @@ class Technology(Table):
     min_down_hours: Annotated[Whole, Field(ge=0, le=8760)] = Field(1, description="After a stop.")
     start_cost: Amount = Field(0.0, description="For one unit.")
     forced_outage_rate: Annotated[float, Field(ge=0, lt=1)] = Field(
-        0.0, description="Taken off each unit's greatest output."
+        0.0, description="A derating: taken off the greatest output, and off a store's power."
     )
 
     profiles: str | None = Field(
@@ -153,10 +167,11 @@ class Technology(Table):
         "table by site.",
     )
     existing_mw: AmountBySite | None = Field(
-        None, description="What stands, likewise. It pays only O&M."
+        None,
+        description="Capacity already built, which pays only O&M: one number, or a table by site.",
     )
     remaining_years: Annotated[Whole, Field(ge=1, le=100)] | None = Field(
-        None, description="In expansion, the planning years that existing_mw still serves."
+        None, description="In expansion, the planning years for which what stands still serves."
     )
     region: str | None = Field(None, description="One of [robust.regions].")
 
@@ -169,11 +184,12 @@ class Technology(Table):
 
     def problems(self) -> Iterator[Problem]:
         if self.annual_cost_per_kw is not None:
-            for key in ("overnight_cost_per_kw", "fixed_om_per_kw_year"):
-                if getattr(self, key):
-                    yield Problem(
-                        (key,), "is already inside annual_cost_per_kw. Keep one of the two."
-                    )
+            if self.overnight_cost_per_kw:
+                remedy = "is already inside annual_cost_per_kw. Keep one of the two."
+                yield Problem(("overnight_cost_per_kw",), remedy)
+            if self.fixed_om_per_kw_year > self.annual_cost_per_kw:
+                remedy = "is above annual_cost_per_kw, which includes it. Raise that."
+                yield Problem(("fixed_om_per_kw_year",), remedy)
             for key in _OF_OVERNIGHT_COST:
                 if getattr(self, key):
                     yield Problem(

@@ -7,11 +7,11 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
-from slcoe.analyses.equilibrium.market import Clearing, Market
+from slcoe.analyses.equilibrium.market import SLACK, Clearing, Market
 from slcoe.core.arrays import Floats
 from slcoe.core.errors import SolverError
+from slcoe.system.system import renewable_share
 
 _SAME_PRICE = 1e-9  # of the value of lost load
 _CERTIFICATE = 1e-6
@@ -31,18 +31,32 @@ class Accounts:
 
     @cached_property
     def hourly_margins(self) -> Floats:
-        """What a MW earns over its running costs: hours × fleet."""
-        return np.column_stack(
-            [
-                self.market.series[:, :-1] * self.price[:, None],
-                self.clearing.margins[self.clearing.groups],
-            ]
+        """What a MW earns over its running costs, with its share of any inflow: hours × fleet."""
+        market, found = self.market, self.clearing
+        above = np.maximum(self.price[:, None] - market.running_costs[market.sites], 0)
+        power, margins = found.fleet[market.storage], found.margins.copy()
+        margins[:, len(market.system.plants) :] += found.inflow_worth / np.where(
+            power > 0, power, np.inf
         )
+        return np.column_stack([market.series[:, :-1] * above, margins[found.groups]])
 
     @cached_property
     def margins(self) -> Floats:
-        sites = (self.market.hours * self.price) @ self.market.series[:, :-1]
-        return np.append(sites, self.clearing.hours @ self.clearing.margins)
+        """What one more MW would earn."""
+        market, found = self.market, self.clearing
+        above = np.maximum(found.price - market.offers[: len(market.system.pools), None], 0)
+        sites = (
+            (market.hours * above[:, found.groups]) @ market.series[:, :-1] * market.system.pools
+        )
+        return np.append(sites.sum(axis=0), found.hours @ found.margins)
+
+    @cached_property
+    def profits(self) -> Floats:
+        found, earned = self.clearing, self.clearing.fleet * self.margins
+        earned[self.market.storage] += found.hours @ (
+            found.inflow_worth + found.toll * found.discharge
+        )
+        return np.asarray(earned - self.fixed_costs)
 
     @cached_property
     def annual_costs(self) -> Floats:
@@ -57,25 +71,18 @@ class Accounts:
 
     @cached_property
     def output_mwh(self) -> Floats:
-        """What each unit delivers. Curtailment falls on the sites in proportion to their output."""
-        market, found = self.market, self.clearing
-        kept = np.asarray(
-            1 - self._curtailed / np.where(self._available > 0, self._available, np.inf)
-        )
-        sites = (
-            (market.hours * kept[found.groups]) @ market.series[:, :-1] * found.fleet[market.sites]
-        )
-        return np.concatenate([sites, found.hours @ found.output, found.hours @ found.discharge])
-
-    @cached_property
-    def running_costs(self) -> Floats:
-        market = self.market
-        rates: list[ArrayLike] = [
-            np.zeros(market.sites.stop),
-            market.running_costs,
-            [each.running_cost_per_mwh for each in market.stores],
+        """What each unit delivers. Within a pool, curtailment falls in proportion to output."""
+        market, found, pools = self.market, self.clearing, self.market.system.pools
+        kept = (found.output / np.where(found.available > 0, found.available, np.inf)).T[
+            : len(pools)
         ]
-        return np.asarray(np.concatenate(rates) * self.output_mwh)
+        sites = ((market.hours * kept[:, found.groups]) @ market.series[:, :-1] * pools).sum(axis=0)
+        others = np.hstack([found.output[:, len(pools) :], found.discharge])
+        return np.append(sites * found.fleet[market.sites], found.hours @ others)
+
+    @property
+    def running_costs(self) -> Floats:
+        return self.market.running_costs * self.output_mwh
 
     @cached_property
     def fixed_costs(self) -> Floats:
@@ -89,25 +96,27 @@ class Accounts:
 
     @property
     def total_cost(self) -> float:
-        return float(
-            self.fixed_costs.sum()
-            + self.running_costs.sum()
-            + self.market.lost_load * self.unserved_mwh
-        )
+        lost = self.market.lost_load * self.unserved_mwh
+        return float(self.fixed_costs.sum() + self.running_costs.sum() + lost)
 
-    def outcomes(self, co2_rates: Floats) -> pd.Series:
+    def outcomes(self) -> pd.Series:
         market, found, load = self.market, self.clearing, self.market.load_mwh
-        available, curtailed = found.hours @ self._available, found.hours @ self._curtailed
-        losses = found.hours @ (found.charge - found.discharge).sum(axis=1)
+        pools = len(market.system.pools)
+        available, used = (
+            (found.hours @ each[:, :pools]).sum() for each in (found.available, found.output)
+        )
+        stored = market.system.renewable_in_stores(
+            found.hours @ found.charge, found.hours @ found.discharge
+        )
         return pd.Series(
             {
                 "total_cost": self.total_cost,
                 "average_cost": self.total_cost / load,
                 "average_price": (market.hours * self.price) @ market.load / load,
-                "renewable_share": (available - curtailed) / (load + losses),
-                "curtailed_share": curtailed / (available or np.inf),
+                "renewable_share": renewable_share(used + stored, load),
+                "curtailed_share": round(1 - used / available, 12) + 0.0 if available else 0.0,
                 "unserved_mwh": self.unserved_mwh,
-                "co2_t": co2_rates @ self.output_mwh[market.plants],
+                "co2_t": market.system.each("co2_t_per_mwh") @ self.output_mwh,
             }
         )
 
@@ -121,9 +130,9 @@ class Accounts:
             capacity_mw=fleet,
             energy_mwh=stored,
             output_mwh=output,
-            revenue=fleet * self.margins + self.running_costs,
+            revenue=self.profits + costs,
             cost=costs,
-            profit=fleet * self.margins - self.fixed_costs,
+            profit=self.profits,
             profit_per_kw=(self.margins - self.annual_costs) / 1000,
             lcoe=costs / np.where(output > 0, output, np.nan),
             lcoe_before_curtailment=costs / np.where(potential > 0, potential, np.nan),
@@ -135,7 +144,7 @@ class Accounts:
         (lower, upper), profit = market.bounds, self.margins - self.annual_costs
         breach = np.maximum(profit * (fleet < upper), -profit * (fleet > lower))
         paid = (market.hours * self.price) @ market.load
-        unexplained = paid - self.total_cost - (fleet @ self.margins - self.fixed_costs.sum())
+        unexplained = paid - self.total_cost - self.profits.sum()
         scale = max(np.abs(self.annual_costs).max(), market.lost_load)
         worst = max(breach.max() / scale, abs(unexplained) / (scale * market.unit), 0.0)
         if not worst <= _CERTIFICATE:
@@ -163,49 +172,41 @@ class Accounts:
         }
         return pd.DataFrame(columns | {"cumulative_hours": above}).rename_axis("segment")
 
-    @property
-    def running_hours(self) -> pd.Series:
-        """The hours in which each plant or store is in the money."""
-        market, found = self.market, self.clearing
-        names, segments = market.system.table().index[market.sites.stop :], self.segments
-        if market.storage_model == "chronological":
-            flows = np.column_stack([found.output, found.discharge])
-            return pd.Series(found.hours @ (flows > 1e-9 * market.unit), names)
-        costs = [*market.running_costs, *(self._discharge_price for _ in market.stores)]
-        near = _SAME_PRICE * market.lost_load
-        hours = [segments["hours"][segments["price"] >= cost - near].sum() for cost in costs]
-        return pd.Series(hours, names) * (found.fleet[market.sites.stop :] > 0)
-
-    @property
-    def _discharge_price(self) -> float:
-        values = self.clearing.stored_values
-        return (
-            values.get("peaking", next(iter(values.values()), np.inf))
-            + self.market.stores[0].running_cost_per_mwh
-        )
+    def hours_in_use(self, flow: Floats) -> tuple[pd.Series, float]:
+        """A year's hours in which each plant or store gives anything, and in which load is shed."""
+        market, found, system = self.market, self.clearing, self.market.system
+        order, slack = system.merit_order(market.offers), 100 * SLACK * market.unit
+        order = order[market.offers[order] <= market.lost_load]
+        left, running = market.left(found.fleet, flow, order), np.zeros(len(market.offers))
+        running[order] = market.hours @ (-np.diff(np.maximum(left, 0)) > slack)
+        # Where hours stand as one, the store's flow in some of them may be none.
+        gives = (found.discharge > slack)[found.groups]
+        if market.storage_model != "chronological":
+            gives &= (flow > slack)[:, None] | (found.to_load <= slack)[found.groups]
+        hours = np.append(running[len(system.pools) :], market.hours @ gives)
+        shedding = float(market.hours @ (left[:, -1] > slack))
+        return pd.Series(hours, [*system.plants, *system.stores]), shedding
 
     @cached_property
     def _setters(self) -> dict[float, str]:
         """Who sets each of the prices that last for more than a breakpoint, dearest first."""
         market, found = self.market, self.clearing
-        names = market.system.table().index
-        built = zip(
-            market.running_costs, names[market.plants], found.fleet[market.plants], strict=True
-        )
-        offers = [
-            (market.lost_load, "lost load"),
-            *((cost, name) for cost, name, mw in built if mw),
-        ]
-        offers.append((0.0, "surplus"))
-        if found.fleet[market.storage].any() and found.stored_values:
-            store, name = market.stores[0], names[market.storage][0]
+        system, offers = market.system, [(market.lost_load, "lost load")]
+        for source in np.flatnonzero(found.available.any(axis=0)):
+            cost, name = market.offers[source], system.owners[system.sources[source]]
+            is_pool = source < len(system.pools)
+            offers.append(
+                (cost, name if not is_pool else f"{name}, curtailed" if cost else "surplus")
+            )
+        offers += [(0.0, "surplus")] * market.has_free_surplus
+        if found.fleet[market.storage].any():
+            store, running = market.stores[0], market.running_costs[-1]
             for use, value in found.stored_values.items():
-                offers += [(value + store.running_cost_per_mwh, f"{name}, discharging")] * (
+                bid = store.store.round_trip_efficiency * value
+                offers += [(value + running, f"{store.technology}, discharging")] * (
                     use != "saving"
                 )
-                offers += [(store.store.round_trip_efficiency * value, f"{name}, charging")] * (
-                    use != "peaking"
-                )
+                offers += [(bid, f"{store.technology}, charging")] * (use != "peaking")
         setters: dict[float, str] = {}
         for price, name in offers:
             is_new = all(abs(price - other) > _SAME_PRICE * market.lost_load for other in setters)
@@ -218,34 +219,18 @@ class Accounts:
         found, near = self.clearing, _SAME_PRICE * self.market.lost_load
         places = sum((found.price[:, None] < prices + shift).sum(axis=1) for shift in (-near, near))
         hours, paid = (
-            np.bincount(places, found.hours * each, 2 * len(prices)) for each in (1, found.price)
+            np.bincount(places, found.hours * each, 2 * len(prices) + 1)
+            for each in (1, found.price)
         )
         names = [
             each for name in self._setters.values() for each in ("storage or breakpoints", name)
         ]
         table = pd.DataFrame(
-            {"set_by": names, "price": paid / np.where(hours > 0, hours, 1), "hours": hours}
+            {
+                "set_by": [*names, names[0]],
+                "price": paid / np.where(hours > 0, hours, 1),
+                "hours": hours,
+            }
         )
         table = table[hours > 0].reset_index(drop=True).rename_axis("segment")
         return table.assign(cumulative_hours=table["hours"].cumsum())
-
-    @cached_property
-    def _available(self) -> Floats:
-        """The renewables' mean MW in each group."""
-        return self._mean(self.market.load - self.market.net_load(self.clearing.fleet))
-
-    @cached_property
-    def _curtailed(self) -> Floats:
-        found = self.clearing
-        others = (
-            found.output.sum(axis=1) + found.shed + (found.discharge - found.charge).sum(axis=1)
-        )
-        surplus = self._available + others - self._mean(self.market.load)
-        return np.where(
-            surplus > 1e-9 * self.market.unit, np.minimum(surplus, self._available), 0.0
-        )
-
-    def _mean(self, hourly: Floats) -> Floats:
-        return np.asarray(
-            np.bincount(self.clearing.groups, self.market.hours * hourly) / self.clearing.hours
-        )

@@ -49,21 +49,22 @@ def market_equilibrium(
 def analyse(given: Assumptions, settings: EquilibriumSettings) -> EquilibriumResult:
     weather, system, seed = given.weather, given.system(settings.kinds), given.seed
     outlook, rates = given.outlook(settings.horizon_years), system.running_costs(list(given.prices))
-    running = system.split(rates.at(outlook.levelised))[1]
-    market = Market.of(system, weather, running, settings.value_of_lost_load)
+    market = Market.of(system, weather, rates.at(outlook.levelised), settings.value_of_lost_load)
     chosen = without = Accounts(market, solve(market))
     if market.stores:
-        running = np.where(without.clearing.fleet[market.plants] > 0, market.running_costs, np.inf)
-        base = int(running.argmin()) if np.isfinite(running).any() else None
+        built = len(system.pools) + np.flatnonzero(without.clearing.fleet[market.plants])
+        base = int(built[market.offers[built].argmin()]) if len(built) else None
         market = replace(market, storage_model=settings.storage_model, base=base)
         chosen = Accounts(market, solve(market))
     residual, flow = chosen.certify(), storage_flow(market, chosen.clearing)
-    models = variants.storage_models(chosen, without) if len(market.stores) == 1 else None
+    is_simple = [each.store.can_charge and not any(each.store.inflow_mw) for each in market.stores]
+    models = variants.storage_models(chosen, without) if is_simple == [True] else None
+    running_hours, shedding_hours = chosen.hours_in_use(flow)
     resampled = (
         settings.bootstrap and len(weather.years) > 1 and market.storage_model != "chronological"
     )
     sampler = Sampler(settings.sampler, seed)
-    costs = system.split(rates.at(one_year_of_each_path(outlook, sampler, settings.paths)))[1]
+    costs = rates.at(one_year_of_each_path(outlook, sampler, settings.paths))
     profits, recovery = _recovery(Recovery(chosen, flow, weather.bounds), costs, settings, sampler)
     net = market.net_load(chosen.clearing.fleet)
     hours = {
@@ -76,8 +77,9 @@ def analyse(given: Assumptions, settings: EquilibriumSettings) -> EquilibriumRes
         storage_model=market.storage_model,
         years=weather.years,
         synthetic=weather.synthetic,
-        outcomes=chosen.outcomes(system.each("co2_t_per_mwh")[market.plants]),
-        units=chosen.units().assign(running_hours=chosen.running_hours),
+        outcomes=chosen.outcomes(),
+        units=chosen.units().assign(running_hours=running_hours),
+        shedding_hours=shedding_hours,
         segments=chosen.segments,
         hours=pd.DataFrame(hours, weather.load.index.rename("time")),
         duration_curves=weather.duration_curves(
@@ -118,16 +120,29 @@ def _recovery(
 def _warnings(chosen: Accounts, settings: EquilibriumSettings, years: int) -> Iterator[str]:
     market, found = chosen.market, chosen.clearing
     if market.storage_model == "chronological" and settings.bootstrap:
-        yield "The equilibrium has no intervals: the chronological model is too slow to re-solve."
+        yield "The equilibrium has no intervals, whatever its bootstrap: this model is too slow."
     elif settings.bootstrap:
         yield from few_years("equilibrium", years)
-    if market.storage_model == "unlimited" and found.fleet[market.sites].any():
-        surplus = np.maximum(-market.net_load(found.fleet), 0)
-        power = found.fleet[market.storage].sum()
-        if found.hours @ found.discharge[:, 0] > (1 + 1e-6) * market.stores[
-            0
-        ].store.round_trip_efficiency * market.hours @ np.minimum(surplus, power):
-            yield (
-                "There is too little surplus to fill the store, so it also charges from thermal "
-                "plant."
-            )
+    if found.cost_of_one_way > 1e-6 * abs(chosen.total_cost):
+        yield (
+            "Prices below 0 would pay a store to charge and discharge at once. It is held to one "
+            f"way in those hours, which adds at most {found.cost_of_one_way:,.0f} to the cost."
+        )
+    if market.storage_model in ("none", "chronological"):
+        return
+    [(name, asset)], power = market.system.stores.items(), market.store_power(found.fleet)
+    store, surplus = asset.store, np.clip(-market.net_load(found.fleet), 0, power)
+    filled = store.round_trip_efficiency * market.hours @ surplus
+    is_topped_up = found.hours @ found.discharge[:, 0] > (1 + 1e-6) * filled
+    if market.storage_model == "unlimited" and found.fleet[market.sites].any() and is_topped_up:
+        yield "There is too little surplus to fill the store, so plants charge it too."
+    gain = (store.one_way * found.charge - found.discharge / store.one_way)[found.groups, 0]
+    needed = np.ptp(np.cumsum(gain * market.hours / market.hours.mean())) / (
+        found.fleet[-1] or np.inf
+    )
+    if store.duration_hours and needed > (1 + 1e-6) * store.duration_hours:
+        yield (
+            f'Under storage_model = "{market.storage_model}", {name} holds up to {needed:,.0f} '
+            f"hours of its power, and breaks its duration_hours of {store.duration_hours:g}. Write "
+            '"chronological" to make that bind.'
+        )

@@ -12,8 +12,8 @@ import numpy as np
 
 from slcoe.analyses.equilibrium.market import Clearing, Market
 from slcoe.core.arrays import Floats, Integers
+from slcoe.dispatch.storage import add_energy_balance, add_size
 from slcoe.optim.programme import Programme, Term
-from slcoe.system.assets import Asset
 
 # The ways in which each model uses stored energy, each with a balance of its own:
 # "shifting" takes any energy and serves load; "peaking" takes only thermal energy; and
@@ -27,6 +27,7 @@ USES = {
     "chronological": ("shifting",),
 }
 _MONEY = 30.0  # money is in units of the value of lost load over this
+_TOLL = 1e-9  # of that value: no store then cycles energy just because it is free
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,125 +38,142 @@ class _Use:
     discharge: Integers
 
 
-def clear(market: Market, groups: Integers) -> Clearing:
-    """The least-cost fleet, if each hour were the mean of its group."""
-    hours = np.bincount(groups, market.hours).astype(float)
-    means = np.column_stack([np.bincount(groups, market.hours * each) for each in market.series.T])
-    means = means / hours[:, None]
-    unit, money, in_order = (
-        market.unit,
-        market.lost_load / _MONEY,
+def clear(market: Market, groups: Integers, ways: Floats) -> Clearing:
+    """The least-cost fleet, if each hour were the mean of its group.
+
+    `ways` is hours × stores: 1 where a store may only charge, and -1 where it may only discharge.
+    """
+    system, unit, money = market.system, market.unit, market.lost_load / _MONEY
+    hours, in_order = (
+        np.bincount(groups, market.hours).astype(float),
         market.storage_model == "chronological",
     )
-    programme, zeros, costs = Programme(), np.zeros(len(hours)), hours / money
-    fleet = programme.variables(
-        market.system.annual_cost_per_mw / money, *np.divide(market.bounds, unit)
+    sums = np.column_stack([np.bincount(groups, market.hours * each) for each in market.series.T])
+    means, pools, toll = (
+        sums / hours[:, None],
+        len(system.pools),
+        in_order * _TOLL * market.lost_load,
     )
-    output = programme.variables(np.outer(costs, market.running_costs))
-    shed = programme.variables(costs * market.lost_load)
-    plants = zip(fleet[market.plants], output.T, strict=True)
-    limits = [[programme.rows(zeros, [(1, capacity), (-1, each)])] for capacity, each in plants]
-    supply: list[Term] = [(means[:, :-1], fleet[market.sites]), (1, output), (1, shed)]
-    uses, balances, energies = [], {}, {}
-    burning: list[tuple[slice | int | None, Integers]] = []  # plants, and a row on their output
-    for place, (store, power) in enumerate(zip(market.stores, fleet[market.storage], strict=True)):
-        own = []
+    programme, zeros, costs = Programme(), np.zeros(len(hours)), hours / money
+    fleet = programme.variables(system.annual_cost_per_mw / money, *np.divide(market.bounds, unit))
+    first = pools if market.has_free_surplus else 0  # the sources before it are not dispatched
+    output = programme.variables(np.outer(costs, market.offers[first:]))
+    shed, plants = programme.variables(costs * market.lost_load), output[:, pools - first :]
+    for source, each in enumerate(output.T, first):
+        at = system.sources[source]
+        most: Term = system.members[source, at], fleet[at]
+        if source < pools:
+            most = means[:, :-1] * system.pools[source], fleet[market.sites]
+        programme.rows(zeros, [most, (-1, each)])
+    supply: list[Term] = [(first * means[:, :-1], fleet[market.sites]), (1, output), (1, shed)]
+    uses, balances, limits, energies, inflows = [], {}, [], {}, {}
+    burning: list[tuple[slice | int, Integers]] = []  # sources, and a row on their output
+    for place, (asset, power) in enumerate(zip(market.stores, fleet[market.storage], strict=True)):
+        store, own, way = asset.store, [], np.bincount(groups, ways[:, place])
         for name in USES[market.storage_model]:
             if name == "saving" and market.base is None:
                 continue
-            saved = market.running_costs[market.base] if name == "saving" else 0.0
-            taken = programme.variables(zeros)
-            given = programme.variables(costs * (store.running_cost_per_mwh - saved))
+            saved = market.offers[market.base] if name == "saving" else 0.0
+            running = market.running_costs[market.storage][place] + toll - saved
+            taken = programme.variables(
+                zeros, 0, np.where((way >= 0) & store.can_charge, np.inf, 0)
+            )
+            given = programme.variables(costs * running, 0, np.where(way <= 0, np.inf, 0))
             own.append(_Use(place, name, taken, given))
             supply += [(-1, taken), (name != "saving", given)]
             if name == "peaking":
-                burning.append((slice(None), programme.rows(zeros, [(1, output), (-1, taken)])))
-            elif name == "saving":
-                fuel = programme.rows(zeros, [(1, output[:, market.base]), (-1, given)])
+                burning.append(
+                    (slice(pools, None), programme.rows(zeros, [(1, plants), (-1, taken)]))
+                )
+            elif name == "saving" and market.base is not None:
+                fuel = programme.rows(zeros, [(1, output[:, market.base - first]), (-1, given)])
                 burning.append((market.base, fuel))
             if not in_order:
-                terms = [
-                    (store.store.round_trip_efficiency * hours[None], taken),
-                    (-hours[None], given),
-                ]
-                balances[name] = programme.rows(0.0, terms)
+                terms = [(store.round_trip_efficiency * hours[None], taken), (-hours[None], given)]
+                balances[name] = programme.rows(0.0, terms, 0.0)
         flows = ([(-1, each.charge) for each in own], [(-1, each.discharge) for each in own])
-        limits.append([programme.rows(zeros, [(1, power), *each]) for each in flows])
-        if in_order:
-            energies[place] = _add_state_of_charge(
-                programme, store, own[0], power, money, limits[-1]
+        rating = asset.availability
+        limits.append([(rating, programme.rows(zeros, [(rating, power), *each])) for each in flows])
+        if in_order:  # equations 7 and 8
+            stored, inflow = programme.variables(zeros), np.take(store.inflow_mw, market.months)
+            moved = own[0].charge, own[0].discharge, stored
+            inflows[place] = (
+                inflow,
+                add_energy_balance(programme, store, moved, inflow=inflow / unit),
             )
+            size = (
+                power
+                if store.duration_hours
+                else programme.variables(store.annual_cost_per_mwh / money)
+            )
+            rows = add_size(
+                programme, store, stored=stored, size=size, hours=store.duration_hours or 1.0
+            )
+            energies[place] = size, rows
         uses += own
-    demand = programme.rows(means[:, -1] / unit, supply)
+    load = means[:, -1] / unit
+    demand = programme.rows(load, supply, np.inf if market.has_free_surplus else load)
 
     optimum = programme.solve("the market's equilibrium", interior=in_order and len(hours) > 2000)
-    values, prices = np.maximum(optimum.values, 0) * unit, np.maximum(optimum.duals, 0) * money
-    burnt, (charge, discharge, to_load) = (
-        values[output],
-        np.zeros((3, len(hours), len(market.stores))),
-    )
+    values, prices = np.maximum(optimum.values, 0) * unit, optimum.duals * money + 0.0
+    capacity = _on_bounds(values[fleet], *market.bounds, 1e-9 * unit)
+    charge, discharge, to_load, inflow_worth, earned = np.zeros((5, len(hours), len(market.stores)))
     for use in uses:
         charge[:, use.store] += values[use.charge]
         discharge[:, use.store] += values[use.discharge]
         to_load[:, use.store] += (use.name != "saving") * values[use.discharge] - values[use.charge]
-        if use.name == "saving":
-            burnt[:, market.base] = np.maximum(burnt[:, market.base] - values[use.discharge], 0)
-    capacity = _on_bounds(values[fleet], *market.bounds, 1e-9 * unit)
-    energy_mwh = np.full(len(market.stores), np.nan)
-    margins = np.zeros((len(hours), len(limits)))
-    for place, rows in enumerate(limits):
-        margins[:, place] = sum(prices[each] for each in rows[:2])
+    available = market.available(capacity, means)
+    rest = means[:, -1] - values[output].sum(axis=1) - values[shed] - to_load.sum(axis=1)
+    free = np.clip(rest[:, None], 0, available[:, :first])
+    used = _in_precedence(market, np.hstack([free, values[output]]), available)
+    for use in (each for each in uses if each.name == "saving"):
+        used[:, market.base] = np.maximum(used[:, market.base] - values[use.discharge], 0)
     # The price of a limit is not unique for a plant that is not built; its output's worth is.
-    worth = prices[demand] - np.outer(market.running_costs, hours)
+    worth = prices[demand] - np.outer(market.offers, hours)
     for which, fuel in burning:
         worth[which] += prices[fuel]
-    margins[:, : len(worth)] = np.maximum(worth.T, 0)
-    for place, (energy, hours_each) in energies.items():
-        energy_mwh[place], at = hours_each * values[energy], len(market.running_costs) + place
-        duration = energy_mwh[place] / (capacity[market.storage][place] or np.inf)
-        margins[:, at] += (market.stores[place].store.duration_hours or duration) * prices[
-            limits[at][2]
-        ]
+    energy_mwh = np.full(len(market.stores), np.nan)
+    for place, (size, rows) in energies.items():
+        stated, (inflow, balance) = market.stores[place].store.duration_hours, inflows[place]
+        energy_mwh[place] = (stated or 1.0) * values[size]
+        per_mw = (
+            1.0 if stated else float(values[size]) / (capacity[market.storage][place] or np.inf)
+        )
+        limits[place] += [(per_mw * slope, row) for slope, row in rows]
+        inflow_worth[:, place] = inflow * np.maximum(-prices[balance], 0) / hours
+    for place, rows in enumerate(limits):
+        earned[:, place] = sum(slope * prices[row] for slope, row in rows)
+    margins = np.maximum(worth[pools:].T, 0) * system.each("availability")[market.plants]
     return Clearing(
         fleet=capacity,
         energy_mwh=energy_mwh,
         groups=groups,
         hours=hours,
         price=prices[demand] / hours,
-        output=burnt,
+        available=available,
+        output=used,
         shed=values[shed],
         charge=charge,
         discharge=discharge,
         to_load=to_load,
-        margins=margins / hours[:, None],
+        margins=np.hstack([margins, earned]) / hours[:, None],
         stored_values={name: float(prices[row][0]) for name, row in balances.items()},
+        inflow_worth=inflow_worth,
+        toll=toll,
+        cost=optimum.cost * money * unit,
     )
 
 
-def _add_state_of_charge(
-    programme: Programme,
-    store: Asset,
-    use: _Use,
-    power: Integers,
-    money: float,
-    limits: list[Integers],
-) -> tuple[Integers, float]:
-    """Equations 7 and 8, with the last hour leading to the first, and the losses split evenly.
-
-    Adds the rows that cap the charge to `limits`. The energy capacity is the variable
-    returned, times the hours returned.
-    """
-    zeros, one_way = np.zeros(len(use.charge)), store.store.round_trip_efficiency**0.5
-    state = programme.variables(zeros)
-    flows: list[Term] = [(one_way, use.charge), (-1 / one_way, use.discharge)]
-    programme.rows(zeros, [(1, np.roll(state, 1)), (-1, state), *flows])
-    energy = (
-        power
-        if store.store.duration_hours
-        else programme.variables(store.store.annual_cost_per_mwh / money)
-    )
-    limits.append(programme.rows(zeros, [(store.store.duration_hours or 1.0, energy), (-1, state)]))
-    return energy, store.store.duration_hours or 1.0
+def _in_precedence(market: Market, output: Floats, available: Floats) -> Floats:
+    """The programme is free to choose among sources of equal cost. The system is not."""
+    order = market.system.precedence
+    for offer in set(market.offers):
+        if len(tied := order[market.offers[order] == offer]) > 1:
+            filled = np.minimum(
+                np.cumsum(available[:, tied], 1), output[:, tied].sum(1, keepdims=True)
+            )
+            output[:, tied] = np.diff(filled, axis=1, prepend=0)
+    return output
 
 
 def _on_bounds(values: Floats, lower: Floats, upper: Floats, slack: float) -> Floats:

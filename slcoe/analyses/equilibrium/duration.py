@@ -10,64 +10,86 @@ price is the one that makes profits exactly zero.
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from slcoe.analyses.equilibrium.clearing import USES, clear
-from slcoe.analyses.equilibrium.market import Clearing, Market
+from slcoe.analyses.equilibrium.market import SLACK, Clearing, Market
 from slcoe.core.arrays import Floats, Integers
 from slcoe.core.errors import SolverError
 
-SLACK = 1e-9
-"""An hour this near a breakpoint, as a share of the mean load, lies on it."""
 _ROUGH_ROUNDS, _MOST_ROUNDS = 4, 300
 _NEAR = 0.05 * 3.0 ** -np.arange(6)  # the further cuts on each side of a breakpoint
 
 
 def solve(market: Market, guess: Floats | None = None) -> Clearing:
-    """The market's equilibrium. A `guess` at its fleet saves time."""
+    """The market's equilibrium. A `guess` at its fleet saves time.
+
+    A price below 0 pays a store to charge and discharge at once. It is then held to one way in
+    those hours: found afresh for a few rounds, as the fleet moves, and after that only added to.
+    """
+    ways, rounds = np.zeros((len(market.hours), len(market.stores))), 0
+    found = free = _settled(market, guess, ways)
+    while (both := np.minimum(found.charge, found.discharge) > 10 * SLACK * market.unit).any():
+        way = np.where(found.charge >= found.discharge, 1.0, -1.0)
+        way *= both | (found.price < 0)[:, None]
+        if (rounds := rounds + 1) < _ROUGH_ROUNDS:
+            ways[found.price[found.groups] > 0] = 0
+        ways = np.where(ways == 0, way[found.groups], ways)
+        found = _settled(market, found.fleet, ways)
+    return replace(found, cost_of_one_way=found.cost - free.cost)
+
+
+def _settled(market: Market, guess: Floats | None, ways: Floats) -> Clearing:
     if market.storage_model == "chronological":
-        return clear(market, np.arange(len(market.hours)))
-    if guess is None:
-        guess = _rough_fleet(market)
-    breakpoints = _breakpoints(market, guess, fine=False)
-    cuts = np.add.outer(breakpoints, market.unit * np.concatenate([-_NEAR, [0], _NEAR]))
-    groups = _numbered(np.searchsorted(np.sort(cuts, axis=None), market.net_load(guess)))
+        return clear(market, np.arange(len(market.hours)), ways)
+    guess = _rough_fleet(market, ways) if guess is None else guess
+    groups = (ways.sum(axis=1) + 1).astype(int) if ways.any() else np.zeros(len(ways), dtype=int)
+    for net, breakpoints in _breakpoints(market, guess, fine=False):
+        cuts = np.add.outer(breakpoints, market.unit * np.concatenate([-_NEAR, [0], _NEAR]))
+        groups = _numbered(
+            groups * (cuts.size + 1) + np.searchsorted(np.sort(cuts, axis=None), net)
+        )
     for _ in range(_MOST_ROUNDS):
-        found = clear(market, groups)
+        found = clear(market, groups, ways)
         if (groups := _refined(market, found)) is found.groups:
             return found
     raise SolverError("The search for the market's equilibrium did not settle.")
 
 
-def _rough_fleet(market: Market) -> Floats:
+def _rough_fleet(market: Market, ways: Floats) -> Floats:
     """From a few rounds on coarse groups, which start as classes of load and of sun and wind."""
     groups = np.zeros(len(market.hours), dtype=np.int64)
     for series in (market.load, market.series[:, :-1].sum(axis=1)):
         groups = 8 * groups + (5 * (series - series.min()) / (np.ptp(series) or 1.0)).astype(int)
-    found = clear(market, _numbered(groups))
+    found = clear(market, _numbered(groups), ways)
     for _ in range(_ROUGH_ROUNDS):
-        found = clear(market, _refined(market, found, fine=False))
+        found = clear(market, _refined(market, found, fine=False), ways)
     return found.fleet
 
 
-def _breakpoints(market: Market, fleet: Floats, *, fine: bool) -> Floats:
-    """The net loads at which some unit meets a limit."""
+def _breakpoints(market: Market, fleet: Floats, *, fine: bool) -> list[tuple[Floats, Floats]]:
+    """Each net load, and its levels at which some unit meets a limit."""
     most = len(USES[market.storage_model]) if fine else 1
-    shifts = np.arange(-most, most + 1) * fleet[market.storage].sum()
-    return np.unique(np.add.outer(market.stacked(fleet), shifts))
+    shifts = np.arange(-most, most + 1) * market.store_power(fleet)
+    return [
+        (net, np.unique(np.add.outer(levels, shifts))) for net, levels in market.stretches(fleet)
+    ]
 
 
 def _refined(market: Market, found: Clearing, *, fine: bool = True) -> Integers:
     """The groups, cut at the breakpoints; the same object if none needs it."""
-    net, groups, slack = market.net_load(found.fleet), found.groups, SLACK * market.unit
-    breakpoints = _breakpoints(market, found.fleet, fine=fine)
-    below, above = (np.searchsorted(breakpoints, net + shift) for shift in (-slack, slack))
-    highest, lowest = np.zeros(len(found.hours), int), np.full(len(found.hours), len(breakpoints))
-    np.maximum.at(highest, groups, below)
-    np.minimum.at(lowest, groups, above)
-    if not (is_cut := highest > lowest).any():
-        return groups
-    return _numbered(groups * (len(breakpoints) + 1) + below * is_cut[groups])
+    groups, slack = found.groups, SLACK * market.unit
+    for net, breakpoints in _breakpoints(market, found.fleet, fine=fine):
+        below, above = (np.searchsorted(breakpoints, net + shift) for shift in (-slack, slack))
+        highest = np.zeros(groups.max() + 1, int)
+        lowest = np.full(len(highest), len(breakpoints))
+        np.maximum.at(highest, groups, below)
+        np.minimum.at(lowest, groups, above)
+        if (is_cut := highest > lowest).any():
+            groups = _numbered(groups * (len(breakpoints) + 1) + below * is_cut[groups])
+    return groups
 
 
 def _numbered(labels: Integers) -> Integers:
@@ -80,8 +102,8 @@ def storage_flow(market: Market, found: Clearing) -> Floats:
 
     Where a store and a plant are both marginal, any schedule with the same total is as good.
     """
-    groups, net, slack = found.groups, market.net_load(found.fleet), 10 * SLACK * market.unit
-    flow, power = found.to_load.sum(axis=1), found.fleet[market.storage].sum()
+    groups, slack = found.groups, 10 * SLACK * market.unit
+    flow, power = found.to_load.sum(axis=1), market.store_power(found.fleet)
 
     def mean(values: Floats) -> Floats:
         return np.asarray(np.bincount(groups, market.hours * values) / found.hours)
@@ -94,9 +116,10 @@ def storage_flow(market: Market, found: Clearing) -> Floats:
 
     if market.storage_model == "chronological" or not power:
         return np.asarray(flow[groups])
-    least, most = stretch(flow, power * np.array([-1.0, 0.0, 1.0]))
-    floor, ceiling = stretch(mean(net) - flow, market.stacked(found.fleet))
-    low, high = np.maximum(least, net - ceiling), np.minimum(most, net - floor)
+    low, high = stretch(flow, power * np.array([-1.0, 0.0, 1.0]))
+    for net, levels in market.stretches(found.fleet):
+        floor, ceiling = stretch(mean(net) - flow, levels)
+        low, high = np.maximum(low, net - ceiling), np.minimum(high, net - floor)
     room = mean(high - low)
     return np.asarray(
         low + (high - low) * ((flow - mean(low)) / np.where(room > slack, room, np.inf))[groups]

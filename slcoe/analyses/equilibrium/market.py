@@ -8,25 +8,27 @@ from functools import cached_property
 
 import numpy as np
 
-from slcoe.core.arrays import Floats
+from slcoe.core.arrays import Floats, Integers
 from slcoe.core.units import HOURS_PER_YEAR
 from slcoe.system.assets import Asset
 from slcoe.system.system import System
 from slcoe.weather.years import Weather
 
+SLACK = 1e-9
+"""An hour this near a breakpoint, as a share of the mean load, lies on it."""
+
 
 @dataclass(frozen=True, eq=False)
 class Market:
-    """A fleet is in the order of `system`: sites, plants, and then stores.
-
-    `series` is hours × (sites + 1): the profiles, then the load. `hours` is what each hour
-    counts for in a year. `base` is the plant whose fuel a limited store saves.
+    """`series` is hours × (sites + 1): the profiles, then the load. `hours` is what each hour
+    counts for in a year. `base` is the source whose fuel a limited store saves.
     """
 
     system: System
     series: Floats
     hours: Floats
-    running_costs: Floats
+    months: Integers  # of each hour, from 0
+    running_costs: Floats  # assets
     lost_load: float
     storage_model: str = "none"
     base: int | None = None
@@ -35,7 +37,23 @@ class Market:
     @classmethod
     def of(cls, system: System, weather: Weather, costs: Floats, lost_load: float) -> Market:
         series = np.column_stack([system.profiles(weather).T, weather.load]).astype(float)
-        return cls(system, series, HOURS_PER_YEAR * weather.hour_weights, costs, lost_load)
+        hours, months = (
+            HOURS_PER_YEAR * weather.hour_weights,
+            weather.load.index.month.to_numpy() - 1,
+        )
+        return cls(system, series, hours, months, costs, lost_load)
+
+    @cached_property
+    def offers(self) -> Floats:
+        """The running cost of each source."""
+        return self.running_costs[self.system.sources]
+
+    @cached_property
+    def has_free_surplus(self) -> bool:
+        """Whether renewables cost nothing and all else more, so that they need no dispatch."""
+        pools, stores = len(self.system.pools), self.running_costs[self.storage]
+        free = pools <= 1 and not self.offers[:pools].any()
+        return bool(free and (self.offers[pools:] > 0).all() and (stores >= 0).all())
 
     @property
     def stores(self) -> list[Asset]:
@@ -47,7 +65,7 @@ class Market:
 
     @property
     def plants(self) -> slice:
-        return slice(self.sites.stop, self.sites.stop + len(self.running_costs))
+        return slice(self.sites.stop, self.sites.stop + len(self.system.plants))
 
     @property
     def storage(self) -> slice:
@@ -78,12 +96,32 @@ class Market:
     def net_load(self, fleet: Floats) -> Floats:
         return self.series @ np.append(-fleet[self.sites], 1.0)
 
-    def stacked(self, fleet: Floats, running_costs: Floats | None = None) -> Floats:
-        """0, and then the plants' capacities added up in merit order."""
-        order = np.argsort(
-            self.running_costs if running_costs is None else running_costs, kind="stable"
+    def store_power(self, fleet: Floats) -> float:
+        return float((fleet * self.system.each("availability"))[self.storage].sum())
+
+    def stretches(self, fleet: Floats) -> list[tuple[Floats, Floats]]:
+        """The merit order, cut at each pool: the load that is left, and the plants' stacked MW."""
+        sizes, sites, levels, found = self.system.members * fleet, 0 * fleet, [0.0], []
+        for source in self.system.merit_order(self.offers):
+            if source >= len(self.system.pools):
+                levels.append(levels[-1] + sizes[source].sum())
+                continue
+            if not self.has_free_surplus:
+                found.append((self.net_load(sites), np.array(levels)))
+            sites, levels = sites + sizes[source], levels[-1:]
+        return [*found, (self.net_load(sites), np.array(levels))]
+
+    def available(self, fleet: Floats, series: Floats) -> Floats:
+        """What each source can give in each row of `series`."""
+        sizes = self.system.members * fleet
+        return np.asarray(
+            series[:, :-1] @ sizes[:, self.sites].T + sizes[:, self.plants].sum(axis=1)
         )
-        return np.append(0.0, np.cumsum(fleet[self.plants][order]))
+
+    def left(self, fleet: Floats, flow: Floats, order: Integers) -> Floats:
+        """Hours × (sources + 1): the load less the stores' `flow`, and less each in `order`."""
+        given = np.cumsum(self.available(fleet, self.series)[:, order], axis=1)
+        return np.asarray((self.load - flow)[:, None] - np.pad(given, [(0, 0), (1, 0)]))
 
     def holding(self, caps: Mapping[int, float]) -> Market:
         return replace(self, caps=caps)
@@ -98,10 +136,15 @@ class Clearing:
     groups: np.ndarray  # each hour's group
     hours: Floats  # groups: what each counts for in a year
     price: Floats
-    output: Floats  # groups × plants, net of what stored energy saves
+    available: Floats  # groups × sources
+    output: Floats  # the same, net of what stored energy saves
     shed: Floats
     charge: Floats  # groups × stores
     discharge: Floats
     to_load: Floats  # groups × stores: discharge less charge, but for what only saves fuel
     margins: Floats  # groups × (plants + stores): earned over running costs, for each MW and hour
     stored_values: Mapping[str, float]  # of a MWh to be discharged, by the way it is used
+    inflow_worth: Floats  # groups × stores, for each hour
+    toll: float  # on a MWh discharged, which settles ties and is no cost
+    cost: float  # in the programme
+    cost_of_one_way: float = 0.0  # at most, of letting no store charge and discharge at once

@@ -1,6 +1,6 @@
 """Cost recovery as a risk: one year's profit, for a fleet that breaks even on average.
 
-The fleet and the stores' schedule stay as in the equilibrium. Plants are ranked afresh by each
+The fleet and the stores' schedule stay as in the equilibrium. Sources are ranked afresh by each
 draw of prices. For one ranking, a year's profits are linear in the steps of the merit order, so
 the hours are visited once for each ranking that occurs, and never for each draw.
 """
@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from slcoe.analyses.equilibrium.accounts import Accounts
-from slcoe.analyses.equilibrium.duration import SLACK
+from slcoe.analyses.equilibrium.market import SLACK
 from slcoe.core.arrays import Floats, Integers
 from slcoe.risk.measures import tail_values
 from slcoe.risk.sampling import standard_error
@@ -31,7 +31,7 @@ class Recovery:
     bounds: Integers
 
     def profits(self, running_costs: Floats, holdings: Floats) -> Floats:
-        """Draws × weather years × rows of `holdings` in MW, from the plants' costs in each draw."""
+        """Draws × weather years × rows of `holdings` in MW, from the assets' costs in each draw."""
         accounts, market = self.accounts, self.accounts.market
         expected = market.running_costs[None]
         # What the hourly price leaves unexplained, such as the worth of energy left in store,
@@ -40,55 +40,60 @@ class Recovery:
             self._by_year(accounts.hourly_margins @ holdings.T)
             - self._margins(expected, holdings)[0]
         )
-        weights = accounts.output_mwh[market.plants]
+        weights = np.zeros(len(expected[0]))
+        weights[market.plants] = accounts.output_mwh[market.plants] * (
+            expected[0, market.plants] > 0
+        )
         usual = float(expected[0] @ weights)
         level = running_costs @ weights / usual if usual else np.ones(len(running_costs))
-        return np.asarray(
-            self._margins(running_costs, holdings)
-            + level[:, None, None] * rest
-            - holdings @ accounts.annual_costs
-        )
+        margins = self._margins(running_costs, holdings) + level[:, None, None] * rest
+        return np.asarray(margins - holdings @ accounts.annual_costs)
 
     def _margins(self, running_costs: Floats, holdings: Floats) -> Floats:
-        market, fleet = self.accounts.market, self.accounts.clearing.fleet
-        costs = np.minimum(running_costs, market.lost_load)  # a dearer plant does not run
-        rankings = pd.DataFrame(np.argsort(costs, axis=1, kind="stable")).assign(all=0)
+        market, system = self.accounts.market, self.accounts.market.system
+        costs = np.minimum(
+            running_costs[:, system.sources], market.lost_load
+        )  # a dearer one is idle
+        rankings = pd.DataFrame(system.merit_order(costs)).assign(all=0)
         margins = np.zeros((len(costs), len(self.bounds) - 1, len(holdings)))
+        per_mw = np.ones((len(market.hours), len(system.assets)))
+        per_mw[:, market.sites], per_mw[:, market.storage] = (
+            market.series[:, :-1],
+            self._flow_per_mw,
+        )
         for draws in rankings.groupby(list(rankings)).indices.values():
-            order = np.argsort(costs[draws[0]], kind="stable")
-            reached = self._reached(market.stacked(fleet, costs[draws[0]]))
+            order = system.merit_order(costs[draws[0]])
             steps = np.diff(costs[draws][:, order], axis=1, prepend=0, append=market.lost_load)
-            earns = np.zeros(
-                (reached.shape[1], margins.shape[1], len(fleet))
-            )  # steps × years × fleet
-            for step, share in enumerate(reached.T):
-                earns[step, :, market.sites] = self._by_year(share[:, None] * market.series[:, :-1])
-                earns[step, :, market.storage] = self._by_year(share[:, None] * self._flow_per_mw)
-                earns[step][:, market.plants.start + order[:step]] = self._by_year(share[:, None])
-            margins[draws] = np.tensordot(steps, earns @ holdings.T, 1)
-        return margins
+            # Each step of the price is earned by the stores, and by the sources before it.
+            earners = np.cumsum(np.pad(system.members[order], [(1, 0), (0, 0)]), axis=0)
+            earners[:, market.storage] = 1.0
+            earns = [self._by_year(share[:, None] * per_mw) for share in self._reached(order).T]
+            margins[draws] = np.tensordot(steps, (earns * earners[:, None]) @ holdings.T, 1)
+        stores = (running_costs - market.running_costs)[:, None, market.storage]
+        discharged = self._by_year(np.maximum(self._flow_per_mw, 0))
+        return np.asarray(margins - (stores * discharged) @ holdings[:, market.storage].T)
 
-    def _reached(self, levels: Floats) -> Floats:
+    def _reached(self, order: Integers) -> Floats:
         """Hours × steps of the merit order: how much of each step is in the hour's price."""
-        excess, slack = self._thermal[:, None] - levels, 100 * SLACK * self.accounts.market.unit
-        return np.where(np.abs(excess) <= slack, self._share_on_breakpoint[:, None], excess > 0)
+        left = self.accounts.market.left(self.accounts.clearing.fleet, self.flow, order)
+        reached = np.where(
+            np.abs(left) <= self._slack, self._share_on_breakpoint[:, None], left > 0
+        )
+        reached[:, 0] = 1.0
+        return reached
 
-    @cached_property
-    def _thermal(self) -> Floats:
-        """What the plants and lost load have to meet."""
-        return self.accounts.market.net_load(self.accounts.clearing.fleet) - self.flow
+    @property
+    def _slack(self) -> float:
+        return 100 * SLACK * self.accounts.market.unit
 
     @cached_property
     def _share_on_breakpoint(self) -> Floats:
-        """For an hour on a breakpoint, where its price lay between the plants on either side."""
-        market, slack = self.accounts.market, 100 * SLACK * self.accounts.market.unit
-        levels = market.stacked(self.accounts.clearing.fleet)
-        costs = np.concatenate(
-            [[0], np.minimum(np.sort(market.running_costs), market.lost_load), [market.lost_load]]
-        )
-        low, high = (
-            costs[np.searchsorted(levels, self._thermal + shift)] for shift in (-slack, slack)
-        )
+        """For an hour on a breakpoint, where its price lay between the sources on either side."""
+        market = self.accounts.market
+        order = market.system.merit_order(market.offers)
+        left = market.left(self.accounts.clearing.fleet, self.flow, order)[:, 1:]
+        costs = np.minimum(np.append(market.offers[order], np.inf), market.lost_load)
+        low, high = (costs[(left > shift).sum(axis=1)] for shift in (self._slack, -self._slack))
         shares = (self.accounts.price - low) / np.where(high > low, high - low, np.inf)
         return np.where(high > low, np.clip(shares, 0, 1), 0.5)
 

@@ -27,6 +27,7 @@ class EquilibriumResult(Result):
     synthetic: bool
     outcomes: pd.Series
     units: pd.DataFrame
+    shedding_hours: float
     segments: pd.DataFrame
     hours: pd.DataFrame
     duration_curves: pd.DataFrame
@@ -57,12 +58,8 @@ class EquilibriumResult(Result):
 
     @property
     def running_hours(self) -> pd.Series:
-        """For each plant and store, the hours of a year in which the price covers its output."""
+        """For each plant and store, the hours of a year in which it gives anything."""
         return self.units["running_hours"].dropna()
-
-    @property
-    def shedding_hours(self) -> float:
-        return float(self.segments["hours"][self.segments["set_by"] == "lost load"].sum())
 
     @property
     def profit_samples(self) -> pd.DataFrame:

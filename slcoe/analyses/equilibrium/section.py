@@ -133,7 +133,7 @@ def _fleet(data: Data, style: Style) -> Listing:
         "Technology",
         unit,
         *(["Low", "High"] if intervals else []),
-        "Hours in the money",
+        "Hours running",
         f"Profit, {style.per('kW')} a year",
     ]
     caption = (

@@ -49,11 +49,8 @@ def problems(settings: EquilibriumSettings, given: Assumptions) -> Iterator[Prob
         )
     for name, store in storing.items():
         key = ("technologies", name)
-        for other in store.changed(("min_state_of_charge", "inflow_mw", "can_charge")):
-            yield Problem(
-                (*key, other),
-                'has no place in equilibrium. Remove it, or write storage_model = "none".',
-            )
+        for other in store.changed(() if in_order else ("inflow_mw", "can_charge")):
+            yield Problem((*key, other), 'needs storage_model = "chronological", or "none".')
         has_energy_cost = store.overnight_cost_per_kwh or store.annual_cost_per_kwh
         if store.duration_hours is None and (
             (has_energy_cost and not in_order) or (store.existing_mw and in_order)

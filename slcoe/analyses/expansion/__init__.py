@@ -12,7 +12,7 @@ SPEC = Spec(
     problems=settings.problems,
     weather_problems=settings.horizon_problems,
     units={
-        COUNT: "year units_built units_on",
+        COUNT: "year calendar_year units_built units_on",
         MW: "expansion_build_out:* expansion_orders:* output_mw unserved_mw efs_up_mw efs_down_mw "
         "weeks_peak_mw",
         MONEY: "total_cost fixed_cost running_cost start_cost lost_load_cost lower_bound "

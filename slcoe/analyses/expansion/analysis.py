@@ -43,7 +43,7 @@ def expansion_plan(
     """What to build in each year, with and without unit commitment (Abdin & Zio 2018).
 
     The inputs are those of `joint_risk`. `settings` are the keys of `[expansion]`, and those of
-    `[weather]` that cut the years. Each weather year is one planning year.
+    `[weather]` that cut the years. Each planning year gets one weather year, in order.
     """
     given = assume(technologies, prices, finance=finance, correlations=correlations, seed=seed)
     return call(SPEC, given, settings, load, profiles)
@@ -157,7 +157,7 @@ def _measured(
             }
         ),
         build_out=measures.by_technology(horizon, plan.fleets),
-        orders=measures.by_technology(horizon, plan.ordered),
+        orders=measures.by_technology(horizon, plan.ordered * (1 - horizon.system.each("is_sunk"))),
         site_mw=pd.Series(plan.fleets[-1], horizon.system.table().index)[
             list(horizon.system.sites)
         ],

@@ -40,7 +40,8 @@ def _fleets(ax: Axes, data: Data, name: str, style: Style) -> dict[str, Any]:
         )
         base = base + heights
     step = -(-len(years) // 9)
-    ax.set_xticks(range(len(years))[::step], list(years)[::step])
+    dates = [each.get("calendar_year", label) for label, each in data[name]["by_year"].items()]
+    ax.set_xticks(range(len(years))[::step], dates[::step])
     ax.use_sticky_edges = False
     ax.set_ylim(bottom=0, auto=None)
     ax.grid(axis="x", visible=False)

@@ -119,11 +119,14 @@ def room_to_move(system: Grid, fleet: Floats, schedule: Schedule) -> Sequence[Fl
     for place, (asset, power) in enumerate(zip(system.stores.values(), stores, strict=True)):
         net, stored = schedule.discharge[place] - schedule.charge[place], schedule.stored[place]
         store, energy = asset.store, power * (asset.store.duration_hours or 0.0)
-        usable = store.one_way * (stored - store.min_state_of_charge * energy)
+        power, usable = (
+            power * asset.availability,
+            store.one_way * (stored - store.min_state_of_charge * energy),
+        )
         up += np.maximum(np.minimum(power, usable) - net, 0)
         room = store.can_charge * np.minimum(power, (energy - stored) / store.one_way)
         down += np.maximum(net + room, 0)
-    net_load = (schedule.week.load - schedule.renewables).sum(axis=0)
+    net_load = schedule.week.load.sum(axis=0) - schedule.renewables.sum(axis=0)
     # Rounded, so that a solver's last digits make no ramp and no shortfall.
     grain = 1e-8 * system.peak_mw
     return (

@@ -1,4 +1,4 @@
-"""A study as a planning problem: each weather year is one planning year."""
+"""A study as a planning problem. Planning years follow each other, each with a weather year."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from slcoe.analyses.expansion.settings import ExpansionSettings
 from slcoe.core.arrays import Floats
-from slcoe.core.errors import InputError, listed
+from slcoe.core.errors import listed
 from slcoe.core.parallel import spread
 from slcoe.core.units import HOURS_PER_YEAR
 from slcoe.dispatch.commitment.investment import Investment, Limit
@@ -19,7 +19,6 @@ from slcoe.dispatch.commitment.weeks import Block, Grid, Week
 from slcoe.finance.terms import discount_factors
 from slcoe.prices.outlook import Outlook
 from slcoe.system.assumptions import Assumptions
-from slcoe.system.costs import production_credit_per_mwh
 from slcoe.weather.steps import Steps, load_steps
 from slcoe.weather.weeks import Selection, matched_series, select_weeks, week_starts
 from slcoe.weather.years import Weather
@@ -64,16 +63,15 @@ class Horizon:
 
     @cached_property
     def running_costs(self) -> Floats:
-        """Years × plants, at the expected prices."""
+        """Years × assets, at the expected prices."""
         rates = self.system.running_costs(list(self.outlook.prices))
-        return self.system.split(rates.at(self.outlook.expected[:, self.outlook.early_years :].T))[
-            1
-        ]
+        return rates.at(self.outlook.expected[:, self.outlook.early_years :].T)
 
     @property
     def merit_order(self) -> tuple[str, ...]:
         """Plants from the cheapest to run, and then the other technologies."""
-        plants = sorted(zip(self.running_costs.mean(axis=0), self.system.plants, strict=True))
+        costs = self.system.split(self.running_costs.mean(axis=0))[1]
+        plants = sorted(zip(costs, self.system.plants, strict=True))
         return tuple(dict.fromkeys([*(name for _, name in plants), *self.system.owners]))
 
     @cached_property
@@ -95,13 +93,13 @@ class Horizon:
         steps = self.steps[year]
         hours = HOURS_PER_YEAR * steps.shares
         quota = self.settings.in_year("min_renewable_share", year) * float(hours @ steps.load)
+        months = self.weather.load.index[self.rows(year)].month - 1
+        inflow = np.array(
+            [np.take(each.store.inflow_mw, months).mean() for each in self.system.stores.values()]
+        )
+        limits = quota, self.settings.in_year("max_co2_t", year)
         return SteppedYear(
-            hours,
-            steps.load,
-            steps.profiles,
-            self.running_costs[year],
-            quota,
-            self.settings.in_year("max_co2_t", year),
+            hours, steps.load, steps.profiles, self.running_costs[year], inflow, *limits
         )
 
     def every_week(self, year: int) -> list[Week]:
@@ -136,29 +134,18 @@ class Horizon:
         finance, system = self.outlook.finance, self.system
         discount = discount_factors(len(self.years), rate=finance.real_rate)
         standing, serves = system.in_service(len(self.years))
-        yearly, once = np.broadcast_to(system.annual_cost_per_mw, serves.shape).copy(), 0 * standing
-        ages = np.cumsum(serves, axis=0) - 1
-        for place, each in enumerate(self.given.technologies[name] for name in system.owners):
-            if each.production_tax_credit_per_mwh:
-                # Paid for its own years, where the annual cost has it spread over the plant's life.
-                output = HOURS_PER_YEAR * self.weather.hour_weights @ self.profiles[place]
-                paid = (
-                    each.production_tax_credit_per_mwh
-                    / (1 - finance.tax_rate)
-                    * (ages[..., place] < each.production_tax_credit_years)
-                )
-                yearly[..., place] += (production_credit_per_mwh(each, finance) - paid) * output
+        yearly, once = system.annual_cost_per_mw, 0 * standing
         if self.settings.capital == "overnight":
             overnight = system.each("overnight_cost_per_mw")
-            yearly -= overnight * system.each("annuity")
-            once = np.outer(discount, overnight) * (1 - system.each("investment_tax_credit"))
+            yearly = yearly - overnight * system.each("annuity")
+            # An order is paid evenly over its years of building, of which the last is its year 0.
+            spread_out = [
+                discount_factors(each.construction_years, rate=finance.real_rate).mean()
+                for each in system.assets.values()
+            ]
+            once = np.outer(discount * (1 + finance.real_rate) ** 2, overnight * spread_out)
+            once *= 1 - system.each("investment_tax_credit")
         costs = once + np.tensordot(discount, serves * yearly, 1)
-        for name, cost, cap in zip(system.owners, costs.min(axis=0), system.max_mw, strict=True):
-            if cost < 0 and np.isinf(cap) and name not in self.settings.max_new_mw:
-                raise InputError(
-                    f"technologies.{name}: its tax credits exceed its costs within the horizon, "
-                    "so there is no end to what is worth building. Add max_mw."
-                )
         fixed_om = float(discount @ standing @ system.fixed_om_per_mw)
         bare = Investment(system, standing, 1.0 * serves, costs, fixed_om, discount)
         return replace(bare, limits=tuple(self._limits(bare)))
@@ -169,7 +156,9 @@ class Horizon:
         for name, most in settings.max_new_mw.items():
             yield Limit(
                 f"expansion.max_new_mw.{name}",
-                -np.outer(np.ones(len(self.years)), owners == name),
+                -np.outer(
+                    np.ones(len(self.years)), (owners == name) * (1 - self.system.each("is_sunk"))
+                ),
                 -most,
             )
         credits = np.array([settings.capacity_credit.get(name, 1.0) for name in owners])

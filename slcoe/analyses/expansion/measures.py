@@ -27,6 +27,8 @@ def by_year(horizon: Horizon, plan: Plan, schedules: Years) -> pd.DataFrame:
         for fleet, each in zip(plan.fleets, schedules, strict=True)
     ]
     table = pd.DataFrame(rows, _years(horizon))
+    if horizon.outlook.finance.base_year:
+        table["calendar_year"] = horizon.outlook.calendar[horizon.outlook.early_years :]
     return table.assign(
         investment=plan.ordered @ horizon.system.each("overnight_cost_per_mw"),
         discount_factor=plan.investment.discount,
@@ -57,12 +59,12 @@ def outcomes(horizon: Horizon, plan: Plan, schedules: Years) -> dict[str, float]
 def repriced(horizon: Horizon, plan: Plan, schedules: Years, sampler: Sampler) -> pd.DataFrame:
     """The total cost's distribution if the dispatch stays and the prices vary."""
     outlook, settings, system = horizon.outlook, horizon.settings, horizon.system
-    output = np.array(
-        [sum(each.week.weight * each.output.sum(axis=1) for each in year) for year in schedules]
-    )
-    use = system.split(system.running_costs(list(outlook.prices)).use.T)[1].T
     weights = np.zeros((1, *outlook.expected.shape))
-    weights[0, :, outlook.early_years :] = (output @ use).T * plan.investment.discount
+    for row, use in zip(weights[0], system.running_costs(list(outlook.prices)).use.T, strict=True):
+        bought = [
+            sum(each.week.weight * each.total(system, use) for each in year) for year in schedules
+        ]
+        row[outlook.early_years :] = bought * plan.investment.discount
     weights *= outlook.expected
     yearly = [sum(each.yearly_cost(horizon.system) for each in year) for year in schedules]
     rest = plan.investment.cost(plan.ordered) + plan.investment.discount @ yearly - weights.sum()

@@ -20,7 +20,7 @@ from slcoe.analyses.content import (
 from slcoe.analyses.drawing import on_weather
 from slcoe.analyses.expansion import figures as draw
 from slcoe.analyses.headlines import of_plans
-from slcoe.core.errors import counted
+from slcoe.core.errors import counted, listed
 from slcoe.core.units import MONEY, Estimate
 
 
@@ -34,7 +34,7 @@ def section(data: Data, style: Style) -> Section:
         _plans(data, style),
         figure(
             "build_out",
-            "The fleet in each planning year, named by its weather.",
+            f"The fleet in each planning year, with the weather of {listed(data['years'])}.",
             draw.build_out,
             3.6,
         ),

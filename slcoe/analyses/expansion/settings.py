@@ -29,7 +29,7 @@ class ExpansionSettings(Commitment, Sampling):
     capital: Annotated[Capital, any_case(Capital)] = Field(
         "annuity",
         description='"annuity" is paid in each year of service. "overnight" is paid in full '
-        "when ordered, with no tax and no salvage.",
+        "while building, with no tax and no salvage.",
     )
     weeks: Whole = Field(4, ge=1, le=400, description="Representative weeks of each year.")
     week_selection: Annotated[WeekSelection, any_case(WeekSelection)] = Field(
@@ -48,7 +48,7 @@ class ExpansionSettings(Commitment, Sampling):
     )
     max_co2_t: AmountByYear | None = Field(
         None,
-        description="Tonnes a year from dispatchable plants: one number, or one for each year.",
+        description="Tonnes a year, net of any captured: one number, or one for each year.",
     )
     budget: AmountByYear | None = Field(
         None,

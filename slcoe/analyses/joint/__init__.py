@@ -3,7 +3,7 @@
 from slcoe.analyses.headlines import CVARD
 from slcoe.analyses.joint import settings
 from slcoe.analyses.spec import Spec, later
-from slcoe.core.units import COUNT, PER_MWH, PER_YEAR, SHARE
+from slcoe.core.units import COUNT, MW, PER_MWH, PER_YEAR, SHARE
 
 SPEC = Spec(
     name="joint",
@@ -17,6 +17,7 @@ SPEC = Spec(
         PER_YEAR: "cost mean std value_at_risk cvar cvard percentile_* weather_std fresh_mean "
         "fresh_cvard premium risk_removed saving_in_tail",
         PER_MWH: "cost_per_mwh",
+        MW: "new_mw",
         "¤/MW a year": "mean_per_mw cvard_per_mw",
         "¤/t": "carbon_charge_per_t",
         SHARE: "prices_share weather_share interaction_share",

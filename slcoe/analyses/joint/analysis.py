@@ -16,10 +16,10 @@ from slcoe.analyses.joint.planner import Choice, Planner
 from slcoe.analyses.joint.result import JointResult
 from slcoe.analyses.joint.sampling import standard_errors
 from slcoe.analyses.joint.settings import JointSettings
-from slcoe.core.errors import listed
 from slcoe.core.parallel import tracked
 from slcoe.dispatch.hours import Hours
-from slcoe.dispatch.merit_order import Dispatch, MeritOrder, Quadratic
+from slcoe.dispatch.merit_order import MeritOrder
+from slcoe.dispatch.quadratic import Quadratic
 from slcoe.finance.terms import Finance
 from slcoe.prices.outlook import Outlook
 from slcoe.prices.price import Correlation, Price
@@ -61,7 +61,7 @@ def analyse(given: Assumptions, settings: JointSettings) -> JointResult:
     if settings.capacity_mw is None:
         choice = choices[settings.risk_weight]
     else:
-        choice = Choice(planner.system.given(settings.capacity_mw), planner.dispatch)
+        choice = planner.run(system.given(settings.capacity_mw))
     neutral = comparison.fresh_cost(choices[0.0]) if choices else None
 
     def measured(each: Choice) -> dict[str, float]:
@@ -86,7 +86,7 @@ def analyse(given: Assumptions, settings: JointSettings) -> JointResult:
         standard_errors=standard_errors(planner, assessor, choice),
         _neutral=None if neutral is None else neutral.drawn,
         warnings=(
-            *_warnings(given.technologies, settings, point, len(weather.years)),
+            *_warnings(settings, point, len(weather.years)),
             *_tail_warnings(assessor, outlook, settings, choice),
         ),
     )
@@ -107,15 +107,21 @@ def paid_prices(given: Assumptions, system: System, settings: JointSettings) -> 
 def planner_for(
     weather: Weather, system: System, outlook: Outlook, settings: JointSettings, sampler: Sampler
 ) -> Planner:
-    scenarios = Scenarios.of(outlook, sampler, settings.paths)
-    dispatch: Dispatch
+    scenarios, hours = Scenarios.of(outlook, sampler, settings.paths), Hours(weather, system)
     if settings.alpha is None:
-        dispatch = MeritOrder.of(scenarios, outlook, system, settings.value_of_lost_load or 0.0)
-    else:
-        dispatch = Quadratic.of(
-            scenarios, outlook, settings.alpha, settings.basket, settings.co2_t_per_mwh or 0.0
-        )
-    return Planner(system, Hours(weather, system), dispatch, settings)
+        lost_load = settings.value_of_lost_load or 0.0
+        ranked = MeritOrder.of(system, scenarios, list(outlook.prices), lost_load)
+        return Planner(system, hours, ranked, settings)
+    dispatch = Quadratic.of(
+        system,
+        scenarios,
+        outlook,
+        alpha=settings.alpha,
+        basket=settings.basket,
+        co2_t_per_mwh=settings.co2_t_per_mwh or 0.0,
+        mean_load=hours.mean_load,
+    )
+    return Planner(system, hours, dispatch, settings)
 
 
 def _choices(planner: Planner) -> dict[float, Choice]:
@@ -129,17 +135,7 @@ def _choices(planner: Planner) -> dict[float, Choice]:
     return found
 
 
-def _warnings(
-    technologies: Mapping[str, Technology],
-    settings: JointSettings,
-    point: Mapping[str, float],
-    years: int,
-) -> Iterator[str]:
-    used = [name for name in technologies if f"technology_mw.{name}" in point]
-    if overruns := [name for name in used if technologies[name].overnight_cost_relative_std]:
-        yield f"joint takes the overnight cost of {listed(overruns)} at its mean, with no risk."
-    if stores := [name for name, each in technologies.items() if each.kind == "storage"]:
-        yield f"joint has no storage, and leaves out {listed(stores)}."
+def _warnings(settings: JointSettings, point: Mapping[str, float], years: int) -> Iterator[str]:
     if settings.dispatch == "quadratic" and not settings.basket:
         yield "joint.follows is not set, so no price moves the system's cost."
     if years == 1:
@@ -158,7 +154,7 @@ def _tail_warnings(
     # A cost that can switch to another fuel has a lighter tail than this takes it to have.
     cost, weights = assessor.dispatch.cost, np.zeros_like(outlook.expected)
     for at, use in enumerate(cost.use.T):
-        bought = assessor.expected(cost.fixed(use), choice.fleet)
+        bought = assessor.expected(np.array(use), choice.fleet)
         weights[at, outlook.early_years :] = bought * assessor.dispatch.scenarios.discount
     yield from outlook.heavy_tails(
         {"the system's cost": weights * outlook.expected}, settings.paths

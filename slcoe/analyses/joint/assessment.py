@@ -10,12 +10,12 @@ import pandas as pd
 
 from slcoe.analyses.joint.problem import Exposure, mean_weights
 from slcoe.core.arrays import Floats
-from slcoe.dispatch.hours import Hours, Shortfalls
-from slcoe.dispatch.merit_order import Dispatch
+from slcoe.dispatch.hours import Hours, Sums
+from slcoe.dispatch.linear import Dispatch
 from slcoe.risk.measures import tail_values
 from slcoe.risk.sampling import BATCHES, batch_error, standard_error
 from slcoe.risk.summary import PERCENTILES, STATISTICS, summarise
-from slcoe.system.system import Rates, System
+from slcoe.system.system import System
 
 SOURCES = ("prices", "weather", "interaction")
 
@@ -68,23 +68,20 @@ class Assessor:
         """The levelised yearly cost."""
         return self._amounts(self.exposure, fleet, self.system.fixed_costs(fleet).sum())
 
-    def levelised(self, rates: Rates, fleet: Floats) -> Amounts:
-        return self._amounts(Exposure.of(self.dispatch, rates, self.hours.years), fleet, 0.0)
+    def levelised(self, rates: Floats, fleet: Floats) -> Amounts:
+        exposure = Exposure.of(self.dispatch, self.dispatch.cost.fixed(rates), self.hours.years)
+        return self._amounts(exposure, fleet, 0.0)
 
-    def expected(self, rates: Rates, fleet: Floats) -> float:
-        values = self._shortfalls(fleet).values.mean(axis=0)
-        return max(float(mean_weights(self.dispatch, rates) @ values), 0.0)
-
-    def renewable_share(self, fleet: Floats) -> float:
-        """The share of the load that renewables meet."""
-        return float(1 - self._shortfalls(fleet).values[:, 0].sum() / self.hours.load_mwh.sum())
+    def expected(self, rates: Floats, fleet: Floats) -> float:
+        amount = float(mean_weights(self.dispatch, rates) @ self._sums(fleet).values.mean(axis=0))
+        return max(amount, 0.0) if rates.min() >= 0 else amount
 
     def in_year(self, fleet: Floats, year: int) -> tuple[Amounts, Floats]:
         """One year's cost, and the same in each weather year: paths × weather years."""
         scenarios = self.dispatch.scenarios
         alone = np.eye(len(scenarios.discount))[year]
         weights = self.dispatch.weigh(self.dispatch.cost, alone, scenarios.weather(1), 1)[:, 0]
-        costs = self.system.fixed_costs(fleet).sum() + weights @ self._shortfalls(fleet).values.T
+        costs = self.system.fixed_costs(fleet).sum() + weights @ self._sums(fleet).values.T
         drawn = costs[np.arange(len(costs)), scenarios.weather(self.hours.years)[:, year]]
         return Amounts(drawn, costs.mean(axis=1), self.confidence, scenarios.replicates), costs
 
@@ -108,7 +105,7 @@ class Assessor:
 
         It is shared among a technology's sites as their capacity is, or evenly if they have none.
         """
-        found, owners = self._shortfalls(fleet), self.system.owners
+        found, owners = self._sums(fleet), self.system.owners
         names = list(dict.fromkeys(owners))
         owned = np.array([owners == name for name in names], dtype=float)
         shares = np.where((owned @ fleet)[:, None] > 0, owned * fleet, owned)
@@ -126,11 +123,11 @@ class Assessor:
         table = pd.DataFrame(effects[0], names, columns).join(errors.add_suffix("_standard_error"))
         return table.rename_axis("technology")
 
-    def _shortfalls(self, fleet: Floats) -> Shortfalls:
-        return self.hours.shortfalls(fleet, self.dispatch.terms)
+    def _sums(self, fleet: Floats) -> Sums:
+        return self.dispatch.sums(self.hours, fleet)
 
     def _amounts(self, exposure: Exposure, fleet: Floats, fixed: float) -> Amounts:
-        values = self._shortfalls(fleet).values
+        values = self._sums(fleet).values
         drawn, averaged = exposure.samples(values), exposure.by_path @ values.mean(axis=0)
         return Amounts(
             fixed + drawn, fixed + averaged, self.confidence, self.dispatch.scenarios.replicates

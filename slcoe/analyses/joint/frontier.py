@@ -7,9 +7,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from slcoe.analyses.joint.assessment import Amounts, Assessor
-from slcoe.analyses.joint.planner import Choice
+from slcoe.analyses.joint.planner import CAP, Choice
 from slcoe.risk.sampling import standard_error
 from slcoe.system.scenarios import Scenarios
+from slcoe.system.system import renewable_share
 
 
 @dataclass(eq=False)
@@ -39,8 +40,10 @@ class Comparison:
         load, system = seen.hours.load_mwh.mean(), seen.system
         row |= {
             "gap": np.nan if choice.gap is None else choice.gap,
-            "carbon_charge_per_t": choice.charge,
-            "renewable_share": seen.renewable_share(fleet),
+            "carbon_charge_per_t": choice.charges.get(CAP, 0.0),
+            "renewable_share": renewable_share(
+                load - seen.expected(seen.dispatch.non_renewable, fleet), load
+            ),
             "co2_t_per_mwh": seen.expected(seen.dispatch.co2, fleet) / load,
             "unserved_share": seen.expected(seen.dispatch.unserved, fleet) / load,
         }

@@ -1,48 +1,54 @@
-"""The best fleet within the study's limits on renewables and emissions.
+"""The best fleet, and the way to run it, within the study's limits on renewables and emissions.
 
-Under a merit order, emissions are not convex in the fleet, and would not answer to it alone:
-they depend on which plant runs first. So their limit is met as a market meets it, by the least
-extra charge on carbon that brings them within it. With no risk weight that is exactly the
-constrained optimum.
+What sources give is not convex in the fleet, and would not answer to it alone: it depends on
+which runs first. So a limit is met as a market meets it, by the least charge that brings the
+system within it. With no risk weight that is exactly the constrained optimum.
 """
 
-from __future__ import annotations
-
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 from scipy.optimize import brentq
 
-from slcoe.analyses.joint.problem import SLACK, Exposure, Plan, Problem, mean_weights
+from slcoe.analyses.joint.problem import SLACK, Exposure, Problem, mean_weights
 from slcoe.analyses.joint.settings import JointSettings
 from slcoe.core.arrays import Floats, Integers
 from slcoe.core.errors import InfeasibleError, SolverError
 from slcoe.dispatch.hours import Hours
-from slcoe.dispatch.merit_order import Dispatch, MeritOrder
+from slcoe.dispatch.linear import Dispatch
 from slcoe.system.system import System
 
+CAP, QUOTA = "max_co2_t_per_mwh", "min_renewable_share"
 _BLEND_GAP = 5e-7
 _MOST_CHARGES = 80
+
+Charges = Mapping[str, float]
+"""By the key of its limit: on a tonne, or on a MWh that is not renewable."""
 
 
 @dataclass(frozen=True, eq=False)
 class Choice:
-    """A fleet in MW, how it is run, and the charge on a tonne that steered both."""
+    """A fleet in MW, how it is run, and the charges that steered both. A given one has no gap."""
 
     fleet: Floats
     dispatch: Dispatch
     gap: float | None = None
-    charge: float = 0.0
+    charges: Charges = field(default_factory=dict)
+    bound: float = 0.0  # on the objective with those charges in it
 
 
 @dataclass(frozen=True, eq=False)
 class _Attempt:
+    choice: Choice
     charge: float
-    dispatch: MeritOrder
-    plan: Plan
-    co2_weights: Floats
-    excess: float  # tonnes a year over the limit
+    excess_at: Callable[[Floats], float]  # of a fleet that is run in this way, over the limit
+
+    @cached_property
+    def excess(self) -> float:
+        return self.excess_at(self.choice.fleet)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,112 +59,153 @@ class Planner:
     settings: JointSettings
 
     def best(self, risk_weight: float, start: Choice | None) -> Choice:
-        fleet = self.system.existing_mw if start is None else start.fleet
-        plan = self._uncharged.solve(risk_weight, fleet)
-        if isinstance(self.dispatch, MeritOrder) and self.settings.max_co2_t_per_mwh is not None:
-            free = self._attempted(0.0, self.dispatch, plan)
-            if free.excess > SLACK * self.hours.load_mwh.mean():
-                return self._charged(risk_weight, free, start.charge if start else 0.0)
-        return Choice(plan.fleet, self.dispatch, plan.gap)
+        start = start or Choice(self.system.existing_mw, self.dispatch, gap=0.0)
+        return self._within(list(self._limits), {}, risk_weight, start)
 
-    def problem(self, dispatch: Dispatch, charge: float, years: int) -> Problem:
+    def run(self, fleet: Floats) -> Choice:
+        """A given fleet is run within the limits if it can be, and else at least cost."""
+        given = Choice(fleet, self.dispatch)
+        for limits in ([*self._limits], *([key] for key in self._limits)):
+            with suppress(InfeasibleError):
+                return self._within(limits, {}, 0.0, given) if limits else given
+        return given
+
+    def problem(self, dispatch: Dispatch, charges: Charges, years: int) -> Problem:
         """On the first `years` weather years; `on_years` picks others."""
-        rates = dispatch.charged(charge) if isinstance(dispatch, MeritOrder) else dispatch.cost
-        exposure, confidence = Exposure.of(dispatch, rates, years), self.settings.confidence
+        rates = replace(dispatch.cost, base=dispatch.cost.base + self._surcharges(charges))
+        exposure, every = Exposure.of(dispatch, rates, years), np.arange(years)
         whole = Problem(
-            self.system, self.hours, dispatch.terms, exposure, confidence, np.arange(years)
+            self.system, self.hours, dispatch, exposure, self.settings.confidence, every
         )
-        return self.on_years(whole, whole.years)
+        return self.on_years(whole, every)
 
     def on_years(self, problem: Problem, years: Integers) -> Problem:
         """If these years do not allow what all years do, the fleet comes as near as it can."""
-        most = None if self._most_unmet is None else max(self._most_unmet, self._least_unmet(years))
+        limits = self._most_unmet.values()
+        most = max(min(limits), self._least_unmet(years)) if limits else None
         return replace(problem, years=years, most_unmet=most)
 
     @cached_property
     def _uncharged(self) -> Problem:
-        return self.problem(self.dispatch, 0.0, self.hours.years)
+        return self.problem(self.dispatch, {}, self.hours.years)
 
     @cached_property
-    def _most_unmet(self) -> float | None:
-        settings, limits = self.settings, {}
-        if (share := settings.min_renewable_share) is not None:
-            limits[f"min_renewable_share = {share:g}"] = 1 - share
-        if (cap := settings.max_co2_t_per_mwh) is not None and settings.co2_t_per_mwh:
-            limits[f"max_co2_t_per_mwh = {cap:g}"] = cap / settings.co2_t_per_mwh
-        least = self._least_unmet(np.arange(self.hours.years))
-        for name, most in limits.items():
-            if most < least - SLACK / 2:
-                raise InfeasibleError(
-                    f"No fleet meets joint.{name} and the sites' max_mw: with every site full, "
-                    f"renewables meet {1 - least:.2%} of the load, and it takes {1 - most:.2%}. "
-                    "Relax one of them, or add sites."
-                )
-        return min(limits.values(), default=None)
+    def _limits(self) -> dict[str, tuple[Floats, float]]:
+        """By key: a rate for each source, and the most that it may come to for a MWh of load."""
+        cap, share = self.settings.max_co2_t_per_mwh, self.settings.min_renewable_share
+        limits = {} if cap is None else {CAP: (self.dispatch.co2, cap)}
+        return limits | ({} if share is None else {QUOTA: (self.dispatch.non_renewable, 1 - share)})
+
+    @cached_property
+    def _most_unmet(self) -> dict[str, float]:
+        """What a limit allows the renewables to leave even if they ran first, which is convex."""
+        most = {key: each for key, (_, each) in self._limits.items() if key == QUOTA}
+        if CAP in self._limits and self.settings.co2_t_per_mwh and self.dispatch.co2.min() >= 0:
+            most[CAP] = self._limits[CAP][1] / self.settings.co2_t_per_mwh
+        return most
 
     def _least_unmet(self, years: Integers) -> float:
         fullest = np.minimum(self.system.max_mw, 1e4 * self.hours.mean_load)
-        unmet = self.hours.shortfalls(fullest, self.dispatch.terms).values[:, 0]
+        unmet = self.hours.unmet(fullest, self.hours.all_sites).values
         return float(unmet[years].sum() / self.hours.load_mwh[years].sum())
 
-    def _charged(self, risk_weight: float, low: _Attempt, guess: float) -> Choice:
-        """Bracket the charge, narrow the bracket, and blend its ends to meet the limit exactly."""
-        # Beyond this the limit would be met by shedding load on purpose.
-        dearest = low.dispatch.cost.base[-1] / (2 * low.dispatch.co2.base.max())
+    def _surcharges(self, charges: Charges) -> Floats:
+        return sum(
+            (each * self._limits[key][0] for key, each in charges.items()), 0 * self.dispatch.co2
+        )
+
+    def _within(
+        self, limits: Sequence[str], charges: Charges, weight: float, start: Choice
+    ) -> Choice:
+        """Bracket the first limit's charge, with the others met at each, and blend the ends."""
+        if not limits:
+            return self._solved(charges, weight, start)
+        key, (rates, most) = limits[0], self._limits[limits[0]]
+        load, guess = self.hours.load_mwh.mean(), start.charges.get(key)
+
+        def attempt(charge: float, start: Choice) -> _Attempt:
+            found = self._within(limits[1:], {**charges, key: charge}, weight, start)
+            weights, allowed = mean_weights(found.dispatch, rates), (most + SLACK / 100) * load
+
+            def excess(fleet: Floats) -> float:
+                return float(
+                    weights @ found.dispatch.sums(self.hours, fleet).values.mean(axis=0) - allowed
+                )
+
+            return _Attempt(found, charge, excess)
+
+        if key in self._most_unmet and start.gap is not None:
+            self._require_sites(key)
+        if (low := attempt(0.0, start)).excess <= 2 * SLACK * load:
+            return low.choice
+        dearest = self.dispatch.dearest / (np.abs(rates).max() or 1.0)
         charge, high, sides = min(guess or dearest / 64, dearest), None, []
         for _ in range(_MOST_CHARGES):
-            dispatch = replace(low.dispatch, charges={charge: 1.0})
-            start = (high if high and sides[-1] else low).plan.fleet
-            plan = self.problem(dispatch, charge, self.hours.years).solve(risk_weight, start)
-            latest = self._attempted(charge, dispatch, plan)
+            latest = attempt(charge, (high if high and sides[-1] else low).choice)
             sides.append(latest.excess <= 0)
             low, high = (low, latest) if sides[-1] else (latest, high)
+            if abs(latest.excess) <= SLACK * load and key in self._most_unmet:
+                return latest.choice  # the limit on what is unmet has done the rest
             if high is None:
                 if charge >= dearest:
-                    raise self._too_tight(latest)
+                    raise InfeasibleError(
+                        f"No fleet meets {self._stated(key)} and the caps of max_mw without "
+                        f"shedding load: at a charge of {charge:,.0f}, it is still missed by "
+                        f"{latest.excess / load:.4g}. Relax one, or add a cleaner technology."
+                    )
                 charge = min(3 * charge, dearest)
                 continue
             width = high.charge - low.charge
-            if width * min(low.excess, -high.excess) <= _BLEND_GAP * abs(low.plan.bound):
-                return self._blend(risk_weight, low, high)
+            if width * min(low.excess, -high.excess) <= _BLEND_GAP * abs(low.choice.bound):
+                return self._blend(weight, low, high)
             is_stuck = len(sides) > 2 and len(set(sides[-3:])) == 1
             charge = low.charge + width * (
                 0.5 if is_stuck else low.excess / (low.excess - high.excess)
             )
-        raise SolverError("The search for the charge that meets max_co2_t_per_mwh did not settle.")
+        raise SolverError(f"The search for the charge that meets {key} did not settle.")
 
-    def _attempted(self, charge: float, dispatch: MeritOrder, plan: Plan) -> _Attempt:
-        attempt = _Attempt(charge, dispatch, plan, mean_weights(dispatch, dispatch.co2), 0.0)
-        return replace(attempt, excess=self._excess(attempt, plan.fleet))
+    def _solved(self, charges: Charges, weight: float, start: Choice) -> Choice:
+        dispatch = self.dispatch
+        if any(charges.values()):
+            dispatch = replace(dispatch, rules={tuple(self._surcharges(charges)): 1.0})
+            problem = self.problem(dispatch, charges, self.hours.years)
+        else:
+            problem = self._uncharged
+        if start.gap is None:
+            return Choice(start.fleet, dispatch, None, charges, problem.value(start.fleet, weight))
+        plan = problem.solve(weight, start.fleet)
+        return Choice(plan.fleet, dispatch, plan.gap, charges, plan.bound)
 
-    def _excess(self, attempt: _Attempt, fleet: Floats) -> float:
-        values = self.hours.shortfalls(fleet, attempt.dispatch.terms).values.mean(axis=0)
-        allowed = (self.settings.max_co2_t_per_mwh or 0.0) + SLACK / 100
-        return float(attempt.co2_weights @ values - allowed * self.hours.load_mwh.mean())
+    def _blend(self, weight: float, low: _Attempt, high: _Attempt) -> Choice:
+        """The mix of two fleets, and of their ways to run, that just meets the limit."""
 
-    def _blend(self, risk_weight: float, low: _Attempt, high: _Attempt) -> Choice:
         def fleet(share: float) -> Floats:
-            return high.plan.fleet + share * (low.plan.fleet - high.plan.fleet)
+            return high.choice.fleet + share * (low.choice.fleet - high.choice.fleet)
 
         def excess(share: float) -> float:
-            return share * self._excess(low, fleet(share)) + (1 - share) * self._excess(
-                high, fleet(share)
+            return share * low.excess_at(fleet(share)) + (1 - share) * high.excess_at(fleet(share))
+
+        share, rules = float(brentq(excess, 0.0, 1.0, xtol=1e-13)), dict[tuple[float, ...], float]()
+        for part, each in ((share, low), (1 - share, high)):
+            for rule, own in each.choice.dispatch.rules.items():
+                rules[rule] = rules.get(rule, 0.0) + part * own
+        nearer = (low if share > 0.5 else high).choice
+        found = replace(nearer, fleet=fleet(share), dispatch=replace(self.dispatch, rules=rules))
+        if found.gap is None:
+            return found
+        value = self.problem(found.dispatch, found.charges, self.hours.years).value(
+            found.fleet, weight
+        )
+        return replace(found, gap=max(value - found.bound, 0.0) / (abs(value) or 1.0))
+
+    def _require_sites(self, key: str) -> None:
+        least, most = self._least_unmet(np.arange(self.hours.years)), self._most_unmet[key]
+        if most < least - SLACK / 2:
+            raise InfeasibleError(
+                f"No fleet meets {self._stated(key)} and the sites' max_mw: with every site full, "
+                f"renewables meet {1 - least:.2%} of the load, and it takes {1 - most:.2%}. Relax "
+                "one of them, or add sites."
             )
 
-        share = float(brentq(excess, 0.0, 1.0, xtol=1e-13))
-        dispatch = replace(low.dispatch, charges={low.charge: share, high.charge: 1 - share})
-        nearer = low if share > 0.5 else high
-        value = self.problem(dispatch, nearer.charge, self.hours.years).value(
-            fleet(share), risk_weight
-        )
-        gap = max(value - nearer.plan.bound, 0.0) / (abs(value) or 1.0)
-        return Choice(fleet(share), dispatch, gap, nearer.charge)
-
-    def _too_tight(self, attempt: _Attempt) -> InfeasibleError:
-        cap = self.settings.max_co2_t_per_mwh or 0.0
-        return InfeasibleError(
-            f"No fleet meets joint.max_co2_t_per_mwh = {cap:g} and the caps of max_mw without "
-            f"shedding load: at {attempt.charge:,.0f} a tonne, emissions are still "
-            f"{cap + attempt.excess / self.hours.load_mwh.mean():.4g}. Relax one of them, or add a "
-            "cleaner technology."
-        )
+    def _stated(self, key: str) -> str:
+        return f"joint.{key} = {getattr(self.settings, key):g}"

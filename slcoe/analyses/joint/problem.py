@@ -12,8 +12,8 @@ import numpy as np
 
 from slcoe.core.arrays import Floats, Integers
 from slcoe.core.errors import SolverError
-from slcoe.dispatch.hours import Hours, Terms
-from slcoe.dispatch.merit_order import Dispatch
+from slcoe.dispatch.hours import Hours
+from slcoe.dispatch.linear import Dispatch
 from slcoe.optim import bundle
 from slcoe.risk.measures import tail_weights
 from slcoe.system.system import Rates, System
@@ -56,9 +56,9 @@ class Exposure:
         return np.tensordot(shares, self.drawn[paths], 1)
 
 
-def mean_weights(dispatch: Dispatch, rates: Rates) -> Floats:
+def mean_weights(dispatch: Dispatch, rates: Floats) -> Floats:
     """The weight of each term, averaged over the weather years, in an expected amount."""
-    return np.asarray(Exposure.of(dispatch, rates, 1).mean_weights[0])
+    return np.asarray(Exposure.of(dispatch, dispatch.cost.fixed(rates), 1).mean_weights[0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,11 +73,11 @@ class Plan:
 @dataclass(frozen=True, eq=False)
 class Problem:
     """`years` says which weather year each of the exposure's stands for. `most_unmet` caps the
-    share of the load that renewables leave."""
+    share of the load that renewables cannot reach."""
 
     system: System
     hours: Hours
-    terms: Terms
+    dispatch: Dispatch
     exposure: Exposure
     confidence: float
     years: Integers
@@ -98,7 +98,7 @@ class Problem:
                 upper,
             )
             point, size = best.point, self._size(best.point, risk_weight, money)
-            if self._excess(self.hours.shortfalls(point * unit, self.terms).values) > SLACK:
+            if self.most_unmet is not None and self._excess(point * unit)[0] > SLACK:
                 penalty *= 10
             elif size < 0.3:  # the gap must be small beside the answer, not beside the start
                 money *= size
@@ -117,38 +117,47 @@ class Problem:
     def _size(self, point: Floats, risk_weight: float, money: float) -> float:
         """The objective in units of `money`, with subsidies counted as costs."""
         fixed = self.system.fixed_costs(point * self.hours.mean_load).sum() / money
-        size = self._trial(point, risk_weight, money, 0.0).value - fixed + abs(fixed)
+        size = abs(self._trial(point, risk_weight, money, 0.0).value - fixed) + fixed
         return size if size > 1e-9 else 1.0
 
-    def _excess(self, values: Floats) -> float:
-        unmet = values[self.years, 0].sum() / self.hours.load_mwh[self.years].sum()
-        return -1.0 if self.most_unmet is None else float(unmet - self.most_unmet)
+    def _excess(self, fleet: Floats) -> tuple[float, Floats]:
+        """Over `most_unmet`, and its slopes."""
+        found, load = (
+            self.hours.unmet(fleet, self.hours.all_sites),
+            self.hours.load_mwh[self.years].sum(),
+        )
+        excess = found.values[self.years].sum() / load - (self.most_unmet or 0.0)
+        return float(excess), found.slopes[self.years, 0].sum(axis=0) / load
 
     def _trial(
         self, point: Floats, risk_weight: float, money: float, penalty: float
     ) -> bundle.Trial:
         hours, unit, system = self.hours, self.hours.mean_load, self.system
         fleet = point * unit
-        found = hours.shortfalls(fleet, self.terms)
+        found = self.dispatch.sums(hours, fleet)
         weights = np.zeros_like(found.values)
         weights[self.years] = (1 - risk_weight) * self.exposure.mean_weights
         if risk_weight:
             weights[self.years] += risk_weight * self.exposure.tail(
                 found.values[self.years], self.confidence
             )
-        # Fixed costs alone are a plane too, and keep the bound finite where sites have no cap.
-        heights = system.fixed_costs(fleet).sum() + np.array([0.0, (weights * found.values).sum()])
+        # Fixed costs, less the most that credits could pay, are a plane too. It keeps the bound
+        # finite where sites have no cap.
+        least = np.minimum(weights, 0).sum(axis=1) @ hours.load_mwh
+        heights = system.fixed_costs(fleet).sum() + np.array(
+            [least, (weights * found.values).sum()]
+        )
         slopes = system.annual_cost_per_mw + np.outer(
             [0, 1], np.tensordot(weights, found.slopes, 2)
         )
-        if self.most_unmet is not None:
-            falls = found.slopes[self.years, 0].sum(axis=0) / hours.load_mwh[self.years].sum()
-            heights = np.append(heights, heights[1] + money * penalty * self._excess(found.values))
+        if self.most_unmet is not None and penalty:
+            excess, falls = self._excess(fleet)
+            heights = np.append(heights, heights[1] + money * penalty * excess)
             slopes = np.vstack([slopes, slopes[1] + money * penalty * falls])
 
         def curvature() -> Floats:
-            bent = hours.curvature(fleet, self.terms, found.residual, weights) * unit**2 / money
+            bent = self.dispatch.curvature(hours, fleet, weights) * unit**2 / money
             # Far from any kink the smoothed curvature is 0, and would allow endless steps.
-            return bent + (0.0 if self.terms.squared else 1e-3) * np.eye(len(fleet))
+            return bent + 1e-3 * (bool(system.plants) or not bent.any()) * np.eye(len(fleet))
 
         return bundle.Trial(point, heights / money, slopes * unit / money, curvature)

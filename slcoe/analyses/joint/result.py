@@ -64,18 +64,14 @@ class JointResult(Result):
             ),
             "unserved_mwh": assessor.levelised(dispatch.unserved, fleet),
         }
-        sites = len(assessor.system.sites)
-        burnt = np.eye(len(dispatch.cost.base))[: len(fleet) - sites]
-        output = [
-            *[np.nan] * sites,
-            *(assessor.expected(dispatch.cost.fixed(row), fleet) for row in burnt),
-        ]
+        output = {name: assessor.expected(rates, fleet) for name, rates in dispatch.outputs.items()}
+        new = np.maximum(fleet - assessor.system.standing_mw, 0)
         summary = pd.DataFrame([each.summary() for each in amounts.values()], list(amounts))
         return cls(
             years=weather.years,
             synthetic=weather.synthetic,
             fleet=assessor.system.table()[["technology", "existing_mw"]].assign(
-                capacity_mw=fleet, output_mwh=output
+                capacity_mw=fleet, output_mwh=pd.Series(output, dtype=float), new_mw=new
             ),
             samples=pd.DataFrame({name: each.drawn for name, each in amounts.items()}),
             summary=summary.rename_axis("quantity"),

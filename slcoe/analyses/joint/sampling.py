@@ -22,7 +22,7 @@ def standard_errors(planner: Planner, assessor: Assessor, choice: Choice) -> pd.
     """Rows for the mean and CVaRD, and for each technology's MW if the fleet was optimised.
 
     The answer is found again on batches of the paths, and with each weather year left out. An
-    optimised fleet is chosen again each time, under the same charge on carbon.
+    optimised fleet is chosen again each time, under the same charges.
     """
     cost, count = assessor.cost(choice.fleet), planner.hours.years
     estimates = {("outcome", name): cost.estimate(name)[0] for name in ("mean", "cvard")}
@@ -54,8 +54,8 @@ def _again(
     vary: Callable[[Problem, int], Problem],
     cases: Sequence[int],
 ) -> Floats:
-    steered = planner.problem(choice.dispatch, choice.charge, years)
-    paid = planner.problem(choice.dispatch, 0.0, years) if choice.charge else steered
+    steered = planner.problem(choice.dispatch, choice.charges, years)
+    paid = planner.problem(choice.dispatch, {}, years) if any(choice.charges.values()) else steered
 
     def answer(case: int) -> list[float]:
         fleet, built = choice.fleet, []

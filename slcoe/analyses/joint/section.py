@@ -77,7 +77,7 @@ def section(data: Data, style: Style) -> Section:
 def _findings(data: Data, style: Style) -> Iterator[str]:
     new = dict.fromkeys(data["technology_mw"], 0.0)
     for row in data["fleet"].values():
-        new[row["technology"]] += row["capacity_mw"] - row["existing_mw"]
+        new[row["technology"]] += row.get("new_mw", row["capacity_mw"] - row["existing_mw"])
     scale, unit = power_unit(max(data["technology_mw"].values()))
     built = listed(
         f"{number(mw / scale, 3)} {unit} of {name}"

@@ -48,7 +48,7 @@ class JointSettings(Sampling):
     points: Whole = Field(
         6, ge=0, le=101, description="Risk weights on the frontier, evenly spaced from 0 to 1."
     )
-    max_co2_t_per_mwh: Annotated[float, Field(ge=0, le=5)] | None = Field(
+    max_co2_t_per_mwh: Annotated[float, Field(ge=-5, le=5)] | None = Field(
         None, description="Expected emissions per MWh of load, levelised as costs are."
     )
     min_renewable_share: Share | None = Field(None, description="Of the load, after curtailment.")

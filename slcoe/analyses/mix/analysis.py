@@ -50,7 +50,7 @@ def analyse(given: Assumptions, settings: MixSettings) -> MixResult:
     alpha = settings.alpha or alpha_from_price(problem, settings.observed_price_per_mwh or 0.0)
     best = problem.solve(np.array([alpha]))
     capacity, outcomes = best.capacity[0], best.outcomes.iloc[0]
-    found = economics(weather, problem, capacity, alpha)
+    found = economics(weather, problem, best, alpha)
     mean_variance = _mean_variance(problem, settings, capacity, alpha)
     result = MixResult(
         alpha=alpha,
@@ -85,12 +85,18 @@ def analyse(given: Assumptions, settings: MixSettings) -> MixResult:
 
 def alpha_from_price(problem: MixProblem, mean_price: float) -> float:
     """The alpha at which the existing capacity gives this mean price."""
-    if not problem.existing_dispatch:
+    if not problem.existing_price(1e30) > 2 * mean_price:
         raise InputError(
             "The existing capacity meets the load in every hour, so no alpha gives "
             "observed_price_per_mwh. Check existing_mw, or set alpha."
         )
-    return mean_price / (2 * problem.existing_dispatch)
+    if not problem.running_cost.any():
+        return mean_price / problem.existing_price(1.0)
+    from scipy.optimize import brentq
+
+    return float(
+        np.exp(brentq(lambda at: problem.existing_price(np.exp(at)) - mean_price, -69, 69))
+    )
 
 
 def _models(problem: MixProblem, alphas: Sequence[float], best: Solutions) -> pd.DataFrame:

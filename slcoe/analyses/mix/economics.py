@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from slcoe.analyses.mix.problem import MixProblem
+from slcoe.analyses.mix.problem import MixProblem, Solutions
 from slcoe.core.arrays import Floats
 from slcoe.core.errors import SolverError
 from slcoe.core.units import HOURS_PER_YEAR
@@ -31,46 +31,50 @@ class Economics:
     optimality_residual: float
 
 
-def economics(weather: Weather, problem: MixProblem, capacity: Floats, alpha: float) -> Economics:
+def economics(weather: Weather, problem: MixProblem, best: Solutions, alpha: float) -> Economics:
     """The economics of an optimal mix. Raises `SolverError` if it breaks Theorem 1."""
     weights, load = weather.hour_weights, weather.load.to_numpy(dtype=float)
-    output = capacity @ problem.profiles
-    residual = load - output
-    dispatch = np.maximum(residual, 0)
-    price = 2 * alpha * dispatch
-    mean_price, mean_output = weights @ price, weights @ output
+    capacity, running = best.capacity[0], problem.running_cost
+    output, (dispatch, spent, price) = (
+        capacity @ problem.profiles,
+        problem.hourly(capacity, alpha, best.blur),
+    )
+    residual, used, mean_price = load - output, load - dispatch, weights @ price
 
-    revenue = HOURS_PER_YEAR * (problem.profiles @ (weights * price))  # per MW
+    margin = np.zeros(len(capacity))  # per MW, over its running costs
+    for cost in np.unique(running):
+        earned = HOURS_PER_YEAR * (problem.profiles @ (weights * np.maximum(price - cost, 0)))
+        margin[running == cost] = earned[running == cost]
     energy = HOURS_PER_YEAR * problem.capacity_factors
     energy = np.where(energy > 0, energy, np.nan)
     paid, sites = problem.system.fixed_costs(capacity), problem.system.table().rename_axis("site")
     sites.insert(1, "capacity_factor", problem.capacity_factors)
     sites = sites.assign(
         capacity_mw=capacity,
-        lcoe=problem.annual_cost / energy,
-        value_factor=revenue / energy / (mean_price or np.nan),
-        profit_per_mwh=(revenue - problem.annual_cost) / energy,
-        rent_per_year=capacity * revenue - paid,
+        lcoe=problem.annual_cost / energy + running,
+        value_factor=(margin / energy + running) / (mean_price or np.nan),
+        profit_per_mwh=(margin - problem.annual_cost) / energy,
+        rent_per_year=capacity * margin - paid,
     )
 
     def dispatch_cost(power: Floats) -> float:
         return float(alpha * HOURS_PER_YEAR * (weights @ power**2))
 
-    spend, mean_residual = paid.sum(), weights @ residual
+    spend, mean_residual = paid.sum() + HOURS_PER_YEAR * (weights @ spent), weights @ residual
     total_value = {
         "renewable_cost": spend,
         "mean_dispatch_cost": alpha * HOURS_PER_YEAR * mean_residual**2,
         "variance_cost": dispatch_cost(residual - mean_residual),
-        "curtailment_effect": 0.0 - dispatch_cost(dispatch - residual),
+        "curtailment_effect": alpha * HOURS_PER_YEAR * (weights @ (dispatch**2 - residual**2)),
         "value": dispatch_cost(load) - spend - dispatch_cost(dispatch),
     }
     # With no output, take the limit as a first, ordinary MWh just breaks even.
     marginal_value = {"lcoe": mean_price, "rent": 0.0, "variability": 0.0}
-    if yearly_output := HOURS_PER_YEAR * mean_output:
+    if yearly_output := HOURS_PER_YEAR * (mean_output := weights @ output):
         marginal_value = {
             "lcoe": spend / yearly_output,
             "rent": sites["rent_per_year"].sum() / yearly_output,
-            "variability": mean_price - weights @ (price * output) / mean_output,
+            "variability": mean_price - weights @ (price * used) / mean_output,
         }
     marginal_value["value"] = 2 * alpha * (weights @ load) - mean_price
     hours = {
@@ -86,18 +90,19 @@ def economics(weather: Weather, problem: MixProblem, capacity: Floats, alpha: fl
         duration_curves=weather.duration_curves({"load_mw": load, "residual_load_mw": residual}),
         total_value=pd.Series(total_value),
         marginal_value=pd.Series(marginal_value),
-        optimality_residual=_certify(problem, capacity, alpha, revenue),
+        optimality_residual=_certify(problem, best, alpha, margin),
     )
 
 
-def _certify(problem: MixProblem, capacity: Floats, alpha: float, revenue: Floats) -> float:
+def _certify(problem: MixProblem, best: Solutions, alpha: float, margin: Floats) -> float:
     """Theorem 1: a site that could grow makes no profit, and one that could shrink no loss."""
-    profit = revenue - problem.annual_cost
+    capacity, profit = best.capacity[0], margin - problem.annual_cost
     breach = np.maximum(profit * (capacity < problem.cap), -profit * (capacity > problem.existing))
     first_revenue = 2 * alpha * HOURS_PER_YEAR * problem.unit * problem.second_moments[-2, :-2]
-    scale = np.maximum(first_revenue, np.abs(problem.annual_cost))
+    credits = HOURS_PER_YEAR * problem.capacity_factors * max(-problem.running_cost.min(), 0)
+    scale = np.maximum(first_revenue + credits, problem.annual_cost)
     shares = np.maximum(breach, 0) / np.where(scale > 0, scale, 1.0)
-    if not shares.max() <= _CERTIFICATE_TOLERANCE:
+    if not shares.max() <= (1e-10 / best.blur if credits.any() else _CERTIFICATE_TOLERANCE):
         site = int(np.nan_to_num(shares, nan=np.inf).argmax())
         raise SolverError(
             f"The mix is not optimal: {list(problem.system.sites)[site]} has a profit of "

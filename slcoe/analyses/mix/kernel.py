@@ -1,7 +1,7 @@
 """The compiled solver for the piecewise quadratic system cost.
 
-In scaled units the cost is `fixed_cost · x + mean(max(load - profiles · x, 0)²)`. Over the hours
-with no curtailment it is a quadratic, known from one Gram matrix per year. Newton's method
+In scaled units the cost is `fixed_cost · x + Σ share × max(load - profiles · x, 0)²`. Over the
+hours with no curtailment it is a quadratic, known from one Gram matrix per year. Newton's method
 minimises that quadratic, moves the hours that changed side in or out of it, and repeats.
 """
 
@@ -27,12 +27,12 @@ class Anchor(NamedTuple):
     """
 
     mix: Floats  # sites
-    series: Floats  # (sites + 2) × hours: the profiles, then the load, then ones
+    series: Floats  # rows × hours: the profiles, the load, and then 1 or other rows to average
     residual: Floats  # hours
     margin: Floats  # hours
     year: Integers  # hours
-    hours_per_year: Floats
-    grams: Floats  # years × (sites + 2)², means of products over hours with no curtailment
+    share: Floats  # hours: of its year
+    grams: Floats  # years × rows², means of products over hours with no curtailment
     metric: Floats  # sites²
     worth: Floats  # sites: the fall in cost from a first unit of capacity
 
@@ -50,10 +50,10 @@ def solve_each(
 ) -> bool:
     """Solve for each row of year `weights` and `fixed_costs`; False if any solve fails.
 
-    Writes the mix, and the means of dispatchable output and its square. With `chained`, all
-    rows have the same weights, and each solve starts from the one before.
+    Writes the mix, and the means of the shortfall squared and times each further row. With
+    `chained`, all rows have the same weights, and each solve starts from the one before.
     """
-    sites, width = len(lower), len(lower) + 2
+    sites, width = len(lower), len(anchor.series)
     gram, x = np.empty((width, width)), anchor.mix.copy()
     moved = np.zeros(len(anchor.residual), dtype=np.bool_)
     reach = np.zeros(1, dtype=np.int64)  # no hour beyond this has moved
@@ -71,7 +71,9 @@ def solve_each(
         products = _times_residual(gram, x)
         for site in range(sites):
             mixes[row, site] = x[site]
-        moments[row, 0], moments[row, 1] = products[sites + 1], _mean_square(products, x)
+        moments[row, 0] = _mean_square(products, x)
+        for at in range(1, width - sites):
+            moments[row, at] = products[sites + at]
     return True
 
 
@@ -111,7 +113,13 @@ def _descend(
                 spent += fixed_cost[i] * (x[i] - start[i])
             _move_hours(anchor, weights, x, gram, moved, reach)
             products = _times_residual(gram, x)
-            if spent + _mean_square(products, x) - before <= 1e-4 * promised + 1e-13:
+            onwards = spent  # the slope at the end, which tells a fall too small to be measured
+            for i in range(sites):
+                onwards -= 2 * products[i] * (x[i] - start[i])
+            if (
+                onwards <= 0
+                or spent + _mean_square(products, x) - before <= 1e-4 * promised + 1e-13
+            ):
                 break
             length /= 2
             if length < 1e-18:
@@ -133,7 +141,7 @@ def _move_hours(
     while end < len(moved) and anchor.margin[end] <= distance:
         end = min(end + _CHUNK // 4, len(moved))
     reach[0] = end
-    buffer, values = np.empty(_CHUNK), np.empty(sites + 2)
+    buffer, values = np.empty(_CHUNK), np.empty(len(gram))
     for first in range(0, end, _CHUNK):
         at_anchor = anchor.residual[first : min(first + _CHUNK, end)]
         has_moved = moved[first:]
@@ -149,11 +157,11 @@ def _move_hours(
                 continue
             has_moved[k] = not has_moved[k]
             year = anchor.year[first + k]
-            weight = weights[year] / anchor.hours_per_year[year] * (1 if buffer[k] > 0 else -1)
+            weight = weights[year] * anchor.share[first + k] * (1 if buffer[k] > 0 else -1)
             if weight != 0:
-                for i in range(sites + 2):
+                for i in range(len(gram)):
                     values[i] = anchor.series[i, first + k]
-                for i in range(sites + 2):
+                for i in range(len(gram)):
                     scaled = weight * values[i]
                     if scaled != 0:
                         for j in range(i + 1):

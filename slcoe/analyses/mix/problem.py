@@ -2,23 +2,26 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
+from slcoe.analyses.mix.hinges import Hinges, terms
 from slcoe.analyses.mix.kernel import Anchor, solve_each
 from slcoe.core.arrays import Floats, Integers
 from slcoe.core.errors import SolverError
 from slcoe.core.parallel import distribute, spread
 from slcoe.core.units import HOURS_PER_YEAR
+from slcoe.dispatch.quadratic import dispatched
 from slcoe.system.system import System
 from slcoe.weather.resampling import distinct_rows
 from slcoe.weather.years import Weather
 
 _SOLVES_PER_TASK, _MOST_TASKS = 25, 128
+_BLURS = (1e-3, 1e-4, 1e-5, 1e-6)  # the first serves for resamples
 OUTCOMES = ("total_cost", "penetration", "curtailed_share", "mean_price")
 
 
@@ -28,10 +31,11 @@ class Solutions:
 
     capacity: Floats
     outcomes: pd.DataFrame
+    blur: float = _BLURS[0]  # that of the last solve
 
 
 class MixProblem:
-    """Choose capacities for the least yearly cost: fixed costs, plus alpha × dispatchable output².
+    """Choose capacities for the least yearly cost: fixed costs, and those of `dispatch.quadratic`.
 
     Inside, power is in units of the mean load, so the answer does not depend on the units.
     """
@@ -40,6 +44,10 @@ class MixProblem:
         self._series, self.bounds, self.unit, self.system = series, bounds, unit, system
         self.annual_cost = system.annual_cost_per_mw
         self.existing, self.cap = system.existing_mw, system.max_mw
+        self.running_cost, self._plain = (
+            system.each("running_cost_per_mwh"),
+            Hinges(series, bounds, np.ones(1)),
+        )
         self.years, self.profiles, self.load = len(bounds) - 1, series[:-2], series[-2] * unit
 
     @classmethod
@@ -59,12 +67,17 @@ class MixProblem:
     @cached_property
     def second_moments(self) -> Floats:
         """Mean products of the profiles, the scaled load and 1, over all hours."""
-        return np.asarray(self._all_hours.mean(axis=0))
+        return self._plain.moments
+
+    def existing_price(self, alpha: float) -> float:
+        """The mean price if nothing is built."""
+        if self.running_cost.any():
+            return float(self._yearly(self.existing[None], alpha)[2].mean())
+        return alpha * self._price_per_alpha
 
     @cached_property
-    def existing_dispatch(self) -> float:
-        """The mean dispatchable output if nothing is built."""
-        return float(self.yearly_dispatch(self.existing[None])[0].mean())
+    def _price_per_alpha(self) -> float:
+        return float(self._yearly(self.existing[None], 1.0)[2].mean())
 
     def by_technology(self, capacity: Floats) -> dict[str, Floats]:
         """Each row's total for each technology."""
@@ -88,24 +101,28 @@ class MixProblem:
     def solve(self, alphas: Floats) -> Solutions:
         """The best mix on all years for each alpha, each solve starting from the one before."""
         weights = np.full((len(alphas), self.years), 1 / self.years)
-        return self._solutions(*self._run(self._origin, weights, alphas, True), weights, alphas)
+        if not self.running_cost.any():
+            found = self._run(self._origin, alphas, weights, chained=True)
+            return self._solutions(*found, weights, alphas)
+        mixes, reached = [self.existing / self.unit], _BLURS[0]
+        for alpha in alphas:
+            mixes.append(mixes[-1])
+            for blur in _BLURS if self.running_cost.min() < 0 else _BLURS[:1]:
+                try:
+                    [mixes[-1]], _ = self._run(
+                        self._hinges(alpha, blur).at(mixes[-1]), alpha, weights[:1]
+                    )
+                except SolverError:
+                    if blur == _BLURS[0]:
+                        raise
+                    break  # rounding errors allow no sharper kink
+                reached = blur
+        return replace(self.measure(self._megawatts(np.array(mixes[1:])), alphas), blur=reached)
 
-    def anchor(self, capacity: Floats) -> Anchor:
+    def anchor(self, capacity: Floats, alpha: float) -> Anchor:
         """Prepare for many solves whose answers will lie near `capacity`."""
         mix = np.clip(capacity, self.existing, self.cap) / self.unit
-        near = self._anchor_at(mix)
-        # By Cauchy-Schwarz, an hour's output moves by at most `leverage` × the mix's distance.
-        whiten = np.linalg.inv(np.linalg.cholesky(near.metric))
-        blocks = np.array_split(self.profiles, self.years, axis=1)
-        leverage = np.concatenate([np.linalg.norm(whiten @ block, axis=0) for block in blocks])
-        margin = np.abs(near.residual) / (1.000001 * leverage + 1e-100)
-        order = np.argsort(margin)
-        return near._replace(
-            series=self._series.take(order, axis=1),
-            residual=near.residual[order],
-            margin=margin[order],
-            year=near.year[order],
-        )
+        return self._hinges(alpha, _BLURS[0]).near(mix)
 
     def resolve(
         self, anchor: Anchor, weights: Floats, alpha: float, *, label: str | None = None
@@ -116,104 +133,113 @@ class MixProblem:
         tasks = np.split(distinct, range(size, len(distinct), size))
         # Only the long jobs, which have a label, are worth sending the weather to a cluster.
         solved = (distribute if label else spread)(
-            partial(self._run_at, anchor, alpha), tasks, label=label
+            partial(self._run, anchor, alpha), tasks, label=label
         )
         mixes, moments = (np.concatenate(part)[places] for part in zip(*solved, strict=True))
         return self._solutions(mixes, moments, weights, alpha)
 
-    def yearly_dispatch(self, capacity: Floats) -> tuple[Floats, Floats]:
-        """For each row of capacities and each year, mean dispatchable output and its square."""
-        means, squares = np.empty((2, len(capacity), self.years))
-        for year, (first, end) in enumerate(pairwise(self.bounds)):
-            output = np.maximum(self.load[first:end] - capacity @ self.profiles[:, first:end], 0)
-            means[:, year], squares[:, year] = output.mean(axis=1), np.square(output).mean(axis=1)
-        return means, squares
+    def hourly(
+        self, capacity: Floats, alpha: float, blur: float = _BLURS[-1]
+    ) -> tuple[Floats, ...]:
+        """Dispatchable output, the renewables' running cost, and the price."""
+        costs = np.unique(self.running_cost)
+        left = np.vstack(
+            [
+                self.load,
+                self.load - (self.running_cost <= costs[:, None]) * capacity @ self.profiles,
+            ]
+        )
+        output, price = dispatched(left, costs, alpha), np.full(len(self.load), min(costs[0], 0.0))
+        for sites, offset, weight, _ in terms(self.running_cost / (2 * alpha * self.unit), blur):
+            unmet = left[len(np.unique(self.running_cost[sites > 0]))] - offset * self.unit
+            price += 2 * alpha * weight * np.maximum(unmet, 0)
+        return output, costs @ -np.diff(np.maximum(left, output), axis=0), price
 
     def yearly_costs(self, capacity: Floats, alpha: float) -> Floats:
         """What each row of capacities costs in each year."""
-        squares = self.yearly_dispatch(capacity)[1]
-        return self.fixed_cost(capacity)[:, None] + alpha * HOURS_PER_YEAR * squares
+        return (
+            self.fixed_cost(capacity)[:, None] + HOURS_PER_YEAR * self._yearly(capacity, alpha)[1]
+        )
 
     def measure(self, capacity: Floats, alphas: Floats | float) -> Solutions:
         """The outcomes of mixes that were chosen some other way, on all years."""
-        means, squares = (values.mean(axis=1) for values in self.yearly_dispatch(capacity))
         weights = np.full((len(capacity), self.years), 1 / self.years)
-        return Solutions(capacity, self._outcomes(capacity, means, squares, weights, alphas))
+        return self._with_outcomes(capacity, weights, *self._yearly(capacity, alphas).mean(axis=2))
 
-    @cached_property
-    def _all_hours(self) -> Floats:
-        blocks = (self._series[:, first:end] for first, end in pairwise(self.bounds))
-        return np.array([block @ block.T / block.shape[1] for block in blocks])
+    def _yearly(self, capacity: Floats, alphas: Floats | float) -> Floats:
+        """Mean dispatchable output, running cost and price: 3 × rows of `capacity` × years."""
+        found, alphas = (
+            np.empty((3, len(capacity), self.years)),
+            np.broadcast_to(alphas, len(capacity)),
+        )
+        if self.running_cost.any():
+            for row, (mix, alpha) in enumerate(zip(capacity, alphas, strict=True)):
+                output, running, price = self.hourly(mix, alpha)
+                sums = np.add.reduceat(
+                    [output, alpha * output**2 + running, price], self.bounds[:-1], 1
+                )
+                found[:, row] = sums / np.diff(self.bounds)
+            return found
+        for year, (first, end) in enumerate(pairwise(self.bounds)):
+            output = np.maximum(self.load[first:end] - capacity @ self.profiles[:, first:end], 0)
+            mean = output.mean(axis=1)
+            found[:, :, year] = mean, alphas * np.square(output).mean(axis=1), 2 * alphas * mean
+        return found
 
     @cached_property
     def _origin(self) -> Anchor:
-        return self._anchor_at(self.existing / self.unit)
+        return self._plain.at(self.existing / self.unit)
 
-    def _anchor_at(self, mix: Floats) -> Anchor:
-        residual, grams = self._series[-2] - mix @ self.profiles, self._all_hours.copy()
-        for gram, (first, end) in zip(grams, pairwise(self.bounds), strict=True):
-            curtailed = self._series[:, first + np.flatnonzero(residual[first:end] <= 0)]
-            gram -= curtailed @ curtailed.T / (end - first)
-        squares = self.second_moments[:-2, :-2]
-        hours = np.diff(self.bounds)
-        return Anchor(
-            mix=mix,
-            series=self._series,
-            residual=residual,
-            margin=np.zeros(len(residual)),
-            year=np.repeat(np.arange(len(hours)), hours),
-            hours_per_year=hours.astype(float),
-            grams=grams,
-            metric=squares + np.diag(np.where(np.diag(squares) > 0, 1e-6 * np.diag(squares), 1.0)),
-            worth=2 * self.second_moments[-2, :-2],
-        )
-
-    def _run_at(self, anchor: Anchor, alpha: float, weights: Floats) -> tuple[Floats, Floats]:
-        return self._run(anchor, weights, np.full(len(weights), alpha), False)
+    def _hinges(self, alpha: float, blur: float) -> Hinges:
+        costs = self.running_cost / (2 * alpha * self.unit)
+        return self._plain.priced(costs, blur) if costs.any() else self._plain
 
     def _run(
-        self, anchor: Anchor, weights: Floats, alphas: Floats, chained: bool
+        self, anchor: Anchor, alphas: Floats | float, weights: Floats, *, chained: bool = False
     ) -> tuple[Floats, Floats]:
-        fixed_costs = np.outer(1 / (alphas * HOURS_PER_YEAR * self.unit), self.annual_cost)
-        mixes, moments = np.empty(fixed_costs.shape), np.empty((len(weights), 2))
+        scales = 1 / (np.broadcast_to(alphas, len(weights)) * HOURS_PER_YEAR * self.unit)
+        fixed_costs, weights = np.outer(scales, self.annual_cost), np.ascontiguousarray(weights)
+        mixes, moments = (
+            np.empty(fixed_costs.shape),
+            np.empty((len(weights), len(anchor.series) - len(self.cap))),
+        )
         bounds = self.existing / self.unit, self.cap / self.unit
-        if not solve_each(
-            anchor, np.ascontiguousarray(weights), fixed_costs, *bounds, chained, mixes, moments
-        ):
+        if not solve_each(anchor, weights, fixed_costs, *bounds, chained, mixes, moments):
             raise SolverError(
                 "The search for the best mix did not reach the conditions of optimality. Check "
                 "that alpha and the costs are in the study's units, and cap the sites with max_mw."
             )
         return mixes, moments
 
-    def _solutions(
-        self, mixes: Floats, moments: Floats, weights: Floats, alphas: Floats | float
-    ) -> Solutions:
+    def _megawatts(self, mixes: Floats) -> Floats:
         capacity = mixes * self.unit
         for bound in (self.existing, self.cap):  # scaling must not leave 9999.999999999998 MW
             capacity = np.where(mixes == bound / self.unit, bound, capacity)
-        means, squares = np.maximum(moments.T, 0) * [[self.unit], [self.unit**2]]
-        return Solutions(capacity, self._outcomes(capacity, means, squares, weights, alphas))
+        return capacity
 
-    def _outcomes(
-        self,
-        capacity: Floats,
-        means: Floats,
-        squares: Floats,
-        weights: Floats,
-        alphas: Floats | float,
-    ) -> pd.DataFrame:
-        series_means = weights @ self._all_hours[:, -1]
-        load, output = (
-            self.unit * series_means[:, -2],
-            (capacity * series_means[:, :-2]).sum(axis=1),
+    def _solutions(
+        self, mixes: Floats, moments: Floats, weights: Floats, alphas: Floats | float
+    ) -> Solutions:
+        moments, lowest = np.maximum(moments.T, 0) * self.unit, min(self.running_cost.min(), 0.0)
+        load = self.unit * weights @ self._plain.all_hours[:, -1, -2]
+        cost, price = (
+            lowest * load + alphas * self.unit * moments[0],
+            lowest + 2 * alphas * moments[1],
         )
-        curtailed = means - load + output
+        return self._with_outcomes(self._megawatts(mixes), weights, moments[-1], cost, price)
+
+    def _with_outcomes(
+        self, capacity: Floats, weights: Floats, dispatch: Floats, cost: Floats, price: Floats
+    ) -> Solutions:
+        means = weights @ self._plain.all_hours[:, -1]
+        load, output = self.unit * means[:, -2], (capacity * means[:, :-2]).sum(axis=1)
+        curtailed = dispatch - load + output
         curtailed[curtailed < 1e-12 * load] = 0.0
-        values = (
-            self.fixed_cost(capacity) + alphas * HOURS_PER_YEAR * squares,
+        total = self.fixed_cost(capacity) + HOURS_PER_YEAR * cost
+        shares = (
             output / np.where(load > 0, load, np.inf),
             curtailed / np.where(output > 0, output, np.inf),
-            2 * alphas * means,
         )
-        return pd.DataFrame(dict(zip(OUTCOMES, values, strict=True)))
+        return Solutions(
+            capacity, pd.DataFrame(dict(zip(OUTCOMES, (total, *shares, price), strict=True)))
+        )

@@ -37,7 +37,7 @@ class Resampler:
 
     @cached_property
     def _anchor(self) -> Anchor:
-        return self.problem.anchor(self.best.capacity[0])
+        return self.problem.anchor(self.best.capacity[0], self.alpha)
 
     @cached_property
     def _jackknife(self) -> Solutions:
@@ -148,8 +148,9 @@ class Resampler:
     ) -> pd.DataFrame:
         estimate = self._values(best)[0]
         ends = interval(estimate, self._values(jackknife), bootstrap.to_numpy())
-        # No interval reaches past what is possible. Only a subsidy can make a cost negative.
-        least = [-np.inf if self.problem.annual_cost.min() < 0 else 0.0, 0.0, 0.0, 0.0]
+        # No interval reaches past what is possible. Only a credit makes a cost or price negative.
+        money = -np.inf if self.problem.running_cost.min() < 0 else 0.0
+        least = [money, 0.0, 0.0, money]
         floor = self._values(Solutions(self.problem.existing[None], pd.DataFrame([least])))[0]
         most = pd.DataFrame([[np.inf, np.inf, 1.0, np.inf]])
         ceiling = self._values(Solutions(self.problem.cap[None], most))[0]

@@ -56,7 +56,7 @@ def analyse(given: Assumptions, settings: RobustSettings) -> RobustResult:
     )
     rates = whole.running_costs(list(given.prices))
     running = rates.at(given.outlook(settings.horizon_years).levelised)
-    history = History(weather, whole, settings, whole.split(running)[1])
+    history = History(weather, whole, settings, running)
     system = Grid.of(whole, settings, history.peak_mw)
     investment, stresses = _investment(system, settings), Stresses(history, given.seed)
 

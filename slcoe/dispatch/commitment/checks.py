@@ -34,7 +34,8 @@ def verify(system: Grid, fleet: Floats, block: Block, schedules: Sequence[Schedu
 def _excesses(system: Grid, fleet: Floats, schedule: Schedule) -> Iterator[Excess]:
     sites, plants, stores, lines = system.split(fleet)
     week, reserve = schedule.week, system.reserve
-    supply, room_up, room_down = schedule.renewables + schedule.shed, *schedule.reserve_short
+    by_region = schedule.renewables.reshape(len(system.regions), -1, week.hours).sum(axis=1)
+    supply, room_up, room_down = by_region + schedule.shed, *schedule.reserve_short
     for (name, plant), built, on, output in zip(
         system.plants.items(), plants, schedule.units_on, schedule.output, strict=True
     ):
@@ -79,7 +80,7 @@ def _excesses(system: Grid, fleet: Floats, schedule: Schedule) -> Iterator[Exces
     yield "the balance of supply and load", np.abs(supply - week.load)
     yield (
         "the renewables' availability",
-        schedule.renewables - system.site_regions @ (sites[:, None] * week.profiles),
+        schedule.renewables - system.local_pools @ (sites[:, None] * week.profiles),
     )
     for_load = reserve.load_share * week.load.sum(axis=0)
     for_renewables = reserve.renewable_share * schedule.renewables.sum(axis=0)
@@ -93,30 +94,20 @@ def _storage_excesses(system: Grid, capacities: Floats, schedule: Schedule) -> I
     week = schedule.week
     none: Floats = np.zeros(week.hours)
     for place, (name, holder) in enumerate(system.holders.items()):
-        charge, discharge, stored = (
-            schedule.charge[place],
-            schedule.discharge[place],
-            schedule.stored[place],
-        )
-        if name in system.stores:
-            store, power = system.stores[name], capacities[place]
-            energy, inflow, drain = (
-                power * (store.store.duration_hours or 0.0),
-                week.inflow_mw(store),
-                none,
-            )
-            barred = none if store.store.can_charge else charge
+        charge, discharge = schedule.charge[place], schedule.discharge[place]
+        stored, inflow, drain = schedule.stored[place], 0.0, none
+        if store := system.stores.get(name):
+            power = capacities[place] * store.availability
+            energy = capacities[place] * (store.store.duration_hours or 0.0)
+            inflow, barred = week.inflow_mw(store), none if store.store.can_charge else charge
         else:
             cars = system.vehicles[name]
             power, energy = (
                 cars.count * cars.charger_kw / 1000,
                 cars.count * cars.battery_kwh / 1000,
             )
-            inflow, drain, barred = (
-                0.0,
-                week.drain_mwh(cars),
-                none if cars.feeds_grid else discharge,
-            )
+            drain, barred = week.drain_mwh(cars), none if cars.feeds_grid else discharge
+        yield f"the rule that {name} goes one way in an hour", np.minimum(charge, discharge)
         one_way = holder.store.one_way
         gained = stored - np.roll(stored, 1) - one_way * charge + discharge / one_way + drain
         yield f"the energy balance of {name}", np.maximum(gained - inflow, -gained)

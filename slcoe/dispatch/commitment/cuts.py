@@ -12,11 +12,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from slcoe.core.arrays import Floats
-from slcoe.core.errors import SolverError
+from slcoe.core.errors import InputError, SolverError
 from slcoe.core.parallel import spread, tracked
 from slcoe.dispatch.commitment.investment import Investment, Limit
 from slcoe.dispatch.commitment.operation import Estimate, Operation
 from slcoe.dispatch.commitment.rounding import BREACH
+from slcoe.dispatch.commitment.weeks import Block
 from slcoe.optim.programme import Programme
 from slcoe.optim.solver import Search
 
@@ -32,13 +33,16 @@ class Cuts:
         self, investment: Investment, operations: Sequence[Operation], deadline: float
     ) -> None:
         self.investment, self.operations, self.deadline = investment, operations, deadline
-        self.bound = 0.0 if (investment.costs >= 0).all() else -np.inf
+        self._floors = np.array([_least_cost(each.block) for each in operations])
+        self.bound = 0.0 if (investment.costs >= 0).all() and not self._floors.any() else -np.inf
         self.needs: list[Limit] = []  # what the blocks' limits were found to ask of the fleet
         self._programme = Programme()
         self._centre: Floats | None = None
         self._orders, self._fleets = investment.add(self._programme)
         periods = [each.block.period for each in operations]
-        self._costs = self._programme.variables(investment.discount[periods])
+        self._costs = self._programme.variables(
+            investment.discount[periods], self._floors / investment.system.money
+        )
 
     def approach(self, ordered: Floats, gap: float) -> None:
         """With orders divisible too, in steps that stay near the best plan so far."""
@@ -114,6 +118,13 @@ class Cuts:
         investment, system = self.investment, self.investment.system
         fleets, cost = investment.fleets(ordered), investment.cost(ordered)
         estimates = spread(lambda each: each.relaxed(fleets[each.block.period]), self.operations)
+        if any(
+            each.value < 1.001 * low < 0 for each, low in zip(estimates, self._floors, strict=True)
+        ):
+            raise InputError(
+                "Credits or negative emissions pay for energy to be lost in a store, with no end. "
+                "Cap the store with max_mw."
+            )
         for each, estimate, variable in zip(self.operations, estimates, self._costs, strict=True):
             year = each.block.period
             cost += investment.discount[year] * estimate.value
@@ -143,3 +154,11 @@ class Cuts:
                 )
                 self.investment.add_limit(self._programme, self._orders, self.needs[-1])
         return not failing
+
+
+def _least_cost(block: Block) -> float:
+    """What a block could earn if its best-paid source gave many times its load."""
+    paid = (
+        min(week.running_costs.min(), 0) * week.weight * week.load.sum() for week in block.weeks
+    )
+    return 10 * float(sum(paid))

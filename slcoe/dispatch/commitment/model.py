@@ -13,8 +13,9 @@ import numpy as np
 
 from slcoe.core.arrays import Floats, Integers
 from slcoe.dispatch.commitment.weeks import RESERVE_PENALTY, Block, Grid, Schedule, Week
+from slcoe.dispatch.storage import add_energy_balance, add_size
 from slcoe.optim.programme import Programme, Term
-from slcoe.system.assets import Asset, Store
+from slcoe.system.assets import Asset
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,14 +43,12 @@ class WeekModel:
         plants, power = list(system.plants.values()), system.power
         money = discount * week.weight / system.money
         sizes, least = _sizes(system)[:, None], _least(system)[:, None]
-        running, ones = money * power * week.running_costs[:, None], np.ones(week.hours)
+        offers = system.rates(system.offers(week.running_costs))
+        for_pools, running, wear = (money * power * each[:, None] for each in offers)
+        ones = np.ones(week.hours)
         start_costs = money * np.array([each.start_cost for each in plants])[:, None]
         whole = np.array([bool(each.unit_mw) for each in plants])[:, None]
-        holders = len(system.holders)
-        wear = np.array(
-            [each.running_cost_per_mwh for each in system.stores.values()]
-            + [0.0] * len(system.vehicles)
-        )
+        idle = np.zeros((len(system.holders), week.hours))
         lost, most_shed = money * power * system.lost_load, week.load / power
         for cars in system.vehicles.values():
             most_shed[system.region_of(cars)] += cars.count * cars.charger_kw / 1000 / power
@@ -59,10 +58,10 @@ class WeekModel:
             on=programme.variables(running * sizes * least * ones, whole=whole),
             starts=programme.variables(start_costs * ones),
             excess=programme.variables(running * ones),
-            renewables=programme.variables(np.zeros(week.load.shape)),
-            charge=programme.variables(np.zeros((holders, week.hours))),
-            discharge=programme.variables(money * power * np.outer(wear, ones)),
-            stored=programme.variables(np.zeros((holders, week.hours))),
+            renewables=programme.variables(for_pools * ones),
+            charge=programme.variables(idle),
+            discharge=programme.variables(wear * ones),
+            stored=programme.variables(idle),
             flows=programme.variables(np.zeros((len(system.lines), week.hours)), -np.inf),
             shed=programme.variables(lost, 0, most_shed),
             reserve_short=programme.variables(RESERVE_PENALTY * lost * np.ones((2, week.hours))),
@@ -128,28 +127,27 @@ class WeekModel:
             programme.rows(zeros, [*staying, (-leap, on), (leap, before), *rise])
 
     def _add_store(self, programme: Programme, place: int, store: Asset, capacity: int) -> None:
-        zeros, energy = np.zeros(self.week.hours), store.store.duration_hours or 0.0
+        zeros, inflow = np.zeros(self.week.hours), self.week.inflow_mw(store) / self.system.power
         charge, discharge, stored = self.charge[place], self.discharge[place], self.stored[place]
-        inflow = self.week.inflow_mw(store) / self.system.power
-        # Water that is not wanted is spilt.
-        programme.rows(zeros, self._gain(place, store.store), inflow)
-        programme.rows(zeros, [(1, capacity), (-1, charge), (-1, discharge)])
-        programme.rows(zeros, [(energy, capacity), (-1, stored)])
-        if store.store.min_state_of_charge:
-            programme.rows(
-                zeros, [(1, stored), (-store.store.min_state_of_charge * energy, capacity)]
-            )
+        add_energy_balance(programme, store.store, (charge, discharge, stored), inflow=inflow)
+        programme.rows(zeros, [(store.availability, capacity), (-1, charge), (-1, discharge)])
+        add_size(
+            programme,
+            store.store,
+            stored=stored,
+            size=capacity,
+            hours=store.store.duration_hours or 0,
+        )
         if not store.store.can_charge:
             programme.rows(zeros, [(-1, charge)])
 
     def _add_vehicles(self, programme: Programme) -> None:
         zeros = np.zeros(self.week.hours)
         for place, cars in enumerate(self.system.vehicles.values(), len(self.system.stores)):
-            each, drain = (
-                cars.count / 1000 / self.system.power,
-                self.week.drain_mwh(cars) / self.system.power,
-            )
-            programme.rows(-drain, self._gain(place, cars.store), -drain)
+            each = cars.count / 1000 / self.system.power
+            drain = self.week.drain_mwh(cars) / self.system.power
+            flows = self.charge[place], self.discharge[place], self.stored[place]
+            add_energy_balance(programme, cars.store, flows, drain=drain)
             floor = each * cars.battery_kwh * cars.min_state_of_charge + np.roll(drain, -1)
             programme.rows(floor, [(1, self.stored[place])], each * cars.battery_kwh)
             programme.rows(
@@ -158,15 +156,18 @@ class WeekModel:
             if not cars.feeds_grid:
                 programme.rows(zeros, [(-1, self.discharge[place])])
 
-    def _gain(self, place: int, store: Store) -> list[Term]:
-        """The rise in stored energy that the grid does not explain."""
-        stored, one_way = self.stored[place], store.one_way
-        return [
-            (1, stored),
-            (-1, np.roll(stored, 1)),
-            (-one_way, self.charge[place]),
-            (1 / one_way, self.discharge[place]),
-        ]
+    def keep_one_way(self, programme: Programme, fleet: Floats) -> Integers:
+        """Whole variables, 1 where a holder may charge and 0 where it may discharge.
+
+        No store is larger than in `fleet`. They are for a search, and add nothing to a bound.
+        """
+        system = self.system
+        cars = [each.count * each.charger_kw / 1000 for each in system.vehicles.values()]
+        most = np.repeat([*system.split(fleet)[2], *cars], self.week.hours) / system.power
+        charging = programme.variables(0 * most, 0, 1, True)
+        programme.rows(0 * most, [(most, charging), (-1, self.charge.ravel())])
+        programme.rows(-most, [(-most, charging), (-1, self.discharge.ravel())])
+        return charging
 
     def _add_network(self, programme: Programme, sites: Integers, lines: Integers) -> None:
         system, zeros = self.system, np.zeros(self.week.hours)
@@ -175,9 +176,11 @@ class WeekModel:
                 programme.rows(zeros, [(1, capacity), (sign, flow)])
         plants = np.array([system.region_of(each) for each in system.plants.values()])
         holders = np.array([system.region_of(each) for each in system.holders.values()])
+        pools = np.arange(len(self.renewables)).reshape(len(system.regions), -1)
         for region, name in enumerate(system.regions):
-            available = (self.week.profiles.T * system.site_regions[region], sites)
-            programme.rows(zeros, [available, (-1, self.renewables[region])])
+            for pool in pools[region]:
+                available = (self.week.profiles.T * system.local_pools[pool], sites)
+                programme.rows(zeros, [available, (-1, self.renewables[pool])])
             inwards = np.array(
                 [
                     (each.between[1] == name) - (each.between[0] == name)
@@ -187,7 +190,7 @@ class WeekModel:
             here, load = 1.0 * (holders == region)[None], self.week.load[region] / system.power
             supply = [
                 *self.output(1.0 * (plants == region)),
-                (1, self.renewables[region]),
+                (1, self.renewables[pools[region]].T),
                 (1, self.shed[region]),
                 (here, self.discharge.T),
                 (-here, self.charge.T),
@@ -237,16 +240,19 @@ def add_block(
         programme.rows(floor / mean / system.power, [*summed, (1, breaches[-1])])
 
     if block.min_renewable_mwh:
-        closed = system.closed_stores
-        limit(
-            [
-                [(1.0, each.renewables), (-1.0, each.charge[closed]), (1.0, each.discharge[closed])]
-                for each in models
-            ],
-            block.min_renewable_mwh,
-        )
+        taken, given = system.renewable_rates[:, :, None]
+        flows = [
+            [(1.0, each.renewables), (taken, each.charge), (given, each.discharge)]
+            for each in models
+        ]
+        limit(flows, block.min_renewable_mwh)  # type: ignore[arg-type]
     if np.isfinite(block.max_co2_t):
-        limit([model.output(-system.co2_rates) for model in models], -block.max_co2_t)
+        pools, plants, holders = system.rates(-system.each("co2_t_per_mwh"))
+        others = ([(pools, each.renewables.T), (holders, each.discharge.T)] for each in models)
+        limit(
+            [[*each.output(plants), *more] for each, more in zip(models, others, strict=True)],
+            -block.max_co2_t,
+        )
     return models, np.concatenate([np.zeros(0, dtype=int), *breaches])
 
 

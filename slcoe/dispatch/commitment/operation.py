@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import copy
 from dataclasses import dataclass
 
 import numpy as np
 
-from slcoe.core.arrays import Floats
+from slcoe.core.arrays import Flags, Floats, Integers
 from slcoe.core.errors import SolverError
 from slcoe.dispatch.commitment.model import add_block
-from slcoe.dispatch.commitment.rounding import BREACH, Rounder, trial_of
+from slcoe.dispatch.commitment.rounding import BREACH, Rounder, Trial, trial_of
 from slcoe.dispatch.commitment.weeks import Block, Grid, Schedule
 from slcoe.optim.programme import Programme
 from slcoe.optim.solver import LinearProgram
@@ -21,6 +22,7 @@ _OPTIONS = {
 }
 _PURPOSE = "a week's operation"
 _NODES = 200
+_IDLE = 1e-7  # a flow, in the programme's unit of power
 _TOLERANCE = 0.02  # of the running cost
 
 
@@ -56,7 +58,11 @@ class Operation:
         weight = max(week.weight for week in block.weeks)
         self._penalty = max(penalty, 10 * weight * system.lost_load) * system.power / system.money
         self._on = np.stack([model.on for model in self._models], axis=1)  # plants × weeks × hours
-        self._lp = self._load()
+        self._flows = np.array([[each.charge, each.discharge] for each in self._models]).swapaxes(
+            0, 1
+        )
+        self._barred: Integers = np.zeros(0, dtype=int)  # the flows that the last rounding forbade
+        self._lp = self._load(self._programme)
         self._least_breach: LinearProgram | None = None
         self._last: tuple[bytes, Estimate] | None = None
         self._held: Floats | None = None
@@ -81,14 +87,15 @@ class Operation:
         return found
 
     def hold(self, run: Run | None) -> None:
-        """Keep whole units on and off as in this run, or free them again."""
+        """Keep whole units on and off as in this run, with its stores' ways, or free them again."""
         self._held, self._last = self._units_on(run) if run else None, None
         self._bound_units(self._lp, self._held)
 
     def held(self, fleet: Floats) -> Run:
         self._last = None
         self.relaxed(fleet)
-        return self._run(self._lp.values, -np.inf)
+        found = self._one_way(trial_of(self._lp, self._breaches), self._breaches)
+        return self._run(found.values, -np.inf) if found else self.searched(fleet, gap=0.01)
 
     def limit_prices(self, fleet: Floats) -> Floats:
         """What it would save to ease each yearly limit, with units divisible."""
@@ -105,51 +112,85 @@ class Operation:
         yearly limits may be missed at those prices.
         """
         self._last = None
-        bound, plants = self.relaxed(fleet).value, list(self.system.plants.values())
-        self._last, built, breaches = None, self.system.split(fleet)[1], self._breaches
-        tolerance = (_TOLERANCE * bound if tolerance is None else tolerance) / self.system.money
+        bound = self.relaxed(fleet).value
+        self._last, self._barred, breaches = None, self._barred[:0], self._breaches
+        tolerance = (
+            _TOLERANCE * abs(bound) if tolerance is None else tolerance
+        ) / self.system.money
         if limit_prices is not None and len(limit_prices):
             self._lp.set_costs(self._past_limits, limit_prices)
             self._lp.require_optimum()
             breaches = np.setdiff1d(breaches, self._past_limits)
-        trial = trial_of(self._lp, breaches)
         try:
-            for place in sorted(self._whole, key=lambda place: -(plants[place].unit_mw or 0)):
-                units = round(built[place] / (plants[place].unit_mw or 1))
-                rounder = Rounder(
-                    self._lp,
-                    breaches,
-                    np.concatenate([model.shed.ravel() for model in self._models]),
-                    self._on[place],
-                    plants[place],
-                    units,
-                    tolerance / len(self._whole),
+            first = self._with_whole_units(fleet, breaches, tolerance)
+            found = first and self._one_way(first, breaches)
+            if first and not (found and found.rank <= (first.rank[0], first.rank[1] + tolerance)):
+                # Those units leant on surplus being burnt. Round again with every way fixed.
+                self._bound_units(self._lp, None)
+                barred, self._barred = self._barred, self._barred[:0]
+                self._bar(first.values, np.ones(self._flows.shape[1:], dtype=bool))
+                second = (
+                    self._with_whole_units(fleet, breaches, tolerance) if self._lp.solve() else None
                 )
-                if (fixed := rounder.fix(trial)) is None:
-                    return self.searched(fleet, gap=0.01)
-                trial = fixed
+                if second and not (found and found.rank <= second.rank):
+                    found, barred = second, self._barred
+                self._barred = barred
         finally:
             self._bound_units(self._lp, None)
             self._price_breaches(self._lp)
-        return self._run(trial.values, bound)
+        return self._run(found.values, bound) if found else self.searched(fleet, gap=0.01)
+
+    def _with_whole_units(
+        self, fleet: Floats, breaches: Integers, tolerance: float
+    ) -> Trial | None:
+        plants, built = list(self.system.plants.values()), self.system.split(fleet)[1]
+        shed = np.concatenate([model.shed.ravel() for model in self._models])
+        trial: Trial | None = trial_of(self._lp, breaches)
+        for place in sorted(self._whole, key=lambda place: -(plants[place].unit_mw or 0)):
+            units, share = (
+                round(built[place] / (plants[place].unit_mw or 1)),
+                tolerance / len(self._whole),
+            )
+            rounder = Rounder(
+                self._lp, breaches, shed, self._on[place], plants[place], units, share
+            )
+            trial = trial and rounder.fix(trial)
+        return trial
+
+    def _one_way(self, trial: Trial, breaches: Integers) -> Trial | None:
+        """Wherever a holder charges and discharges at once, forbid the lesser, and solve again."""
+        while (both := trial.values[self._flows].min(axis=0) > _IDLE).any():
+            self._bar(trial.values, both)
+            if not self._lp.solve():
+                return None
+            trial = trial_of(self._lp, breaches)
+        return trial
+
+    def _bar(self, values: Floats, where: Flags) -> None:
+        charge, discharge = self._flows[:, where]
+        lesser = np.where(values[charge] >= values[discharge], discharge, charge)
+        self._barred = np.union1d(self._barred, lesser)
+        self._lp.set_bounds(lesser, 0, 0)
 
     def searched(
         self, fleet: Floats, *, gap: float, start: Run | None = None, seconds: float = np.inf
     ) -> Run:
         """By branch and bound. Without a limit in time, the effort is the same on any machine."""
-        first = None
+        written, first = copy.deepcopy(self._programme), None
+        ways = [model.keep_one_way(written, fleet) for model in self._models]
         if start:
-            first = np.zeros(len(self._programme.costs))
+            first = np.zeros(len(written.costs))
             first[self._on] = self._units_on(start)
+            first[np.array(ways)] = [each.may_charge for each in start.schedules]
         for may_breach in (False, True):
-            self._set_fleet(programme := self._load(), fleet)
+            self._set_fleet(programme := self._load(written), fleet)
             if not may_breach:
                 programme.set_bounds(self._breaches, 0, 0)
             found = programme.search(
-                self._programme.whole, gap=gap, start=first, seconds=seconds, nodes=_NODES
+                written.whole, gap=gap, start=first, seconds=seconds, nodes=_NODES
             )
             if found.values is None and not (start or found.is_infeasible):
-                found = programme.settle(self._programme.whole, gap=1e9)
+                found = programme.settle(written.whole, gap=1e9)
             if found.values is not None or not len(self._breaches):
                 break
         if found.values is None:
@@ -168,8 +209,8 @@ class Operation:
     def _whole(self) -> list[int]:
         return [place for place, plant in enumerate(self.system.plants.values()) if plant.unit_mw]
 
-    def _load(self) -> LinearProgram:
-        programme = self._programme.loaded(_PURPOSE, _OPTIONS)
+    def _load(self, written: Programme) -> LinearProgram:
+        programme = written.loaded(_PURPOSE, _OPTIONS)
         self._price_breaches(programme)
         return programme
 
@@ -182,6 +223,8 @@ class Operation:
     def _bound_units(self, programme: LinearProgram, on: Floats | None) -> None:
         ends = (0.0, np.inf) if on is None else (on[self._whole], on[self._whole])
         programme.set_bounds(self._on[self._whole], *ends)
+        programme.set_bounds(self._flows, 0, np.inf)
+        programme.set_bounds(self._barred[: 0 if on is None else None], 0, 0)
 
     def _units_on(self, run: Run) -> Floats:
         return np.stack([each.units_on for each in run.schedules], axis=1)

@@ -29,6 +29,8 @@ from slcoe.dispatch.commitment.steps import SteppedYear, plan_on_steps
 from slcoe.dispatch.commitment.weeks import Block
 from slcoe.optim.programme import Programme
 
+_LARGEST_STORE = 10.0  # times the peak load: no plan charges or discharges faster
+
 
 def optimise(
     investment: Investment, blocks: Sequence[Block], *, gap: float, seconds: float
@@ -87,14 +89,16 @@ def whole_programme(
         add_block(programme, system, block, fleets[block.period], investment.discount[block.period])
         for block in blocks
     ]
+    largest = np.clip(_LARGEST_STORE * system.peak_mw, system.standing_mw, system.max_mw)
+    ways = [[model.keep_one_way(programme, largest) for model in models] for models, _ in added]
     loaded, first = programme.loaded("the whole plan"), None
     loaded.set_bounds(np.concatenate([breaches for _, breaches in added]), 0, 0)
     if start and start.is_feasible:
         first = np.zeros(len(programme.costs))
         first[orders] = start.ordered / investment.sizes
-        for (models, _), run in zip(added, start.runs, strict=True):
-            for model, schedule in zip(models, run.schedules, strict=True):
-                first[model.on] = schedule.units_on
+        for (models, _), own, run in zip(added, ways, start.runs, strict=True):
+            for model, way, schedule in zip(models, own, run.schedules, strict=True):
+                first[model.on], first[way] = schedule.units_on, schedule.may_charge
     for _ in tracked([None], "Closing the gap"):
         found = loaded.search(programme.whole, gap=gap, start=first, seconds=seconds)
     bound = max(found.bound * system.money, start.bound if start else -np.inf)
@@ -136,17 +140,19 @@ def _first_guess(investment: Investment, blocks: Sequence[Block]) -> Floats:
         )
         load = np.concatenate([week.load.sum(axis=0) for week in weeks])
         profiles = np.hstack([week.profiles for week in weeks])
-        years.append(
-            SteppedYear(
-                hours,
-                load,
-                profiles,
-                weeks[0].running_costs,
-                own[0].min_renewable_mwh,
-                own[0].max_co2_t,
-            )
+        inflow = np.mean(
+            [
+                [week.inflow_mw(each) for each in investment.system.stores.values()]
+                for week in weeks
+            ],
+            axis=0,
         )
-    for attempt in (years, [replace(year, min_renewable_mwh=0.0) for year in years]):
+        limits = own[0].min_renewable_mwh, own[0].max_co2_t
+        years.append(SteppedYear(hours, load, profiles, weeks[0].running_costs, inflow, *limits))
+    for attempt in (
+        years,
+        [replace(year, min_renewable_mwh=0.0, max_co2_t=np.inf) for year in years],
+    ):
         if (ordered := plan_on_steps(investment, attempt, gap=None).values) is not None:
             return ordered
     raise investment.conflict()

@@ -61,7 +61,7 @@ def with_better_weeks(plan: Plan, gap: float, deadline: float, penalty: float) -
         for block, run in zip(plan.blocks, plan.runs, strict=True)
     ]
     seconds = deadline - time.monotonic() if plan.is_feasible else np.inf
-    each_gap = 0.5 * gap * abs(plan.cost) / (running or np.inf)
+    each_gap = 0.5 * gap * abs(plan.cost) / (abs(running) or np.inf)
     search = partial(_searched, system, penalty, min(each_gap, 0.02), time.time() + seconds)
     found, runs = iter(distribute(search, [*chain(*pieces)], label="Improving the weeks")), []
     for run, own in zip(plan.runs, pieces, strict=True):

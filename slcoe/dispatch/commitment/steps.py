@@ -16,12 +16,13 @@ from slcoe.optim.solver import Search
 
 @dataclass(frozen=True, eq=False)
 class SteppedYear:
-    """A year as steps, on a copper plate. Stores have no worth in it."""
+    """A year as steps, on a copper plate. A store is worth only its inflow in it."""
 
     hours: Floats
     load: Floats
     profiles: Floats  # sites × steps
-    running_costs: Floats
+    running_costs: Floats  # assets
+    inflow_mw: Floats  # stores
     min_renewable_mwh: float = 0.0
     max_co2_t: float = np.inf
 
@@ -47,16 +48,25 @@ def _add_year(
 ) -> None:
     costs, zeros = discount * year.hours * system.power / system.money, np.zeros(len(year.hours))
     sites, plants = system.split(fleet)[:2]
-    output = programme.variables(np.outer(costs, year.running_costs))
-    shed, renewables = programme.variables(costs * system.lost_load), programme.variables(zeros)
-    for plant, capacity, each in zip(system.plants.values(), plants, output.T, strict=True):
-        programme.rows(zeros, [(plant.availability, capacity), (-1, each)])
-    programme.rows(zeros, [(year.profiles.T, sites), (-1, renewables)])
+    fed = np.flatnonzero(year.inflow_mw)
+    count, holders = len(system.pools), [list(system.stores.values())[at] for at in fed]
+    places = np.append(system.sources, len(sites) + len(plants) + fed)
+    output = programme.variables(np.outer(costs, year.running_costs[places]))
+    shed, shares = programme.variables(costs * system.lost_load), year.hours / year.hours.sum()
+    for pool, each in zip(system.pools, output.T, strict=False):
+        programme.rows(zeros, [(year.profiles.T * pool, sites), (-1, each)])
+    for at, each in zip(places[count:], output.T[count:], strict=True):
+        programme.rows(zeros, [(system.each("availability")[at], fleet[at]), (-1, each)])
+    for at, asset, each in zip(fed, holders, output.T[len(system.sources) :], strict=True):
+        programme.rows(
+            -asset.store.one_way * year.inflow_mw[at] / system.power, [(-shares[None], each)]
+        )
     load, scale = year.load / system.power, year.hours.sum() * system.power
-    programme.rows(load, [(1, output), (1, renewables), (1, shed)], load)
-    shares = year.hours / year.hours.sum()
-    programme.rows(year.min_renewable_mwh / scale, [(shares[None], renewables)])
-    programme.rows(
-        -year.max_co2_t / scale,
-        [(-np.outer(shares, system.co2_rates).reshape(1, -1), output.ravel())],
-    )
+    programme.rows(load, [(1, output), (1, shed)], load)
+    is_renewable = [
+        *(system.sources < len(sites)),
+        *(each.store.inflow_is_renewable for each in holders),
+    ]
+    emitted = system.each("co2_t_per_mwh")[places]
+    for rates, floor in ((is_renewable, year.min_renewable_mwh), (-emitted, -year.max_co2_t)):
+        programme.rows(floor / scale, [(np.outer(shares, rates).reshape(1, -1), output.ravel())])

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from slcoe.core.arrays import Floats
 from slcoe.dispatch.commitment.weeks import Grid, Schedule
+from slcoe.system.system import renewable_share
 
 COSTS = ("running_cost", "start_cost", "lost_load_cost")
 
@@ -27,13 +28,15 @@ def yearly_totals(
                 "co2_t": each.co2_t(system),
                 "delivered": each.renewables.sum(),
                 "renewable": each.renewable_mwh(system),
+                "driving": each.driving_mwh(system),
                 "available": system.split(fleet)[0] @ week.profiles.sum(axis=1),
             }
             sums.update({key: week.weight * value for key, value in once.items()})
     totals = {key: float(value) for key, value in sums.items()}
     delivered, available, renewable = map(totals.pop, ("delivered", "available", "renewable"))
+    demand = totals["load_mwh"] + totals.pop("driving")
     return totals | {
         "unserved_share": totals["unserved_mwh"] / (totals["load_mwh"] or 1.0),
-        "renewable_share": max(renewable, 0.0) / (totals["load_mwh"] or 1.0),
+        "renewable_share": renewable_share(renewable, demand),
         "curtailed_share": round(1 - delivered / available, 12) + 0.0 if available else 0.0,
     }

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from slcoe.core.arrays import Floats
+from slcoe.core.arrays import Flags, Floats
 from slcoe.core.units import HOURS_PER_YEAR
 from slcoe.dispatch.commitment.settings import Commitment, Reserve
 from slcoe.system.assets import Asset
@@ -48,25 +48,30 @@ class Grid(System):
         return self.power * HOURS_PER_YEAR * self.lost_load / 4000
 
     @cached_property
-    def holders(self) -> dict[str, Asset | Vehicles]:
-        """What holds energy: the stores, and then the vehicles."""
-        return {**self.stores, **self.vehicles}
-
-    @cached_property
-    def site_regions(self) -> Floats:
-        """Regions × sites: 1 where the site lies."""
-        return np.eye(len(self.regions))[:, [self.region_of(each) for each in self.sites.values()]]
-
-    @cached_property
-    def closed_stores(self) -> list[int]:
-        """The places of the stores that have no inflow."""
-        return [
-            at for at, store in enumerate(self.stores.values()) if not any(store.store.inflow_mw)
+    def local_pools(self) -> Floats:
+        """Each pool's sites in each region, region by region; an empty pool if there are none."""
+        regions = np.eye(len(self.regions))[
+            :, [self.region_of(each) for each in self.sites.values()]
         ]
+        pools = self.pools if self.sites else np.zeros((1, 0))
+        return np.concatenate(regions[:, None] * pools)
 
-    @cached_property
-    def co2_rates(self) -> Floats:
-        return np.array([plant.co2_t_per_mwh for plant in self.plants.values()])
+    def rates(self, by_asset: Floats) -> tuple[Floats, Floats, Floats]:
+        """Some amount for a MWh from each local pool, from each plant, and from each holder."""
+        sites, plants, stores, _ = self.split(by_asset)
+        pools = self.local_pools @ sites / np.maximum(self.local_pools.sum(axis=1), 1)
+        return pools, plants, np.pad(stores, (0, len(self.vehicles)))
+
+    def offers(self, running_costs: Floats) -> Floats:
+        """With a hair added where equal costs would leave the order of precedence to the solver."""
+        count, offers = len(self.sites) + len(self.plants), running_costs.copy()
+        keys = [(each.co2_t_per_mwh, not each.profile) for each in self.assets.values()][:count]
+        for place, cost in enumerate(running_costs[:count]):
+            tied = sorted(
+                {key for key, other in zip(keys, running_costs, strict=False) if other == cost}
+            )
+            offers[place] += 1e-7 * self.lost_load * tied.index(keys[place])
+        return offers
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +80,7 @@ class Week:
 
     load: Floats  # regions × hours
     profiles: Floats  # sites × hours
-    running_costs: Floats  # plants
+    running_costs: Floats  # assets
     weight: float
     must_serve: bool = False
     month: int = 1
@@ -121,7 +126,7 @@ class Schedule:
     week: Week
     units_on: Floats
     output: Floats
-    renewables: Floats  # regions
+    renewables: Floats  # local pools
     charge: Floats
     discharge: Floats
     stored: Floats
@@ -133,12 +138,24 @@ class Schedule:
     def starts(self) -> Floats:
         return np.maximum(self.units_on - np.roll(self.units_on, 1, axis=1), 0)
 
+    @property
+    def may_charge(self) -> Flags:
+        return np.ravel(self.discharge <= self.charge)
+
+    def total(self, system: Grid, rates: Floats) -> float:
+        """Some amount for each asset's MWh, summed over the week."""
+        flows = self.renewables, self.output, self.discharge
+        return float(
+            sum(
+                rate @ each.sum(axis=1)
+                for rate, each in zip(system.rates(rates), flows, strict=True)
+            )
+        )
+
     def costs(self, system: Grid) -> dict[str, float]:
         """For one pass through the week."""
-        stores = [each.running_cost_per_mwh for each in system.stores.values()]
-        running = self.week.running_costs @ self.output.sum(axis=1)
         return {
-            "running_cost": running + self.discharge[: len(stores)].sum(axis=1) @ stores,
+            "running_cost": self.total(system, self.week.running_costs),
             "start_cost": self.starts.sum(axis=1)
             @ [each.start_cost for each in system.plants.values()],
             "lost_load_cost": system.lost_load
@@ -148,19 +165,21 @@ class Schedule:
     def yearly_cost(self, system: Grid) -> float:
         return float(self.week.weight * sum(self.costs(system).values()))
 
+    def driving_mwh(self, system: Grid) -> float:
+        cars = system.vehicles.values()
+        return float(sum(each.store.one_way * self.week.drain_mwh(each).sum() for each in cars))
+
     def renewable_mwh(self, system: Grid) -> float:
-        """Less what stores lose, or a quota could be met by burning surplus in them."""
-        lost = (self.charge - self.discharge)[system.closed_stores].sum()
-        return float(self.renewables.sum() - lost)
+        """Less what is lost in storage, or a quota could be met by burning surplus there."""
+        stored = system.renewable_in_stores(self.charge.sum(axis=1), self.discharge.sum(axis=1))
+        return float(self.renewables.sum() + stored + self.driving_mwh(system))
 
     def co2_t(self, system: Grid) -> float:
-        return float(system.co2_rates @ self.output.sum(axis=1))
+        return self.total(system, system.each("co2_t_per_mwh"))
 
     def site_output(self, system: Grid, fleet: Floats) -> Floats:
-        """Sites × hours. Within a region, curtailment falls in proportion to output."""
+        """Sites × hours. Within a local pool, curtailment falls in proportion to output."""
         available = system.split(fleet)[0][:, None] * self.week.profiles
-        totals = system.site_regions @ available
-        return np.asarray(
-            available
-            * (system.site_regions.T @ (self.renewables / np.where(totals > 0, totals, np.inf)))
-        )
+        totals = system.local_pools @ available
+        kept = self.renewables / np.where(totals > 0, totals, np.inf)
+        return np.asarray(available * (system.local_pools.T @ kept))
