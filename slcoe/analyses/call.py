@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from slcoe.analyses.keys import warnings_of
 from slcoe.analyses.spec import Spec
 from slcoe.core.errors import InputError, refuse, suggest
 from slcoe.core.tables import checked_seed, named_tables
@@ -58,4 +59,4 @@ def call(
         weather = replace(weather, other_loads=cut_loads(profiles[loads], calendar))
         problems += spec.weather_problems(settings, given := replace(given, hourly=weather))
     refuse(problems, "The input")
-    return spec.answer(settings, given)
+    return spec.answer(settings, given, warnings=warnings_of(spec.left_out(settings, given)))

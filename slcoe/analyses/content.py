@@ -120,6 +120,7 @@ class Section:
     title: str
     findings: Sequence[str]
     blocks: Sequence[Figure | Listing | Explorer]
+    not_modelled: Sequence[str] = ()
 
 
 def number(value: float | None, digits: int = 4) -> str:

@@ -34,6 +34,7 @@ class Result(ABC):
 
     analysis: ClassVar[str]
     warnings: tuple[str, ...] = ()
+    not_modelled: tuple[str, ...] = ()  # keys that only other analyses of the study use
 
     @abstractmethod
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -54,7 +55,7 @@ class Result(ABC):
     @cached_property
     def _described(self) -> dict[str, Any]:
         with using():
-            return dict(jsonable(self._describe()))
+            return dict(jsonable({"not_modelled": self.not_modelled} | self._describe()))
 
     def _repr_html_(self) -> str:
         return str(next(iter(self.tables().values())).to_html(float_format="{:,.5g}".format))

@@ -5,8 +5,9 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from slcoe.analyses import keys
 from slcoe.analyses.content import Data, Figure, Section, Style
-from slcoe.core.errors import Problem
+from slcoe.core.errors import Key, Problem
 from slcoe.core.parallel import using
 from slcoe.core.tables import Table
 from slcoe.core.units import Estimate, Units
@@ -37,12 +38,17 @@ class Spec:
     # What it needs.
     builds_on: str | None = None
     needs_weather: bool = True
-    needs_prices: bool = True
     kinds: Callable[[Any], Collection[str]] = lambda _: KINDS
     problems: Callable[[Any, Assumptions], Iterable[Problem]] = _nothing
     weather_problems: Callable[[Any, Assumptions], Iterable[Problem]] = _nothing
     load_columns: Callable[[Any], Sequence[str]] = _nothing  # of the weather, beside the load
     numbers_kept: Callable[[Any, Assumptions], int] = lambda *_: 0  # in a result, if they are many
+
+    # Which keys of the shared tables count. Any other that a study sets is named to the user.
+    honours: Collection[str]
+    also_paid: Callable[[Any, Assumptions], Collection[str]] = _nothing  # prices, by no technology
+    unused: Callable[[Any, Assumptions], Iterable[tuple[Key, str]]] = _nothing  # in these settings
+    cautions: Callable[[Any, Assumptions], Iterable[str]] = _nothing  # known before the run
 
     # What it shows. These take its part of results.json, so that saved results redraw.
     units: Units
@@ -54,6 +60,10 @@ class Spec:
     swept_tables: Sequence[str] = ()  # beside the one that has its name
     sweep_figures: Callable[[Sequence[Data], Style], Iterable[Figure]] = _nothing
 
+    @property
+    def needs_prices(self) -> bool:
+        return "price" in self.honours
+
     def input_problems(self, settings: Any, given: Assumptions) -> Iterator[Problem]:
         """All that can be found wrong before the weather is read."""
         if self.needs_weather:
@@ -62,11 +72,31 @@ class Spec:
             yield from checks.forecast_problems(given.prices, given.finance)
         yield from self.problems(settings, given)
 
-    def answer(self, settings: Any, given: Assumptions, earlier: Any = None) -> Any:
+    def left_out(self, settings: Any, given: Assumptions) -> dict[Key, str]:
+        """Each key that is set and changes nothing here, with what follows."""
+        shared = keys.unused(
+            given, self.honours, self.kinds(settings), self.also_paid(settings, given)
+        )
+        return dict(self.unused(settings, given)) | dict(shared)
+
+    def input_warnings(self, settings: Any, given: Assumptions) -> Iterator[str]:
+        if self.needs_weather:
+            yield from given.weather.warnings
+        if self.needs_prices:
+            yield from checks.carbon_warnings(given.of_kind(*self.kinds(settings)), given.prices)
+        yield from self.cautions(settings, given)
+
+    def answer(
+        self,
+        settings: Any,
+        given: Assumptions,
+        earlier: Any = None,
+        *,
+        warnings: Sequence[str] = (),
+        not_modelled: Sequence[str] = (),
+    ) -> Any:
         """The result, from inputs that have been checked."""
         with using():
             found = self.analyse(earlier if self.builds_on else given, settings)
-        warnings = [*given.weather.warnings] if self.needs_weather else []
-        if self.needs_prices:
-            warnings += checks.carbon_warnings(given.of_kind(*self.kinds(settings)), given.prices)
-        return replace(found, warnings=(*warnings, *found.warnings))
+        warnings = *self.input_warnings(settings, given), *warnings, *found.warnings
+        return replace(found, warnings=warnings, not_modelled=tuple(not_modelled))

@@ -135,7 +135,10 @@ def check(study: StudyPath, settings: Set = None) -> None:
     if weather := inputs.weather:
         kind = "Synthetic weather" if weather.synthetic else "Weather"
         terminal.say(f"\n{kind} years: {listed(weather.years, most=40)}.")
-    terminal.warn([*inputs.warnings, *(weather.warnings if weather else ())])
+    for name, clauses in inputs.notes.not_modelled.items():
+        terminal.not_modelled(clauses, f"Not modelled in {name}")
+    every = (inputs, *(each for _, each in loaded._cases))
+    terminal.warn(dict.fromkeys(line for each in every for line in each.early_warnings()))
     cases = f", in {len(loaded._cases):,} cases" if loaded._cases else ""
     names = listed(spec.name for spec in inputs.study.analyses)
     terminal.say(f"{study} is valid. It runs {names}{cases}.")

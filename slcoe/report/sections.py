@@ -23,7 +23,7 @@ def sections(results: Data) -> list[Section]:
     for spec in ran:
         part = spec.section(data := results[spec.name], style)
         title = f"{part.title} (synthetic weather)" if data.get("synthetic") else part.title
-        found.append(replace(part, title=title))
+        found.append(replace(part, title=title, not_modelled=data.get("not_modelled", ())))
     return found + ([sweep.section(results["sweep"], style)] if "sweep" in results else [])
 
 

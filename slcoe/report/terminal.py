@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 
 from rich import box
@@ -67,6 +67,12 @@ def summarise(sections: Iterable[Section], most_rows: int | None = _MOST_ROWS) -
             _console().print(Text(visible(finding)))
         if section.blocks and isinstance(first := section.blocks[0], Listing):
             show(first, most_rows)
+        not_modelled(section.not_modelled, "Not modelled here")
+
+
+def not_modelled(clauses: Sequence[str], heading: str) -> None:
+    if clauses:
+        say("\n  - ".join([f"\n{heading}:", *clauses]), "dim")
 
 
 @contextmanager

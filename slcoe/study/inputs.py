@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import contextlib
 import copy
+import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from slcoe.core.errors import InputError, Key, Problem
 from slcoe.study.cost_input import merge_costs
 from slcoe.study.files import Files, as_written
+from slcoe.study.notes import Notes
 from slcoe.study.schema import StudyFile
 from slcoe.study.validation import Findings, salvage
 from slcoe.study.weather_input import WeatherInput
@@ -32,6 +35,17 @@ class Inputs:
     @property
     def assumptions(self) -> Assumptions:
         return self.study.assumptions(self.weather)
+
+    @cached_property
+    def notes(self) -> Notes:
+        return Notes.of(self.study, self.assumptions)
+
+    def early_warnings(self) -> list[str]:
+        """Those of a run that need no run."""
+        each = (
+            spec.input_warnings(own, self.assumptions) for spec, own in self.study.analyses.items()
+        )
+        return list(dict.fromkeys([*self.warnings, *self.notes.warnings, *itertools.chain(*each)]))
 
     def to_dict(self) -> dict[str, Any]:
         return self.study.model_dump(exclude_none=True) | {"files": copy.deepcopy(self.files)}

@@ -96,6 +96,7 @@ def _key(spec: Spec, inputs: Inputs) -> str:
     # Keys left unset count too, since some warnings depend on them.
     keys = [study.model_dump_json(include=tables, exclude_unset=each) for each in (False, True)]
     parts = [package_digest(), spec.name, keys, files, spec.needs_weather and study.load_columns]
+    parts.append(inputs.notes.not_modelled[spec.name])
     return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
 
 
@@ -119,7 +120,12 @@ def _work(cases: Sequence[Inputs], as_data: bool, job: _Job) -> Outcomes:
         for spec, settings in inputs.study.analyses.items():
             if spec.name in needed:
                 earlier = found.get(spec.builds_on or "")
-                found[spec.name] = spec.answer(settings, inputs.assumptions, earlier)
+                found[spec.name] = spec.answer(
+                    settings,
+                    inputs.assumptions,
+                    earlier,
+                    not_modelled=inputs.notes.not_modelled[spec.name],
+                )
     except SlcoeError as error:
         if not job.case:
             raise
@@ -137,6 +143,9 @@ def _work(cases: Sequence[Inputs], as_data: bool, job: _Job) -> Outcomes:
 
 
 def _results(inputs: Inputs, found: Mapping[str, Any]) -> Results:
-    warnings = [*inputs.warnings, *(line for each in found.values() for line in each.warnings)]
+    warnings = [
+        *inputs.early_warnings(),
+        *(line for each in found.values() for line in each.warnings),
+    ]
     named = {each.name: found[each.name] for each in fields(Results) if each.name in found}
     return Results(inputs.to_dict(), tuple(dict.fromkeys(warnings)), **named, _others=found)

@@ -1,6 +1,7 @@
 """What would a market build, and does each plant recover its cost? (Korpås & Botterud 2020)"""
 
 from slcoe.analyses.equilibrium import settings
+from slcoe.analyses.keys import COSTS, FLEET, PRICE_RISK, PRICES, STORES
 from slcoe.analyses.spec import Spec, later
 from slcoe.core.units import COUNT, HOURS, MW, MWH, PER_KW_YEAR, PER_MWH, PER_YEAR, SHARE
 
@@ -11,6 +12,8 @@ SPEC = Spec(
     analyse=later("equilibrium.analysis.analyse"),
     kinds=lambda own: own.kinds,
     problems=settings.problems,
+    honours=COSTS | PRICES | PRICE_RISK | FLEET | STORES | {"emissions"},
+    unused=settings.unused,
     units={
         PER_YEAR: "total_cost cost revenue profit saving cost_difference",
         PER_KW_YEAR: "profit_per_kw annual_cost_per_kw break_even_annual_cost_per_kw fixed_cost "

@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from slcoe.analyses.keys import Unused
 from slcoe.core.errors import Problem
 from slcoe.core.tables import Positive, Whole, any_case
 from slcoe.prices.settings import Sampling
@@ -56,3 +57,21 @@ def problems(settings: EquilibriumSettings, given: Assumptions) -> Iterator[Prob
             (has_energy_cost and not in_order) or (store.existing_mw and in_order)
         ):
             yield Problem((*key, "duration_hours"), "is missing. Add the MWh stored for each MW.")
+
+
+def unused(settings: EquilibriumSettings, given: Assumptions) -> Unused:
+    if (
+        not given.of_kind("storage")
+        and settings.changed(["storage_model"])
+        and "storage" in settings.kinds
+    ):
+        yield ("equilibrium", "storage_model"), "there is no store"
+    for name, store in (
+        given.of_kind("storage").items() if settings.storage_model != "chronological" else ()
+    ):
+        sized = store.overnight_cost_per_kwh or store.annual_cost_per_kwh
+        for key in store.changed(["min_state_of_charge", *["duration_hours"] * (not sized)]):
+            yield (
+                ("technologies", name, key),
+                'only storage_model = "chronological" limits the energy',
+            )

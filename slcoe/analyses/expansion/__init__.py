@@ -1,6 +1,7 @@
 """Expansion planning with and without unit commitment (Abdin & Zio 2018)."""
 
 from slcoe.analyses.expansion import settings
+from slcoe.analyses.keys import COSTS, FLEET, PRICE_RISK, PRICES, STORES, UNITS
 from slcoe.analyses.spec import Spec, later
 from slcoe.core.units import COUNT, MONEY, MW, SHARE
 
@@ -11,6 +12,9 @@ SPEC = Spec(
     analyse=later("expansion.analysis.analyse"),
     problems=settings.problems,
     weather_problems=settings.horizon_problems,
+    honours=COSTS | PRICES | PRICE_RISK | FLEET | STORES | UNITS | {"emissions", "remaining_years"},
+    unused=settings.unused,
+    cautions=settings.cautions,
     units={
         COUNT: "year calendar_year units_built units_on",
         MW: "expansion_build_out:* expansion_orders:* output_mw unserved_mw efs_up_mw efs_down_mw "

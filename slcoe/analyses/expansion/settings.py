@@ -7,7 +7,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from slcoe.core.errors import Problem, counted, suggest
+from slcoe.analyses.keys import Unused
+from slcoe.core.errors import Problem, counted, listed, suggest
 from slcoe.core.tables import Amount, AmountByYear, Share, ShareByYear, Whole, any_case
 from slcoe.dispatch.commitment.settings import Commitment, commitment_problems
 from slcoe.prices.settings import Sampling
@@ -122,3 +123,28 @@ def horizon_problems(settings: ExpansionSettings, given: Assumptions) -> Iterato
         )
     if years > 100:
         yield Problem(("weather", "years"), "gives expansion over 100 planning years. Pick fewer.")
+
+
+def unused(settings: ExpansionSettings, given: Assumptions) -> Unused:
+    if settings.capital == "annuity":
+        return
+    why = 'capital = "overnight" is paid in full, with no tax'
+    credited = [
+        name for name, each in given.technologies.items() if each.production_tax_credit_per_mwh
+    ]
+    for key in given.finance.changed(["depreciation", *["tax_rate"] * (not credited)]):
+        yield ("finance", key), why
+    for name, each in given.technologies.items():
+        for key in each.changed(["depreciation", *["wacc_nominal"] * (name not in credited)]):
+            yield ("technologies", name, key), why
+
+
+def cautions(settings: ExpansionSettings, given: Assumptions) -> Iterator[str]:
+    years, finance = given.weather.years, given.finance
+    if years[-1] - years[0] >= len(years):
+        first = (finance.start_year or finance.base_year or 0) + 1
+        yield (
+            f"expansion plans {len(years)} consecutive years, from {first if first > 1 else 'year 1'}. "
+            f"The weather years {listed(years)} are only the weather that they get, and their "
+            "labels: no time passes in the gaps. To plan the years between, give them weather too."
+        )

@@ -21,6 +21,7 @@ from slcoe.analyses.frontier.integration import (
 from slcoe.analyses.frontier.limits import TOLERANCE, FeasibleSet, Limit, stated_limits
 from slcoe.analyses.frontier.result import FrontierResult
 from slcoe.analyses.frontier.settings import FrontierSettings
+from slcoe.analyses.keys import warnings_of
 from slcoe.analyses.lcoe.result import LcoeResult
 from slcoe.core.arrays import Floats
 from slcoe.core.errors import InfeasibleError, InputError, refuse
@@ -45,7 +46,7 @@ def system_frontier(lcoe: LcoeResult, **settings: object) -> FrontierResult:
     model = lcoe._model
     given = Assumptions(model.technologies, model.prices, model.correlations, model.finance, seed=0)
     refuse(SPEC.problems(chosen, given), "system_frontier")
-    return SPEC.answer(chosen, given, lcoe)
+    return SPEC.answer(chosen, given, lcoe, warnings=warnings_of(dict(SPEC.unused(chosen, given))))
 
 
 def analyse(lcoe: LcoeResult, chosen: FrontierSettings) -> FrontierResult:

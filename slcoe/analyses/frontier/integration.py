@@ -89,8 +89,6 @@ class Integration:
             yield Limit(label, members(self.names, [name]), share, share)
 
     def warnings(self) -> Iterator[str]:
-        if self._retired.any() and not self.penetration:
-            yield "frontier.capacity_value has no effect, since there is no renewable_share."
         kept = self.displacement * self.penetration - self._retired
         beyond = [name for name, idle in zip(self.names, kept, strict=True) if idle < -1e-12]
         if beyond and self.penetration:

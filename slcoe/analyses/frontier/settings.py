@@ -7,6 +7,7 @@ from typing import Annotated
 
 from pydantic import Field
 
+from slcoe.analyses.keys import Unused
 from slcoe.core.errors import Problem, unless_known
 from slcoe.core.tables import Amount, Share, Table, Whole, any_case
 from slcoe.risk.measures import MeasureName
@@ -127,3 +128,9 @@ def problems(settings: FrontierSettings, given: Assumptions) -> Iterator[Problem
             )
         )
     return (problem.under("frontier") for problem in found)
+
+
+def unused(settings: FrontierSettings, given: Assumptions) -> Unused:
+    for key in ("displacement", "capacity_value"):
+        if getattr(settings, key) and not any(settings.renewable_share.values()):
+            yield ("frontier", key), "there is no renewable_share"

@@ -2,6 +2,7 @@
 
 from slcoe.analyses.headlines import CVARD
 from slcoe.analyses.joint import settings
+from slcoe.analyses.keys import COSTS, FLEET, PRICE_RISK, PRICES
 from slcoe.analyses.spec import Spec, later
 from slcoe.core.units import COUNT, MW, PER_MWH, PER_YEAR, SHARE
 
@@ -13,6 +14,10 @@ SPEC = Spec(
     kinds=lambda own: own.kinds,
     problems=settings.problems,
     weather_problems=settings.fleet_problems,
+    honours=COSTS | PRICES | PRICE_RISK | FLEET | {"emissions"},
+    also_paid=settings.also_paid,
+    unused=settings.unused,
+    cautions=settings.cautions,
     units={
         PER_YEAR: "cost mean std value_at_risk cvar cvard percentile_* weather_std fresh_mean "
         "fresh_cvard premium risk_removed saving_in_tail",

@@ -8,10 +8,11 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
+from slcoe.analyses.keys import Unused
 from slcoe.core.errors import Problem, suggest, unless_known
 from slcoe.core.tables import Amount, Positive, Share, Whole, any_case, one_or_table
 from slcoe.finance.terms import Finance
-from slcoe.prices.price import Price
+from slcoe.prices.price import CARBON, Price
 from slcoe.prices.settings import MAX_SAMPLES, Sampling
 from slcoe.system.assets import at_site
 from slcoe.system.assumptions import Assumptions
@@ -132,3 +133,33 @@ def fleet_problems(settings: JointSettings, given: Assumptions) -> Iterator[Prob
         owner, column = places[name]
         if capacity < (standing := at_site(given.technologies[owner].existing_mw, column, 0)):
             yield Problem(key, f"is below the {standing:g} MW that exist. It includes them.")
+
+
+def unused(settings: JointSettings, given: Assumptions) -> Unused:
+    for key in settings.changed([] if settings.capacity_mw is None else ["risk_weight"]):
+        yield ("joint", key), "the fleet is given, and not chosen"
+    for name, each in given.of_kind("renewable").items():
+        if each.co2_t_per_mwh and not (settings.has_emissions or CARBON in given.prices):
+            yield ("technologies", name, "co2_t_per_mwh"), "without joint's own, none are counted"
+
+
+def also_paid(settings: JointSettings, given: Assumptions) -> list[str]:
+    """With carbon, if a caution says that it is not."""
+    return [*settings.basket, *[CARBON] * _carbon_is_unpaid(settings, given)]
+
+
+def cautions(settings: JointSettings, given: Assumptions) -> Iterator[str]:
+    if _carbon_is_unpaid(settings, given):
+        yield (
+            "joint's dispatchable output pays no carbon at prices.co2: under quadratic dispatch, "
+            "alpha is its whole cost. Put carbon in alpha and co2 in joint.follows, or write "
+            'dispatch = "merit_order".'
+        )
+    assets = given.system(settings.kinds).assets if settings.capacity_mw else {}
+    for name, capacity in (settings.capacity_mw or {}).items():
+        if capacity > (cap := assets[name].max_mw) * (1 + 1e-9):
+            yield f"The given fleet breaks a cap: {name} has {capacity:g} MW, and a max_mw of {cap:g}."
+
+
+def _carbon_is_unpaid(settings: JointSettings, given: Assumptions) -> bool:
+    return bool(settings.co2_t_per_mwh) and CARBON in given.prices.keys() - settings.basket.keys()

@@ -1,6 +1,7 @@
 """What does each technology cost, and how uncertain is that? (Lucheroni & Mari 2018)"""
 
 from slcoe.analyses.headlines import CVARD
+from slcoe.analyses.keys import COSTS, PLANT_RISK, PRICE_RISK, PRICES
 from slcoe.analyses.lcoe import settings
 from slcoe.analyses.spec import Spec, later
 from slcoe.core.units import PER_MWH, SHARE
@@ -14,6 +15,8 @@ SPEC = Spec(
     kinds=lambda _: settings.GENERATORS,
     problems=settings.problems,
     numbers_kept=lambda own, given: min(own.paths * len(given.technologies), settings.MOST_KEPT),
+    honours=COSTS | PRICES | PRICE_RISK | PLANT_RISK,
+    unused=settings.unused,
     units={SHARE: "lcoe_probability_cheaper:*", PER_MWH: "lcoe:* lcoe_*:*"},
     headlines=later("lcoe.section.headlines"),
     section=later("lcoe.section.section"),

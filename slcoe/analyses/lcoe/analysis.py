@@ -10,9 +10,8 @@ from slcoe.analyses.lcoe.model import LcoeModel
 from slcoe.analyses.lcoe.result import LcoeResult
 from slcoe.analyses.lcoe.sampling import Drawn, draw
 from slcoe.analyses.lcoe.settings import GENERATORS, LcoeSettings
-from slcoe.core.errors import listed
 from slcoe.finance.terms import Finance
-from slcoe.prices.price import CARBON, Correlation, Price
+from slcoe.prices.price import Correlation, Price
 from slcoe.prices.simulate import Sampler
 from slcoe.system.assumptions import Assumptions
 from slcoe.system.technology import Technology
@@ -43,7 +42,6 @@ def analyse(given: Assumptions, chosen: LcoeSettings) -> LcoeResult:
     drawn = draw(model, sampler, chosen)
     labels = [f"{name}'s LCOE" for name in model.technologies]
     warnings = (
-        *_input_warnings(given.technologies, given.prices),
         *(chosen.thin_tail(drawn.paths) if model.covariance.any() else ()),
         *model.outlook.heavy_tails(dict(zip(labels, model.weights, strict=True)), drawn.paths),
         *_target_warnings(drawn, chosen),
@@ -58,14 +56,3 @@ def _target_warnings(drawn: Drawn, settings: LcoeSettings) -> Iterator[str]:
             f"{drawn.paths:,} paths the error is {drawn.worst_error:.2g}. Raise lcoe.max_paths or "
             "the target."
         )
-
-
-def _input_warnings(
-    technologies: Mapping[str, Technology], prices: Mapping[str, Price]
-) -> Iterator[str]:
-    for name, technology in technologies.items():
-        if technology.kind == "storage":
-            yield f"{name} is storage, which generates nothing, so it has no LCOE."
-    used = {CARBON, *(technology.fuel for technology in technologies.values())}
-    if unused := [name for name in prices if name not in used]:
-        yield f"No technology has {listed(unused)} as its fuel, so no LCOE depends on that price."

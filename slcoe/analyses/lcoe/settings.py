@@ -7,6 +7,7 @@ from typing import Annotated
 
 from pydantic import Field
 
+from slcoe.analyses.keys import Unused
 from slcoe.core.errors import Problem
 from slcoe.prices.settings import Paths, Sampling
 from slcoe.system.assumptions import Assumptions
@@ -38,3 +39,8 @@ def problems(settings: LcoeSettings, given: Assumptions) -> Iterator[Problem]:
                 ("technologies", name, "capacity_factor"),
                 "is missing. Add the mean output as a share of capacity, such as 0.85.",
             )
+
+
+def unused(settings: LcoeSettings, given: Assumptions) -> Unused:
+    for key in settings.changed([] if settings.target_error else ["max_paths"]):
+        yield ("lcoe", key), "there is no target_error"

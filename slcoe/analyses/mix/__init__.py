@@ -1,5 +1,6 @@
 """How much wind and solar, and where, given the weather? (Tantet & Drobinski 2021)"""
 
+from slcoe.analyses.keys import COSTS, FLEET
 from slcoe.analyses.mix import settings
 from slcoe.analyses.spec import Spec, later
 from slcoe.core.units import COUNT, MW, PER_MWH, PER_YEAR, SHARE
@@ -9,8 +10,9 @@ SPEC = Spec(
     question="How much wind and solar, and where?",
     settings=settings.MixSettings,
     analyse=later("mix.analysis.analyse"),
-    needs_prices=False,
     kinds=lambda _: ["renewable"],
+    honours=COSTS | FLEET,
+    unused=settings.unused,
     units={
         PER_YEAR: "total_cost total_cost_without_renewables expected_cost excess_cost "
         "budget_per_year rent_per_year total_per_year cost cost_if_left_out cost_with_foresight "

@@ -7,8 +7,10 @@ from typing import Annotated
 
 from pydantic import Field
 
+from slcoe.analyses.keys import Unused
 from slcoe.core.errors import Problem
 from slcoe.core.tables import Amount, Table
+from slcoe.system.assumptions import Assumptions
 from slcoe.weather.resampling import Resolves
 
 Alpha = Annotated[float, Field(ge=1e-30, le=1e30)]
@@ -52,3 +54,8 @@ class MixSettings(Table):
             yield Problem(("alpha",), "is missing. Add it, or observed_price_per_mwh.")
         if self.alpha is not None and self.observed_price_per_mwh is not None:
             yield Problem(("observed_price_per_mwh",), "sets alpha too. Keep one of the two.")
+
+
+def unused(settings: MixSettings, given: Assumptions) -> Unused:
+    for key in settings.changed([] if settings.bootstrap else ["convergence", "target_error"]):
+        yield ("mix", key), "with no bootstrap there are no intervals"

@@ -1,5 +1,6 @@
 """Plans that survive the worst credible weeks (Cayet & Farnoosh 2021)."""
 
+from slcoe.analyses.keys import COSTS, FLEET, PRICES, STORES, UNITS
 from slcoe.analyses.robust import settings
 from slcoe.analyses.spec import Spec, later
 from slcoe.core.units import COUNT, MONEY, MW, MWH, PER_YEAR, SHARE
@@ -12,6 +13,8 @@ SPEC = Spec(
     problems=settings.problems,
     weather_problems=settings.split_problems,
     load_columns=lambda own: [region.load for region in own.regions.values() if region.load],
+    honours=COSTS | PRICES | FLEET | STORES | UNITS | {"emissions", "region"},
+    unused=settings.unused,
     units={
         MONEY: "robust_stress_trials:*_cost",
         PER_YEAR: "total_cost fixed_cost running_cost start_cost lost_load_cost lower_bound "

@@ -100,14 +100,7 @@ def analyse(given: Assumptions, settings: RobustSettings) -> RobustResult:
         stress_hours=trials.stress_hours(weeks, system, site_mw),
         ambiguity=trials.ambiguity_sets(weeks, system),
         joint_states=stresses.joint_states(),
-        warnings=(
-            *_warnings(found, settings),
-            *[
-                "Technologies name regions, but the study has no [robust.regions], so they "
-                "share one."
-            ]
-            * (not settings.regions and any(each.region for each in system.assets.values())),
-        ),
+        warnings=tuple(_warnings(found, settings)),
     )
 
 

@@ -8,6 +8,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from slcoe.analyses.keys import Unused
 from slcoe.core.errors import Key, Problem, listed, unless_known
 from slcoe.core.tables import Amount, Share, Whole, any_case
 from slcoe.dispatch.commitment.settings import Commitment, commitment_problems
@@ -157,3 +158,11 @@ def split_problems(settings: RobustSettings, given: Assumptions) -> Iterator[Pro
         )
     for name in set(settings.lines) & set(weather.profiles):
         yield Problem(("robust", "lines", name), "has the name of a site. Rename it.")
+
+
+def unused(settings: RobustSettings, given: Assumptions) -> Unused:
+    for name, each in given.technologies.items():
+        if each.region and not settings.regions:
+            yield ("technologies", name, "region"), "with no [robust.regions], all share one"
+    for key in settings.changed(["clusters"] if settings.states == "seasons" else []):
+        yield ("robust", key), "the states are seasons"

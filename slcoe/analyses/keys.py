@@ -1,0 +1,163 @@
+"""Which of the keys that a study sets an analysis leaves out, and what follows from that."""
+
+from collections.abc import Collection, Iterator, Mapping
+
+from slcoe.core.errors import Key, dotted, listed
+from slcoe.core.tables import Table
+from slcoe.system.assumptions import Assumptions
+from slcoe.system.costs import has_capital, is_sunk, purchases
+from slcoe.system.technology import Technology
+
+Unused = Iterator[tuple[Key, str]]
+"""Keys, each with what follows from its being left out."""
+
+
+def named(names: str) -> frozenset[str]:
+    return frozenset(names.split())
+
+
+# What a SPEC may honour. "emissions" stands for reporting them even where they have no price.
+CAPITAL = named(
+    "overnight_cost_per_kw overnight_cost_per_kwh overnight_cost_relative_std investment_tax_credit"
+)
+COSTS = named(
+    "kind overnight_cost_per_kw annual_cost_per_kw fixed_om_per_kw_year variable_om_per_mwh "
+    "life_years construction_years wacc_nominal depreciation capital_is_sunk investment_tax_credit "
+    "production_tax_credit_per_mwh production_tax_credit_years base_year inflation tax_rate"
+)
+PRICES = named(
+    "fuel heat_rate_btu_per_kwh efficiency co2_t_per_mwh price unit escalation forecast "
+    "forecast_nominal start_year"
+)
+PRICE_RISK = named("volatility mean_reversion_per_year jumps history volatility_from correlations")
+PLANT_RISK = named("capacity_factor capacity_factor_std overnight_cost_relative_std")
+FLEET = named("profiles max_mw existing_mw forced_outage_rate")
+STORES = named(
+    "round_trip_efficiency duration_hours overnight_cost_per_kwh annual_cost_per_kwh "
+    "min_state_of_charge inflow_mw inflow_is_renewable can_charge"
+)
+UNITS = named("unit_mw min_output_share ramp_share_per_hour min_up_hours min_down_hours start_cost")
+
+_WITHOUT = {
+    named("capacity_factor capacity_factor_std"): "output follows from the weather and dispatch",
+    named("overnight_cost_relative_std"): "overnight costs are taken at their mean",
+    named("remaining_years"): "nothing retires",
+    named("region"): "there is one region, with no grid",
+    FLEET: "the cost is of new plant at its capacity_factor, in any amount",
+    UNITS: "capacity is divisible, and plants start, stop and ramp freely",
+    PRICES: "no fuel or carbon is paid for, and no emissions are counted",
+    PRICE_RISK: "prices are taken as expected, with no risk",
+}
+NOT_PAID = "nothing here pays for it"
+_LEFT_OUT = {
+    "storage": "stores are left out",
+    "dispatchable": "a quadratic cost stands for all dispatchable plant",
+}
+NO_WEATHER = "output is each technology's capacity_factor"
+_OF_WHOLE_TABLES = {NOT_PAID, NO_WEATHER, *_LEFT_OUT.values()}
+
+
+def stated(table: Table) -> list[str]:
+    """The keys that differ from their defaults."""
+    return table.changed(key for key in type(table).model_fields if key in table.model_fields_set)
+
+
+def unused(
+    given: Assumptions, honours: Collection[str], kinds: Collection[str], also_paid: Collection[str]
+) -> Unused:
+    """Of the shared tables. A key is unused too if it needs another to have any effect."""
+    modelled, finance = given.of_kind(*kinds).values(), given.finance
+    bought = {name for each in modelled for name in purchases(each, given.prices)}
+    paid = bought | set(also_paid) if "price" in honours else set()
+    risky = {name for name in paid if given.prices[name].volatility or given.prices[name].jumps}
+
+    def of(table: Table, idle: Mapping[str, str], *where: str | int, whole: str = "") -> Unused:
+        for key in stated(table):
+            if whole or key not in honours:
+                reasons = (why for keys, why in _WITHOUT.items() if key in keys)
+                yield (*where, key), whole or next(reasons, "it changes nothing")
+            elif key in idle:
+                yield (*where, key), idle[key]
+
+    for name, each in given.technologies.items():
+        whole = "" if each.kind in kinds else _LEFT_OUT.get(each.kind, "it is left out")
+        yield from of(each, _idle(each, given, honours), "technologies", name, whole=whole)
+    for name, price in given.prices.items():
+        idle = {} if name in risky else {"mean_reversion_per_year": "the price has no volatility"}
+        yield from of(price, idle, "prices", name, whole="" if name in paid else NOT_PAID)
+    for place, pair in enumerate(given.correlations):
+        moving = {name for name in paid if given.prices[name].volatility}
+        if pair.value and not ("correlations" in honours and set(pair.between) <= moving):
+            yield ("correlations", place), "those two prices are not both paid and uncertain here"
+    idle = {}
+    for key in ("wacc_nominal", "depreciation", "construction_years"):
+        heirs = [each for each in modelled if getattr(each, key) is None]
+        if all(key in _idle(each, given, honours) for each in heirs):
+            idle[key] = "no technology's cost depends on it"
+    if paid or "remaining_years" in honours or not finance.wacc_nominal:
+        idle.pop("wacc_nominal", None)  # it discounts the years
+    if not any(has_capital(each) or each.production_tax_credit_per_mwh for each in modelled):
+        untouched = (
+            ["tax_rate"] if paid or "remaining_years" in honours else ["tax_rate", "inflation"]
+        )
+        idle |= dict.fromkeys(untouched, "no overnight cost or credit is levelised")
+    if not (finance.lead_years and risky):
+        idle["volatility_from"] = "no price is uncertain before start_year"
+    yield from of(finance, idle, "finance")
+
+
+def _idle(plant: Technology, given: Assumptions, honours: Collection[str]) -> dict[str, str]:
+    """Keys that would do nothing for this technology, and why."""
+    is_dated, is_fleet, stands = "remaining_years" in honours, "max_mw" in honours, is_sunk(plant)
+    capital, credit = has_capital(plant), plant.production_tax_credit_per_mwh
+    levelises = capital or credit or (not is_fleet and purchases(plant, given.prices))
+    serves_its_life = is_dated and not (stands and plant.remaining_years)
+    no_capital = "it has no overnight cost to repay"
+    has_annual_cost = plant.annual_cost_per_kw is not None
+    rules = [
+        (stands, CAPITAL, "its capital is sunk"),
+        (not capital, ["depreciation", "investment_tax_credit"], no_capital),
+        (not given.finance.tax_rate, ["depreciation"], "there is no tax_rate"),
+        (not capital and (stands or not is_dated), ["construction_years"], no_capital),
+        (not levelises, ["wacc_nominal"], no_capital),
+        (not (levelises or serves_its_life), ["life_years"], no_capital),
+        (not credit, ["production_tax_credit_years"], "it has no production credit"),
+        (not (plant.existing_mw or stands), ["remaining_years"], "none of it exists"),
+        (
+            is_fleet and has_annual_cost and not plant.existing_mw,
+            ["fixed_om_per_kw_year"],
+            "it is inside annual_cost_per_kw, and no existing_mw pays it alone",
+        ),
+        (
+            "emissions" not in honours and "co2" not in given.prices,
+            ["co2_t_per_mwh"],
+            "carbon has no price",
+        ),
+        (not plant.inflow_mw, ["inflow_is_renewable"], "it has no inflow_mw"),
+        (
+            not plant.unit_mw,
+            [
+                "min_output_share",
+                *["min_up_hours", "min_down_hours"] * (not plant.min_output_share),
+            ],
+            "with no unit_mw, any part of a plant may stop, and the rest runs as low as it likes",
+        ),
+    ]
+    return {key: why for holds, keys, why in reversed(rules) if holds for key in keys}
+
+
+def in_words(found: Mapping[Key, str], *, brief: bool = False) -> Iterator[str]:
+    """A clause for each consequence. If `brief`, a table that is left out whole is only named."""
+    for why in dict.fromkeys(found.values()):
+        keys = [key for key in found if found[key] == why]
+        tables = listed(dict.fromkeys(dotted(key[:-1]) for key in keys))
+        if brief and why in _OF_WHOLE_TABLES:
+            yield f"{tables}: {why}."
+        elif len(keys) > 2 and all(isinstance(key[-1], str) for key in keys):
+            yield f"{listed(dict.fromkeys(key[-1] for key in keys), most=60)} of {tables}: {why}."
+        else:
+            yield f"{listed(map(dotted, keys))}: {why}."
+
+
+def warnings_of(found: Mapping[Key, str]) -> list[str]:
+    return [f"No analysis here uses {clause}" for clause in in_words(found)]

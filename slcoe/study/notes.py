@@ -1,0 +1,45 @@
+"""What can be said before a run: the keys that no analysis uses, and those that each leaves out."""
+
+from dataclasses import dataclass
+
+from slcoe.analyses import keys
+from slcoe.core.errors import Key
+from slcoe.io.options import SeriesOptions
+from slcoe.study.schema import StudyFile
+from slcoe.system.assumptions import Assumptions
+
+_OF_FILES = {*SeriesOptions.model_fields, "load_unit", "max_gap_hours"}
+
+
+@dataclass(frozen=True)
+class Notes:
+    """`not_modelled` is by analysis, and holds what only the others use."""
+
+    warnings: list[str]
+    not_modelled: dict[str, list[str]]
+
+    @classmethod
+    def of(cls, study: StudyFile, given: Assumptions) -> "Notes":
+        weather, found = keys.stated(study.weather) if study.weather else [], {}
+        for spec, settings in study.analyses.items():
+            left_out: dict[Key, str] = spec.left_out(settings, given)
+            if not spec.needs_weather:
+                left_out |= {("weather", key): keys.NO_WEATHER for key in weather}
+            elif "synthetic_years" in weather:
+                left_out |= {
+                    ("weather", key): "no file is read" for key in weather if key in _OF_FILES
+                }
+            found[spec.name] = left_out
+        by_none = {
+            key: why
+            for name, own in reversed(found.items())
+            for key, why in own.items()
+            if key[0] == name or all(key in each for each in found.values())
+        }
+        not_modelled = {
+            name: list(
+                keys.in_words({key: own[key] for key in own if key not in by_none}, brief=True)
+            )
+            for name, own in found.items()
+        }
+        return cls(keys.warnings_of(by_none), not_modelled)
