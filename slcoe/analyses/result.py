@@ -28,6 +28,11 @@ _PILOT = 2**16
 Plan = TypeVar("Plan")
 
 
+def part_of(table: str, key: str) -> Any:
+    """A result's attribute that is one column of a table, or one entry of a series."""
+    return property(lambda self: getattr(self, table).get(key), doc=f"`{table}[{key!r}]`.")
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result(ABC):
     """A frozen answer. The report is drawn from `to_dict` alone, so saved results redraw."""
@@ -70,6 +75,8 @@ class PlanResult:
 
     outcomes: pd.Series
 
+    renewable_share = part_of("outcomes", "renewable_share")
+
     @property
     def total_cost(self) -> float:
         return float(self.outcomes["total_cost"])
@@ -77,6 +84,11 @@ class PlanResult:
     @property
     def gap(self) -> float:
         return float(self.outcomes["gap"])
+
+    @property
+    def technology_mw(self) -> pd.Series:
+        """The name that every fleet has for its MW by technology."""
+        return self.capacity_mw.rename("technology_mw")  # type: ignore[attr-defined]
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}\n{self.outcomes}"

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
-from slcoe.analyses.result import Result, by_technology, entry, grouped, nested
+from slcoe.analyses.result import Result, by_technology, entry, grouped, nested, part_of
 from slcoe.core.arrays import Floats
 
 
@@ -39,6 +39,8 @@ class EquilibriumResult(Result):
     confidence: float
     _profits: Mapping[str, Floats]
 
+    renewable_share = part_of("outcomes", "renewable_share")
+
     @property
     def total_cost(self) -> float:
         return float(self.outcomes["total_cost"])
@@ -47,6 +49,11 @@ class EquilibriumResult(Result):
     def capacity_mw(self) -> pd.Series:
         """By technology; `units` has it by site."""
         return by_technology(self.units)
+
+    @property
+    def technology_mw(self) -> pd.Series:
+        """The name that every fleet has for its MW by technology."""
+        return self.capacity_mw.rename("technology_mw")
 
     @property
     def profit_per_kw(self) -> pd.Series:
@@ -96,6 +103,7 @@ class EquilibriumResult(Result):
             "years",
             "synthetic",
             "capacity_mw",
+            "technology_mw",
             "profit_per_kw",
             "running_hours",
             "shedding_hours",

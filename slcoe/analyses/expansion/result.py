@@ -36,6 +36,7 @@ class ExpansionPlan(PlanResult):
         spread, everywhere = self.cost_distribution, self.out_of_sample
         return grouped(self.outcomes) | {
             "capacity_mw": self.capacity_mw,
+            "technology_mw": self.technology_mw,
             "site_mw": self.site_mw,
             "build_out_mw": nested(self.build_out),
             "orders_mw": nested(self.orders),

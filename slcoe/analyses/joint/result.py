@@ -12,7 +12,7 @@ import pandas as pd
 
 from slcoe.analyses.joint.assessment import SOURCES, Assessor
 from slcoe.analyses.joint.settings import JointSettings
-from slcoe.analyses.result import Result, by_technology, entry, grouped, histogram, nested
+from slcoe.analyses.result import Result, by_technology, entry, grouped, histogram, nested, part_of
 from slcoe.core.arrays import Floats
 from slcoe.core.errors import InputError
 from slcoe.core.parallel import using
@@ -44,6 +44,12 @@ class JointResult(Result):
     _settings: JointSettings
     _assessor: Assessor
     _neutral: Floats | None
+
+    renewable_share = part_of("point", "renewable_share")
+    premium = part_of("point", "premium")
+    risk_removed = part_of("point", "risk_removed")
+    saving_in_tail = part_of("point", "saving_in_tail")
+    premium_per_risk_removed = part_of("point", "premium_per_risk_removed")
 
     @classmethod
     def of(
@@ -108,6 +114,18 @@ class JointResult(Result):
         """Of the levelised cost, by source."""
         return pd.Series({source: self.lifetime[f"{source}_share"] for source in SOURCES})
 
+    @property
+    def standard_error(self) -> pd.Series:
+        """Of each sampled figure of `point` and `lifetime`, for this fleet."""
+        errors = pd.concat([self.point, self.lifetime]).filter(regex="_standard_error$")
+        return errors.rename(lambda key: key.removesuffix("_standard_error"))
+
+    @property
+    def error_by_source(self) -> pd.DataFrame:
+        """Of the whole answer, from the paths and from the weather years."""
+        errors = self.standard_errors.drop(columns="estimate")
+        return errors.set_axis([_label(*row) for row in errors.index])
+
     def samples_in(self, year: int) -> pd.Series:
         """One year's cost on each path. `year` is a label of `by_year`."""
         if year not in (years := self.by_year.index):
@@ -129,7 +147,7 @@ class JointResult(Result):
         return {name: table for name, table in tables.items() if len(table)}
 
     def _describe(self) -> dict[str, Any]:
-        settings, errors = self._settings, self.standard_errors
+        settings = self._settings
         costs = {"fleet": self.samples["cost"].to_numpy(), "risk_neutral": self._neutral}
         return {
             **settings.model_dump(
@@ -151,10 +169,7 @@ class JointResult(Result):
             "marginal_effects": {
                 name: _entry(row) for name, row in self.marginal_effects.iterrows()
             },
-            "error_by_source": {
-                source: grouped({_label(*row): x for row, x in errors[source].items()})
-                for source in ("monte_carlo", "weather_years")
-            },
+            "error_by_source": {key: grouped(each) for key, each in self.error_by_source.items()},
         }
 
 

@@ -14,7 +14,7 @@ from slcoe.analyses.lcoe.model import LcoeModel
 from slcoe.analyses.lcoe.sampling import Drawn
 from slcoe.analyses.lcoe.sensitivity import STEP, sensitivities
 from slcoe.analyses.lcoe.settings import MOST_KEPT
-from slcoe.analyses.result import Result, histogram, nested
+from slcoe.analyses.result import Result, histogram, nested, part_of
 from slcoe.core.arrays import Floats
 from slcoe.core.errors import InputError, suggest
 from slcoe.prices.simulate import Sampler
@@ -37,6 +37,14 @@ class LcoeResult(Result):
     _sampler: Sampler
     confidence: float
     _drawn: Drawn
+
+    expected = part_of("summary", "expected")
+    exact_std = part_of("summary", "exact_std")
+    mean = part_of("summary", "mean")
+    std = part_of("summary", "std")
+    value_at_risk = part_of("summary", "value_at_risk")
+    cvar = part_of("summary", "cvar")
+    cvard = part_of("summary", "cvard")
 
     def __post_init__(self) -> None:
         self._drawn.costs.flags.writeable = False

@@ -11,6 +11,7 @@ import pandas as pd
 
 from slcoe.analyses.mix.problem import OUTCOMES
 from slcoe.analyses.result import Result, by_technology, grouped, nested
+from slcoe.system.system import renewable_share
 
 _BINS = 30
 _GROUPS = {"technology": "technology_mw", "site": "capacity_mw"}
@@ -61,6 +62,11 @@ class MixResult(Result):
         return by_technology(self.sites)
 
     @property
+    def renewable_share(self) -> float:
+        """Of the load, after curtailment."""
+        return renewable_share(self.penetration * (1 - self.curtailed_share), 1.0)
+
+    @property
     def adequacy_cost(self) -> float:
         """What variability adds to the cost of the mean residual load (equation 17)."""
         return float(self.total_value[["variance_cost", "curtailment_effect"]].sum())
@@ -101,6 +107,7 @@ class MixResult(Result):
             "years": self.years,
             "synthetic": self.synthetic,
             **self._outcomes,
+            "renewable_share": self.renewable_share,
             "technology_mw": self.technology_mw,
             "capacity_mw": self.capacity_mw,
             "sites": nested(self.sites),

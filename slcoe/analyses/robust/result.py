@@ -85,6 +85,7 @@ class RobustResult(PlansResult[RobustPlan]):
                 **plan.outcomes,
                 **self.against_nominal.loc[name],
                 "capacity_mw": plan.capacity_mw,
+                "technology_mw": plan.technology_mw,
                 "units": nested(plan.units),
                 "stress_weeks": nested(plan.stress_weeks),
                 "held_out": None
