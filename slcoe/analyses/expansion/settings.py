@@ -144,7 +144,7 @@ def cautions(settings: ExpansionSettings, given: Assumptions) -> Iterator[str]:
     if years[-1] - years[0] >= len(years):
         first = (finance.start_year or finance.base_year or 0) + 1
         yield (
-            f"expansion plans {len(years)} consecutive years, from {first if first > 1 else 'year 1'}. "
-            f"The weather years {listed(years)} are only the weather that they get, and their "
-            "labels: no time passes in the gaps. To plan the years between, give them weather too."
+            f"expansion plans {len(years)} consecutive years, from year {first}. The weather years "
+            f"{listed(years)} are only the weather that they get, and their labels: no time passes "
+            "in the gaps. To plan the years between, give them weather too."
         )

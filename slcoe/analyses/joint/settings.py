@@ -158,7 +158,7 @@ def cautions(settings: JointSettings, given: Assumptions) -> Iterator[str]:
     assets = given.system(settings.kinds).assets if settings.capacity_mw else {}
     for name, capacity in (settings.capacity_mw or {}).items():
         if capacity > (cap := assets[name].max_mw) * (1 + 1e-9):
-            yield f"The given fleet breaks a cap: {name} has {capacity:g} MW, and a max_mw of {cap:g}."
+            yield f"The given fleet has {capacity:g} MW of {name}, above its max_mw of {cap:g}."
 
 
 def _carbon_is_unpaid(settings: JointSettings, given: Assumptions) -> bool:

@@ -168,7 +168,9 @@ class Operation:
 
     def _bar(self, values: Floats, where: Flags) -> None:
         charge, discharge = self._flows[:, where]
-        lesser = np.where(values[charge] >= values[discharge], discharge, charge)
+        lesser: Integers = np.asarray(
+            np.where(values[charge] >= values[discharge], discharge, charge)
+        )
         self._barred = np.union1d(self._barred, lesser)
         self._lp.set_bounds(lesser, 0, 0)
 
