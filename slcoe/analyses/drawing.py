@@ -1,7 +1,5 @@
 """Small helpers that every figure shares. They take Axes, and so need not load matplotlib."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial

@@ -1,7 +1,5 @@
 """The command line. Heavy libraries load inside the commands, so that `--help` is quick."""
 
-from __future__ import annotations
-
 import gc
 import json
 import sys

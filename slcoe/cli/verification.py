@@ -1,7 +1,5 @@
 """The papers' printed figures, recomputed through the public interface with no outside data."""
 
-from __future__ import annotations
-
 import tomllib
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
@@ -128,10 +126,8 @@ def _coal_and_gas() -> Iterator[Check]:
             for wind in (0, 0.4)
         }
         for (wind, measure), (table, shares, rates) in _PORTFOLIOS.items():
-            point, words = (
-                frontiers[wind][measure].to_dict()["minimum_risk"],
-                f"least {measure}, {wind:.0%} wind, {case}",
-            )
+            point = frontiers[wind][measure].to_dict()["minimum_risk"]
+            words = f"least {measure}, {wind:.0%} wind, {case}"
             yield Check(
                 _table(table),
                 f"Coal's share at {words}",

@@ -1,7 +1,5 @@
 """Work on a dask.distributed cluster. The runner hands it to `parallel`."""
 
-from __future__ import annotations
-
 import hashlib
 import logging
 import pickle

@@ -1,7 +1,5 @@
 """Clock readings from columns of whole numbers: years, months, days, hours and periods."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 
 import numpy as np

@@ -3,8 +3,6 @@
 Every word of a unit must be understood: one passed over could be a factor of a million.
 """
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """Technologies' costs from a table: the user's own, PyPSA's technology-data, or NREL's ATB."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Collection, Iterator
@@ -155,10 +153,8 @@ class CostTable:
                 self.ignored.add(name)
 
     def _atb(self, part: RawTable) -> Iterator[Entry]:
-        names, values = (
-            part.texts(part.find("core_metric_parameter")),
-            self._numbers(part, part.find("value")),
-        )
+        names = part.texts(part.find("core_metric_parameter"))
+        values = self._numbers(part, part.find("value"))
         editions = part.numbers(part.find("atb_year"))
         # CAPEX includes interest during construction, so it is taken as spent in one year.
         skipped = "OCC" if "CAPEX" in names else "CAPEX"

@@ -1,7 +1,5 @@
 """Calendar dates as text. Each distinct date is read once, and their order by the whole column."""
 
-from __future__ import annotations
-
 import datetime as dt
 import re
 from collections.abc import Sequence

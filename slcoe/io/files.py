@@ -1,7 +1,5 @@
 """From a path to bytes or text: archives opened, encodings undone, and sizes held in bounds."""
 
-from __future__ import annotations
-
 import codecs
 import gzip
 import io

@@ -1,7 +1,5 @@
 """Price histories from files, each under a name that suits a study."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field

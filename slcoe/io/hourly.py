@@ -1,7 +1,5 @@
 """From a series in its file's own step and unit to hourly MW or capacity factors."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator, Mapping
 

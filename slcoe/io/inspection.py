@@ -1,7 +1,5 @@
 """How one file is read, as `slcoe inspect` shows it."""
 
-from __future__ import annotations
-
 from pathlib import Path
 from typing import Any
 

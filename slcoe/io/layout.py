@@ -1,7 +1,5 @@
 """Where the data starts in a grid of cells, and what its columns are called."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 from collections.abc import Sequence

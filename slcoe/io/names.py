@@ -1,7 +1,5 @@
 """Column names: matching them whatever their spelling."""
 
-from __future__ import annotations
-
 import fnmatch
 import re
 import unicodedata

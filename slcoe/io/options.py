@@ -1,7 +1,5 @@
 """The settings that settle what a file leaves ambiguous. Most files need none of them."""
 
-from __future__ import annotations
-
 import codecs
 from typing import Annotated, Literal
 

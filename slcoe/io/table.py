@@ -169,10 +169,8 @@ class RawTable:
 
     def keep(self, rows: Flags) -> None:
         if not rows.all():
-            self.columns, self.lines = (
-                [cells.filter(rows) for cells in self.columns],
-                self.lines[rows],
-            )
+            self.columns = [cells.filter(rows) for cells in self.columns]
+            self.lines = self.lines[rows]
 
     def part(self, rows: Flags) -> RawTable:
         part = replace(self)

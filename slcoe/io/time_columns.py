@@ -248,12 +248,10 @@ def _from_numbers(
         text = [f"{value:.0f}{'01' * (digits == 6)}" for value in values]
         return _stamps(table, place, options, pa.array(text))
     if 10_000 < middle < 80_000:
-        seconds, utc, low, high = (
-            np.round((values - _SPREADSHEET_EPOCH) * 1440) * 60,
-            False,
-            1e4,
-            8e4,
-        )
+        seconds = np.round((values - _SPREADSHEET_EPOCH) * 1440) * 60
+        utc = False
+        low = 1e4
+        high = 8e4
     elif digits in (9, 10, 12, 13):
         scale = 1000 if digits > 10 else 1
         seconds, utc, low, high = np.round(values / scale), True, 1e8 * scale, 5e9 * scale

@@ -1,7 +1,5 @@
 """What a table's headings say about its times: which part each column is, and in what zone."""
 
-from __future__ import annotations
-
 import re
 
 from slcoe.core.errors import InputError

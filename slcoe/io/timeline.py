@@ -1,7 +1,5 @@
 """From clock readings to UTC, at the start of each interval, across clock changes."""
 
-from __future__ import annotations
-
 import calendar
 from dataclasses import dataclass
 

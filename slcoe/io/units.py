@@ -1,7 +1,5 @@
 """Units of power, energy and percent, as the headings of time series write them."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 

@@ -6,8 +6,6 @@ promise enough to matter (de Oliveira & Solodov 2016), so smooth functions take 
 kinked ones still end. Variables and values should be of order 1.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """A large sparse linear programme, written a block of variables or rows at a time."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any

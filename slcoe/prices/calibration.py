@@ -1,7 +1,5 @@
 """Fit price processes to history, and write them as the tables of a study."""
 
-from __future__ import annotations
-
 import itertools
 import json
 import math
@@ -134,10 +132,8 @@ def _correlations(fits: Mapping[str, FittedPrice], notes: list[str]) -> pd.DataF
             for fit in (fits[name] for name in pair)
         )
         value = float(first @ second / (math.sqrt((first @ first) * (second @ second)) or 1.0))
-        fisher, margin = (
-            np.arctanh(np.clip(value, -1 + 1e-12, 1 - 1e-12)),
-            1.96 / math.sqrt(len(years) - 4),
-        )
+        fisher = np.arctanh(np.clip(value, -1 + 1e-12, 1 - 1e-12))
+        margin = 1.96 / math.sqrt(len(years) - 4)
         rows[pair] = [round(value, 3), *np.tanh([fisher - margin, fisher + margin]), len(years)]
     names, matrix = list(fits), np.eye(len(fits))
     places = {pair: tuple(map(names.index, pair)) for pair in itertools.combinations(names, 2)}

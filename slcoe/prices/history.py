@@ -1,7 +1,5 @@
 """From a daily, monthly or yearly price history to the yearly averages that the model steps in."""
 
-from __future__ import annotations
-
 import numpy as np
 import pandas as pd
 

@@ -7,8 +7,6 @@ one, free of the level and the trend, which also removes most of the bias toward
 reversion that short histories have (Chen & Deo 2009).
 """
 
-from __future__ import annotations
-
 import functools
 from dataclasses import dataclass
 

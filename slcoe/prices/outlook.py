@@ -1,7 +1,5 @@
 """A study's prices over a span of operating years: their calendar, expected paths and law."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property

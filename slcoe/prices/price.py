@@ -1,7 +1,5 @@
 """The tables that describe a price, and how two prices move together."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import Annotated, ClassVar, Literal
 

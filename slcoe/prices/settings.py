@@ -1,7 +1,5 @@
 """The keys that every analysis on price paths shares."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from typing import Annotated, Literal

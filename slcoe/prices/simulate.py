@@ -1,7 +1,5 @@
 """Draw weighted sums of price factors: a process, a sampler and a pay-off, put together."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from functools import partial

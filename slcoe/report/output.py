@@ -1,7 +1,5 @@
 """Everything that a run writes, as bytes by path. No name from a study becomes a file's name."""
 
-from __future__ import annotations
-
 import base64
 import hashlib
 import json

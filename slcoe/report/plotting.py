@@ -1,7 +1,5 @@
 """The one place that makes matplotlib figures: for the report's files, and for `result.plot`."""
 
-from __future__ import annotations
-
 import contextlib
 import io
 import warnings

@@ -1,7 +1,5 @@
 """The sections of a report, in order, and the record of how its files were read."""
 
-from __future__ import annotations
-
 import json
 from collections.abc import Iterable, Iterator
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """Summaries and progress in the terminal. Users' text is never read as markup."""
 
-from __future__ import annotations
-
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext

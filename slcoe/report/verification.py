@@ -1,7 +1,5 @@
 """The papers' figures beside ours, as the terminal shows them."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 
 from slcoe.analyses.content import Data, Listing, Section, number
@@ -32,10 +30,8 @@ def sections(checks: Sequence[Data]) -> Iterator[Section]:
             notes,
             [Listing("", ["Quantity", "", "Published", "Computed", "Tolerance"], rows, 2)],
         )
-    failed, misprints = (
-        sum(not each["ok"] for each in checks),
-        sum(bool(each["misprint"]) for each in checks),
-    )
+    failed = sum(not each["ok"] for each in checks)
+    misprints = sum(bool(each["misprint"]) for each in checks)
     summary = (
         f"{len(checks) - failed} of {len(checks)} figures agree, {counted(misprints, 'misprint')} "
         "once corrected."

@@ -1,7 +1,5 @@
 """95% intervals for anything estimated from a handful of weather years."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

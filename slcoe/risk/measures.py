@@ -70,10 +70,8 @@ def tail_mean(threshold: float, excess: Any, tail: float) -> Any:
 
 def tail_values(costs: Floats, confidence: float) -> Floats:
     """A value for each cost, whose mean is the CVaR and errs as the CVaR does."""
-    edge, share = (
-        value_at_risk(costs.ravel(), confidence),
-        tail_size(costs.size, confidence) / costs.size,
-    )
+    edge = value_at_risk(costs.ravel(), confidence)
+    share = tail_size(costs.size, confidence) / costs.size
     return np.asarray(tail_mean(edge, np.maximum(costs - edge, 0), share))
 
 

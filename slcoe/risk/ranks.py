@@ -1,7 +1,5 @@
 """Exact order statistics of a large sample in two passes, with no sort of the whole."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 import numpy as np

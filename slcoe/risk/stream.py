@@ -225,10 +225,8 @@ def wins(costs: Floats) -> Floats:
         for other in range(len(costs)):
             tally = counts[one, other]
             for first in range(0, costs.shape[1] if one != other else 0, LANES):
-                mine, theirs = (
-                    costs[one, first : first + LANES],
-                    costs[other, first : first + LANES],
-                )
+                mine = costs[one, first : first + LANES]
+                theirs = costs[other, first : first + LANES]
                 for lane in range(len(mine)):
                     tally[lane] += mine[lane] < theirs[lane]
     return counts

@@ -1,7 +1,5 @@
 """The statistics of one sample of costs, each with its standard error."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """Bring a cost table's technologies into a study, in the study's own money."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from typing import Any
@@ -92,10 +90,8 @@ def merge_costs(
                 prices.setdefault(fuel, {}).update(price=listed_prices[fuel], unit="MWh")
         technologies[name] = keys | own
     if table.ignored:
-        parts, names = (
-            "columns" if table.layout == BY_ROW else "rows",
-            listed(sorted(table.ignored), most=40),
-        )
+        parts = "columns" if table.layout == BY_ROW else "rows"
+        names = listed(sorted(table.ignored), most=40)
         notes.append(f"{source.file}: these {parts} are not used: {names}.")
     warnings = as_written(table.table.warnings, source.file, table.table)
     return table.table.record(source.file, {}), warnings + notes

@@ -1,7 +1,5 @@
 """A study as TOML text or as a dictionary, before any check, and changes to it by dotted key."""
 
-from __future__ import annotations
-
 import copy
 import re
 import tomllib

@@ -1,7 +1,5 @@
 """The files that a study names: found, read once however many cases use them, and recorded."""
 
-from __future__ import annotations
-
 import glob
 import os
 from collections.abc import Callable, Sequence

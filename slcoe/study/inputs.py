@@ -1,7 +1,5 @@
 """From a study's document to the checked inputs of its analyses, with every file read."""
 
-from __future__ import annotations
-
 import contextlib
 import copy
 import itertools
@@ -78,10 +76,8 @@ def _add_costs(
     document: dict[str, Any], inputs: Inputs, files: Files, before: Findings
 ) -> Findings:
     """The tables may supply what was missing, so the checks start afresh."""
-    faults, unread = (
-        Findings(),
-        before.touches(("cost_tables",)) or before.touches(("finance", "base_year")),
-    )
+    faults = Findings()
+    unread = before.touches(("cost_tables",)) or before.touches(("finance", "base_year"))
     misshapen = any(
         len(key) < 3 and key[0] in ("technologies", "prices") for key in before.doubtful if key
     )

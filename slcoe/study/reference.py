@@ -1,7 +1,5 @@
 """The study file's keys, as a JSON Schema for editors and as a page of the manual."""
 
-from __future__ import annotations
-
 import json
 from collections.abc import Iterator
 from typing import Any

@@ -1,7 +1,5 @@
 """Run a study's analyses, once for the study as written and once for each case of its sweep."""
 
-from __future__ import annotations
-
 import hashlib
 import json
 from collections.abc import Iterator, Mapping, Sequence

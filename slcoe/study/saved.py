@@ -1,7 +1,5 @@
 """Read saved results back."""
 
-from __future__ import annotations
-
 import json
 from collections.abc import Callable
 from pathlib import Path

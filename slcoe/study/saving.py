@@ -5,8 +5,6 @@ aside, and then renamed into place while the old ones are kept. If that step fai
 process dies in it, the old ones are put back: at once, or at the start of the next save.
 """
 
-from __future__ import annotations
-
 import contextlib
 import json
 import os

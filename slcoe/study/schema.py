@@ -1,7 +1,5 @@
 """The study file: its tables, and the checks that span them."""
 
-from __future__ import annotations
-
 import functools
 from collections.abc import Iterator
 from typing import Any

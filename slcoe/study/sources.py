@@ -1,7 +1,5 @@
 """The tables of a study that name files: weather, price histories and cost tables."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal
 

@@ -1,7 +1,5 @@
 """A study that has passed its checks, with the cases of its sweep."""
 
-from __future__ import annotations
-
 import itertools
 import math
 import os

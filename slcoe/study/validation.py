@@ -1,7 +1,5 @@
 """Check a whole study at once: one mistake must not hide the next."""
 
-from __future__ import annotations
-
 import copy
 import typing
 from dataclasses import dataclass, field

@@ -290,10 +290,8 @@ def _joined(parts: list[pd.Series], pieces: list[_Piece]) -> pd.Series:
 
 
 def _overlap(series: Mapping[str, pd.Series], notes: list[str]) -> pd.DataFrame:
-    first, last = (
-        max(each.index[0] for each in series.values()),
-        min(each.index[-1] for each in series.values()),
-    )
+    first = max(each.index[0] for each in series.values())
+    last = min(each.index[-1] for each in series.values())
     spans = {
         f"{stamp(each.index[0])} to {stamp(each.index[-1])}": name
         for name, each in reversed(list(series.items()))

@@ -1,7 +1,5 @@
 """What every analysis of a study is given."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 

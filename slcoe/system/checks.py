@@ -1,7 +1,5 @@
 """What is wrong with a study's prices and technologies, taken together."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Collection, Iterator, Mapping
 

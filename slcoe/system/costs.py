@@ -4,8 +4,6 @@ Each is the constant real revenue, before tax, that just repays it. Running cost
 deducted from taxable income as they occur, so the tax rate cancels out of them.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """The parts of a system that are no technology: regions, lines between them, and electric cars."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from typing import Annotated

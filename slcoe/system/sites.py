@@ -1,7 +1,5 @@
 """The sites at which renewables can be built: each column that a technology's glob matches."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 

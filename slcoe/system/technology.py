@@ -1,7 +1,5 @@
 """A way of making electricity, as every analysis sees it."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import Annotated, ClassVar, Literal, get_args
 

@@ -1,7 +1,5 @@
 """The keys of `[weather]` that cut it into years."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import Annotated
 

@@ -1,7 +1,5 @@
 """The best step approximation of a load duration curve (Abdin & Zio 2018, equations 1 to 3)."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

@@ -4,8 +4,6 @@ The constants are tuned to French load and simulated regional output for 2012 to
 docs/weather.md compares the two.
 """
 
-from __future__ import annotations
-
 import numpy as np
 import pandas as pd
 

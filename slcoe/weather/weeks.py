@@ -1,7 +1,5 @@
 """Representative weeks: those whose duration curves best match (Abdin & Zio 2018, equation 4)."""
 
-from __future__ import annotations
-
 import itertools
 import math
 from dataclasses import dataclass

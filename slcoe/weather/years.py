@@ -1,7 +1,5 @@
 """Hourly load and capacity factors, cut into weather years."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 

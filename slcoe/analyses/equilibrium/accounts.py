@@ -1,7 +1,5 @@
 """The books of an equilibrium: costs, revenues, profits and the segments of the price."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cached_property
 

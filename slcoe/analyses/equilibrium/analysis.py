@@ -1,7 +1,5 @@
 """Clear the market, keep its books, and ask how surely each plant recovers its cost."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 

@@ -4,8 +4,6 @@ It is written for groups of hours, each standing for its mean. The chronological
 hour in each group. The others have the stretches of the net load's duration curve.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np
@@ -44,16 +42,12 @@ def clear(market: Market, groups: Integers, ways: Floats) -> Clearing:
     `ways` is hours × stores: 1 where a store may only charge, and -1 where it may only discharge.
     """
     system, unit, money = market.system, market.unit, market.lost_load / _MONEY
-    hours, in_order = (
-        np.bincount(groups, market.hours).astype(float),
-        market.storage_model == "chronological",
-    )
+    hours = np.bincount(groups, market.hours).astype(float)
+    in_order = market.storage_model == "chronological"
     sums = np.column_stack([np.bincount(groups, market.hours * each) for each in market.series.T])
-    means, pools, toll = (
-        sums / hours[:, None],
-        len(system.pools),
-        in_order * _TOLL * market.lost_load,
-    )
+    means = sums / hours[:, None]
+    pools = len(system.pools)
+    toll = in_order * _TOLL * market.lost_load
     programme, zeros, costs = Programme(), np.zeros(len(hours)), hours / money
     fleet = programme.variables(system.annual_cost_per_mw / money, *np.divide(market.bounds, unit))
     first = pools if market.has_free_surplus else 0  # the sources before it are not dispatched

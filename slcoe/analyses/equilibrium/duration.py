@@ -8,8 +8,6 @@ those of the full programme. An hour that lies on a breakpoint is a group of its
 price is the one that makes profits exactly zero.
 """
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

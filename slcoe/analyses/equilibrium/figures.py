@@ -1,7 +1,5 @@
 """The report's section on the market's equilibrium: its figures."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from slcoe.analyses.content import PALETTE, Data, Style, power_unit
@@ -80,10 +78,8 @@ def curves(canvas: Canvas, data: Data, style: Style) -> None:
 
 
 def recovery(canvas: Canvas, data: Data, style: Style) -> None:
-    ax, rows = (
-        canvas.subplots(),
-        {name: row for name, row in data["cost_recovery"].items() if row["fixed_cost"] > 0},
-    )
+    ax = canvas.subplots()
+    rows = {name: row for name, row in data["cost_recovery"].items() if row["fixed_cost"] > 0}
     for place, (name, row) in enumerate(rows.items()):
         at = {rank: value / row["fixed_cost"] for rank, value in row["percentiles"].items()}
         ax.hlines(place, at["5"], at["95"], color=style.colour(name), linewidth=2)

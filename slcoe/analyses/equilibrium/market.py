@@ -37,10 +37,8 @@ class Market:
     @classmethod
     def of(cls, system: System, weather: Weather, costs: Floats, lost_load: float) -> Market:
         series = np.column_stack([system.profiles(weather).T, weather.load]).astype(float)
-        hours, months = (
-            HOURS_PER_YEAR * weather.hour_weights,
-            weather.load.index.month.to_numpy() - 1,
-        )
+        hours = HOURS_PER_YEAR * weather.hour_weights
+        months = weather.load.index.month.to_numpy() - 1
         return cls(system, series, hours, months, costs, lost_load)
 
     @cached_property

@@ -5,8 +5,6 @@ draw of prices. For one ranking, a year's profits are linear in the steps of the
 the hours are visited once for each ranking that occurs, and never for each draw.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -57,10 +55,8 @@ class Recovery:
         rankings = pd.DataFrame(system.merit_order(costs)).assign(all=0)
         margins = np.zeros((len(costs), len(self.bounds) - 1, len(holdings)))
         per_mw = np.ones((len(market.hours), len(system.assets)))
-        per_mw[:, market.sites], per_mw[:, market.storage] = (
-            market.series[:, :-1],
-            self._flow_per_mw,
-        )
+        per_mw[:, market.sites] = market.series[:, :-1]
+        per_mw[:, market.storage] = self._flow_per_mw
         for draws in rankings.groupby(list(rankings)).indices.values():
             order = system.merit_order(costs[draws[0]])
             steps = np.diff(costs[draws][:, order], axis=1, prepend=0, append=market.lost_load)
@@ -99,10 +95,8 @@ class Recovery:
 
     @cached_property
     def _flow_per_mw(self) -> Floats:
-        found, power = (
-            self.accounts.clearing,
-            self.accounts.clearing.fleet[self.accounts.market.storage],
-        )
+        found = self.accounts.clearing
+        power = self.accounts.clearing.fleet[self.accounts.market.storage]
         flows = self.flow[:, None] if len(power) == 1 else found.to_load[found.groups]
         return np.asarray(flows / np.where(power > 0, power, np.inf))
 

@@ -1,7 +1,5 @@
 """The report's section on the market's equilibrium: what it says."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from slcoe.analyses.content import (

@@ -1,7 +1,5 @@
 """The `[equilibrium]` table, and what the analysis needs from the rest of a study."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import Annotated, Literal
 

@@ -1,7 +1,5 @@
 """The market solved again: under other storage models, without a technology, and on other years."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from functools import partial
 

@@ -1,7 +1,5 @@
 """Plan with each planner, operate the plans, and measure them."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 

@@ -1,7 +1,5 @@
 """The report's section on expansion planning: its figures."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np
@@ -55,10 +53,8 @@ def week(canvas: Canvas, data: Data, style: Style) -> None:
         panels(canvas, len(data["plans"]), 1, sharex=True, sharey=True), data["plans"], strict=True
     ):
         found = data[name]["week"]
-        (scale, unit), hours = (
-            power_unit(max(found["load_mw"])),
-            np.arange(len(found["load_mw"]) + 1),
-        )
+        scale, unit = power_unit(max(found["load_mw"]))
+        hours = np.arange(len(found["load_mw"]) + 1)
         layers: dict[str, Any] = {
             key: (found["output_mw"][key], {"color": style.colour(key)})
             for key in data["merit_order"]
@@ -97,10 +93,8 @@ def flexibility(canvas: Canvas, data: Data, style: Style) -> None:
     ]
     handles, width = {}, 0.8 / len(runs)
     for place, (name, run, alpha) in enumerate(runs):
-        look, shift = (
-            {"color": PALETTE[9 if name == "commitment" else 8], "alpha": alpha},
-            (place + 0.5) * width - 0.4,
-        )
+        look = {"color": PALETTE[9 if name == "commitment" else 8], "alpha": alpha}
+        shift = (place + 0.5) * width - 0.4
         handles[name + ", every week" * (alpha < 1)] = left.bar(
             np.arange(2) + shift, [run["irre_up"], run["irre_down"]], width, **look
         )

@@ -1,7 +1,5 @@
 """How well a schedule can follow the net load: IRRE and EFS (Abdin & Zio 2018, section 2.4)."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -56,10 +54,8 @@ def flexibility(
             f"net_load has the shape {np.shape(net_load)}. Give two or more hours, or weeks × "
             "hours."
         )
-    ramps, shares = (
-        np.diff(net),
-        finite_numbers(np.ones(len(net)) if weights is None else weights, "weights"),
-    )
+    ramps = np.diff(net)
+    shares = finite_numbers(np.ones(len(net)) if weights is None else weights, "weights")
     if shares.shape != (len(net),) or shares.min() <= 0:
         raise InputError(f"weights must be {len(net)} numbers above 0: one for each week.")
     counts = np.repeat(shares / shares.mean(), ramps.shape[1])
@@ -86,10 +82,8 @@ def flexibility(
 def _shortfall(ramps: Floats, room: Floats, counts: Floats, confidence: float) -> Shortfall:
     order, is_rise = np.argsort(room), ramps > 0
     below = np.append(0, np.cumsum(counts[order])) / len(room)
-    count, rises = (
-        float(counts[is_rise] @ below[np.searchsorted(room[order], ramps[is_rise])]),
-        float(counts[is_rise].sum()),
-    )
+    count = float(counts[is_rise] @ below[np.searchsorted(room[order], ramps[is_rise])])
+    rises = float(counts[is_rise].sum())
     losses, size = np.maximum(ramps - room, 0), math.ceil(tail_size(len(room), confidence))
     order = np.argsort(-losses)
     in_tail = np.diff(np.minimum(np.cumsum(counts[order]), size), prepend=0)
@@ -119,10 +113,8 @@ def room_to_move(system: Grid, fleet: Floats, schedule: Schedule) -> Sequence[Fl
     for place, (asset, power) in enumerate(zip(system.stores.values(), stores, strict=True)):
         net, stored = schedule.discharge[place] - schedule.charge[place], schedule.stored[place]
         store, energy = asset.store, power * (asset.store.duration_hours or 0.0)
-        power, usable = (
-            power * asset.availability,
-            store.one_way * (stored - store.min_state_of_charge * energy),
-        )
+        power = power * asset.availability
+        usable = store.one_way * (stored - store.min_state_of_charge * energy)
         up += np.maximum(np.minimum(power, usable) - net, 0)
         room = store.can_charge * np.minimum(power, (energy - stored) / store.one_way)
         down += np.maximum(net + room, 0)

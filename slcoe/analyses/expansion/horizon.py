@@ -1,7 +1,5 @@
 """A study as a planning problem. Planning years follow each other, each with a weather year."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property

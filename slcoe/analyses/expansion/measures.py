@@ -1,7 +1,5 @@
 """What a plan's schedules add up to. `schedules` is always a list of weeks for each year."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

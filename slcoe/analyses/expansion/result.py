@@ -1,7 +1,5 @@
 """What the `expansion` analysis found."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Any, ClassVar
 

@@ -1,7 +1,5 @@
 """Trace a system's frontiers, and pick from them the portfolios that the study asks about."""
 
-from __future__ import annotations
-
 import functools
 from collections.abc import Iterator
 

@@ -92,10 +92,8 @@ class Paths:
             errors: Floats = np.zeros(len(values))
         else:
             by_source = deviations(model.sample_by_source(self.sampler, self.count, weights))
-            parts, total = (
-                np.vstack([weights[:, None] * self.spreads, by_source]),
-                weights @ self.spreads,
-            )
+            parts = np.vstack([weights[:, None] * self.spreads, by_source])
+            total = weights @ self.spreads
             values = parts @ measure.gradient(total)
             batches = (slice(batch, None, BATCHES) for batch in range(BATCHES))
             repeats = [deviations(parts[:, at]) @ measure.gradient(total[at]) for at in batches]

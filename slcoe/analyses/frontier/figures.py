@@ -1,7 +1,5 @@
 """The report's section on efficient portfolios: its figures."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any
 

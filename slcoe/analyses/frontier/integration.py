@@ -4,8 +4,6 @@ Renewable output displaces dispatchable output, but the idled plant must still b
 less whatever the renewables' capacity value allows to be retired.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property

@@ -1,7 +1,5 @@
 """What the `frontier` analysis found."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar

@@ -1,7 +1,5 @@
 """The report's section on efficient portfolios: what it says."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from functools import partial
 

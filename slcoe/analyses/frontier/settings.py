@@ -1,7 +1,5 @@
 """The `[frontier]` table, and its checks against the study's technologies."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterator
 from typing import Annotated
 

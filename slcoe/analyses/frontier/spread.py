@@ -1,7 +1,5 @@
 """Least standard deviation or upper semi-deviation, as a cone programme in cvxpy."""
 
-from __future__ import annotations
-
 import cvxpy as cp
 import numpy as np
 from scipy.optimize import brentq

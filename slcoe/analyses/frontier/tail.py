@@ -8,8 +8,6 @@ left free. Samples that the answer puts on the wrong side are freed too, and the
 programme is solved again, until none is left and the answer is the full programme's.
 """
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

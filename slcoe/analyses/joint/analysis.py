@@ -1,7 +1,5 @@
 """Choose the fleet, trace the frontier around it, and explain its risk."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 

@@ -1,7 +1,5 @@
 """What a given fleet costs over the scenarios, and why that varies."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cached_property
 

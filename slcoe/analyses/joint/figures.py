@@ -1,7 +1,5 @@
 """The report's section on joint risk: its figures."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from slcoe.analyses.content import PALETTE, Data, Style, power_unit

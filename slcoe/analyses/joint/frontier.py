@@ -1,7 +1,5 @@
 """Fleets side by side: their cost and risk on the study's paths, and again on fresh ones."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -60,10 +58,8 @@ def hedge(cost: Amounts, other: Amounts) -> dict[str, float]:
     changes = {"premium": premium, "risk_removed": removed, "saving_in_tail": removed - premium}
     row = {}
     for name, values in changes.items():
-        row[name], row[f"{name}_standard_error"] = (
-            float(values.mean()),
-            standard_error(values, cost.replicates),
-        )
+        row[name] = float(values.mean())
+        row[f"{name}_standard_error"] = standard_error(values, cost.replicates)
     ratio = error = np.nan
     if row["risk_removed"] > 1e-6 * abs(other.averaged.mean()):
         ratio = row["premium"] / row["risk_removed"]

@@ -122,10 +122,8 @@ class Problem:
 
     def _excess(self, fleet: Floats) -> tuple[float, Floats]:
         """Over `most_unmet`, and its slopes."""
-        found, load = (
-            self.hours.unmet(fleet, self.hours.all_sites),
-            self.hours.load_mwh[self.years].sum(),
-        )
+        found = self.hours.unmet(fleet, self.hours.all_sites)
+        load = self.hours.load_mwh[self.years].sum()
         excess = found.values[self.years].sum() / load - (self.most_unmet or 0.0)
         return float(excess), found.slopes[self.years, 0].sum(axis=0) / load
 

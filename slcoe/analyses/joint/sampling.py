@@ -1,7 +1,5 @@
 """An answer's two errors, apart: from drawing paths, and from having few weather years."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 

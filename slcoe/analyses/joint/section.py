@@ -1,7 +1,5 @@
 """The report's section on joint risk: what it says. It leads with the decision."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from functools import reduce
 from operator import getitem
@@ -150,10 +148,8 @@ _OUTCOMES = ("Mean cost", "CVaRD", "CVaRD on fresh paths", "Load met by renewabl
 
 def _decision(data: Data, style: Style) -> Listing:
     fleets = dict(zip(("This fleet", "Cheapest fleet"), [data, *data["frontier"]], strict=False))
-    (scale, unit), (size, power) = (
-        style.yearly(data["mean"]),
-        power_unit(max(data["technology_mw"].values())),
-    )
+    scale, unit = style.yearly(data["mean"])
+    size, power = power_unit(max(data["technology_mw"].values()))
     rows = [
         [
             f"{name}, {power}",

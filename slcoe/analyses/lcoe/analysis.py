@@ -1,7 +1,5 @@
 """Sample each technology's LCOE, summarise it, and say when the paths are too few."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 
 from slcoe.analyses.call import assume, call

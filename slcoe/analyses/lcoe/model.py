@@ -1,7 +1,5 @@
 """Each technology's LCOE as a linear function of the price factors, with its exact moments."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property

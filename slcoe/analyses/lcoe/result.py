@@ -1,7 +1,5 @@
 """What the `lcoe` analysis found."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property

@@ -1,7 +1,5 @@
 """Draw the LCOE's paths: all at once, or as a stream if they are too many to keep."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -63,10 +61,8 @@ def draw(model: LcoeModel, sampler: Sampler, settings: LcoeSettings) -> Drawn:
 def _drawings(
     model: LcoeModel, sampler: Sampler, confidence: float, sizes: Sequence[int], reach: float
 ) -> Iterator[Drawn]:
-    count, summary = (
-        len(model.technologies),
-        partial(summarise, confidence=confidence, replicates=sampler.replicates),
-    )
+    count = len(model.technologies)
+    summary = partial(summarise, confidence=confidence, replicates=sampler.replicates)
     costs: Floats = np.empty((count, 0))
     for size in (each for each in sizes if each * count <= MOST_KEPT):
         added = model.sample(
@@ -77,10 +73,8 @@ def _drawings(
     if not (sizes := [each for each in sizes if each * count > MOST_KEPT]):
         return
     done = min(_FIRST_PATHS, _power_of_two(MOST_KEPT // count))
-    costs, step = (
-        model.sample(sampler, done),
-        min(max(_power_of_two(_COSTS_PER_BLOCK // count), 2**13), done),
-    )
+    costs = model.sample(sampler, done)
+    step = min(max(_power_of_two(_COSTS_PER_BLOCK // count), 2**13), done)
     streams = {
         at: Stream.begun(costs[at], confidence, reach)
         for at in np.flatnonzero(np.diag(model.covariance) > 0).tolist()

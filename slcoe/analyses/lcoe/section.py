@@ -1,7 +1,5 @@
 """The report's section on each technology's LCOE."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from functools import partial
 

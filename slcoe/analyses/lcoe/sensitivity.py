@@ -1,7 +1,5 @@
 """How the expected LCOE and its std move when one input at a time is raised or lowered."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """Find the best mix, explain it, and measure its sampling error."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 

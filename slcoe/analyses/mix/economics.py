@@ -3,8 +3,6 @@
 All of it is worked out afresh from the hours, so it also checks the solver.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np
@@ -35,10 +33,8 @@ def economics(weather: Weather, problem: MixProblem, best: Solutions, alpha: flo
     """The economics of an optimal mix. Raises `SolverError` if it breaks Theorem 1."""
     weights, load = weather.hour_weights, weather.load.to_numpy(dtype=float)
     capacity, running = best.capacity[0], problem.running_cost
-    output, (dispatch, spent, price) = (
-        capacity @ problem.profiles,
-        problem.hourly(capacity, alpha, best.blur),
-    )
+    output = capacity @ problem.profiles
+    dispatch, spent, price = problem.hourly(capacity, alpha, best.blur)
     residual, used, mean_price = load - output, load - dispatch, weights @ price
 
     margin = np.zeros(len(capacity))  # per MW, over its running costs

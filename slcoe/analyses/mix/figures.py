@@ -1,7 +1,5 @@
 """The report's section on the renewable mix: its figures."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from slcoe.analyses.content import PALETTE, Data, Style, power_unit
@@ -98,10 +96,8 @@ def value(canvas: Canvas, data: Data, style: Style) -> None:
     curves, total, marginal = data["duration_curves"], data["total_value"], data["marginal_value"]
     axes = canvas.subplot_mosaic([["curves", "total"], ["curves", "marginal"]])
     ax, (scale, unit) = axes["curves"], power_unit(curves["load_mw"][0])
-    hours, residual = (
-        100 * np.array(curves["share_of_hours"]),
-        np.array(curves["residual_load_mw"]) / scale,
-    )
+    hours = 100 * np.array(curves["share_of_hours"])
+    residual = np.array(curves["residual_load_mw"]) / scale
     handles = {
         "load": ax.plot(hours, np.array(curves["load_mw"]) / scale, color=INK)[0],
         "residual load": ax.plot(hours, residual, color=PALETTE[0])[0],

@@ -44,10 +44,8 @@ class MixProblem:
         self._series, self.bounds, self.unit, self.system = series, bounds, unit, system
         self.annual_cost = system.annual_cost_per_mw
         self.existing, self.cap = system.existing_mw, system.max_mw
-        self.running_cost, self._plain = (
-            system.each("running_cost_per_mwh"),
-            Hinges(series, bounds, np.ones(1)),
-        )
+        self.running_cost = system.each("running_cost_per_mwh")
+        self._plain = Hinges(series, bounds, np.ones(1))
         self.years, self.profiles, self.load = len(bounds) - 1, series[:-2], series[-2] * unit
 
     @classmethod
@@ -168,10 +166,8 @@ class MixProblem:
 
     def _yearly(self, capacity: Floats, alphas: Floats | float) -> Floats:
         """Mean dispatchable output, running cost and price: 3 × rows of `capacity` × years."""
-        found, alphas = (
-            np.empty((3, len(capacity), self.years)),
-            np.broadcast_to(alphas, len(capacity)),
-        )
+        found = np.empty((3, len(capacity), self.years))
+        alphas = np.broadcast_to(alphas, len(capacity))
         if self.running_cost.any():
             for row, (mix, alpha) in enumerate(zip(capacity, alphas, strict=True)):
                 output, running, price = self.hourly(mix, alpha)
@@ -199,10 +195,8 @@ class MixProblem:
     ) -> tuple[Floats, Floats]:
         scales = 1 / (np.broadcast_to(alphas, len(weights)) * HOURS_PER_YEAR * self.unit)
         fixed_costs, weights = np.outer(scales, self.annual_cost), np.ascontiguousarray(weights)
-        mixes, moments = (
-            np.empty(fixed_costs.shape),
-            np.empty((len(weights), len(anchor.series) - len(self.cap))),
-        )
+        mixes = np.empty(fixed_costs.shape)
+        moments = np.empty((len(weights), len(anchor.series) - len(self.cap)))
         bounds = self.existing / self.unit, self.cap / self.unit
         if not solve_each(anchor, weights, fixed_costs, *bounds, chained, mixes, moments):
             raise SolverError(
@@ -222,10 +216,8 @@ class MixProblem:
     ) -> Solutions:
         moments, lowest = np.maximum(moments.T, 0) * self.unit, min(self.running_cost.min(), 0.0)
         load = self.unit * weights @ self._plain.all_hours[:, -1, -2]
-        cost, price = (
-            lowest * load + alphas * self.unit * moments[0],
-            lowest + 2 * alphas * moments[1],
-        )
+        cost = lowest * load + alphas * self.unit * moments[0]
+        price = lowest + 2 * alphas * moments[1]
         return self._with_outcomes(self._megawatts(mixes), weights, moments[-1], cost, price)
 
     def _with_outcomes(

@@ -1,7 +1,5 @@
 """What having only a few weather years does to the answer, and how many would be enough."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -3,8 +3,6 @@
 Both see only mean load and mean output, so sites enter in order of LCOE.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from slcoe.analyses.mix.problem import MixProblem

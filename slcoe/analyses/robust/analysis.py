@@ -1,7 +1,5 @@
 """Plan for typical weeks, for high load too, and for every stress; then try each plan on all."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -47,10 +45,8 @@ def robust_plan(
 
 
 def analyse(given: Assumptions, settings: RobustSettings) -> RobustResult:
-    weather, lines = (
-        given.weather,
-        {name: each.asset(name) for name, each in settings.lines.items()},
-    )
+    weather = given.weather
+    lines = {name: each.asset(name) for name, each in settings.lines.items()}
     whole = System(
         {**given.system().assets, **lines}, (*settings.regions,) or (None,), settings.vehicles
     )

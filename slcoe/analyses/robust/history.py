@@ -1,7 +1,5 @@
 """The weather as `robust` sees it: planning years at one level of load, and held-out years."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -129,10 +127,8 @@ class History:
 
     def every_week(self, site_mw: Floats) -> tuple[Integers, Floats]:
         """The start and the residual load of the weeks that begin on each planning day."""
-        starts, residual = (
-            self.starts(self.settings.week_hours),
-            self.components[0] - site_mw @ self.profiles,
-        )
+        starts = self.starts(self.settings.week_hours)
+        residual = self.components[0] - site_mw @ self.profiles
         return starts, residual[starts[:, None] + np.arange(self.settings.week_hours)]
 
     @cached_property

@@ -3,8 +3,6 @@
 The greedy algorithms of Cayet & Farnoosh (2021) can miss these; dynamic programming cannot.
 """
 
-from __future__ import annotations
-
 from numbers import Integral
 from typing import get_args
 

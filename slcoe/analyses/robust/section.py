@@ -1,7 +1,5 @@
 """The report's section on robust plans: what it says."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from slcoe.analyses.content import (
@@ -94,10 +92,8 @@ def _findings(data: Data, style: Style) -> Iterator[str]:
 
 def _plans(data: Data, style: Style) -> Listing:
     plans = [data[name] for name in data["plans"]]
-    (scale, unit), (size, money) = (
-        power_unit(max(plans[-1]["capacity_mw"].values())),
-        style.yearly(plans[0]["total_cost"]),
-    )
+    scale, unit = power_unit(max(plans[-1]["capacity_mw"].values()))
+    size, money = style.yearly(plans[0]["total_cost"])
     rows = [
         [f"{name}, {unit}", *(fixed(plan["capacity_mw"][name] / scale, 2) for plan in plans)]
         for name in plans[0]["capacity_mw"]

@@ -1,7 +1,5 @@
 """The weeks that a plan must survive (Cayet & Farnoosh 2021, equations 40 to 42)."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property

@@ -1,7 +1,5 @@
 """Try a plan on stress weeks and on years that it has not seen, and tabulate the weeks."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -23,11 +21,9 @@ from slcoe.dispatch.commitment.weeks import Block, Grid, Schedule, Week
 
 def outcomes(plan: Plan, history: History) -> pd.Series:
     """For a year, as the plan's own weeks stand for it; `typical_cost` is on the typical weeks."""
-    system, fleet, fixed = (
-        plan.investment.system,
-        plan.fleets[0],
-        plan.investment.cost(plan.ordered),
-    )
+    system = plan.investment.system
+    fleet = plan.fleets[0]
+    fixed = plan.investment.cost(plan.ordered)
     costs = {
         "total_cost": plan.cost,
         "lower_bound": min(plan.bound, plan.cost),
@@ -77,11 +73,9 @@ def on_held_out_years(plan: Plan, history: History) -> tuple[pd.DataFrame | None
     """Every week of each year, and of the mean year."""
     if not history.held_out:
         return None, None
-    system, fleet, fixed = (
-        plan.investment.system,
-        plan.fleets[0],
-        plan.investment.cost(plan.ordered),
-    )
+    system = plan.investment.system
+    fleet = plan.fleets[0]
+    fixed = plan.investment.cost(plan.ordered)
     runs = operate_weeks(
         system,
         [(fleet, weeks) for weeks in history.held_out.values()],
@@ -107,11 +101,9 @@ def against_history(stresses: Sequence[Stress], history: History, site_mw: Float
     past, rows = history.every_week(site_mw)[1], []
     for each in stresses:
         residual = each.week.load.sum(axis=0) - site_mw @ each.week.profiles
-        own, others, sign = (
-            severity(residual, each.goal),
-            severity(past, each.goal),
-            -1 if each.goal == "lowest" else 1,
-        )
+        own = severity(residual, each.goal)
+        others = severity(past, each.goal)
+        sign = -1 if each.goal == "lowest" else 1
         rows.append(
             {
                 "goal": each.goal,

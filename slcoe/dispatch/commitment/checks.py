@@ -1,7 +1,5 @@
 """Check finished schedules against the physics, in MW, with none of the programme's code."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -42,11 +40,9 @@ def _excesses(system: Grid, fleet: Floats, schedule: Schedule) -> Iterator[Exces
         size, hours = plant.unit_mw or 1.0, range(week.hours)
         least, most = plant.min_output_share * size, plant.availability * size
         ramp, change = plant.ramp_share_per_hour * size, on - np.roll(on, 1)
-        starts, stops, rise = (
-            np.maximum(change, 0),
-            np.maximum(-change, 0),
-            output - np.roll(output, 1),
-        )
+        starts = np.maximum(change, 0)
+        stops = np.maximum(-change, 0)
+        rise = output - np.roll(output, 1)
         started = sum(np.roll(starts, back) for back in hours[: plant.min_up_hours])
         stopped = sum(np.roll(stops, back) for back in hours[: plant.min_down_hours])
         yield f"the whole units of {name}", np.abs(on - np.round(on)) * (plant.unit_mw or 0.0)
@@ -102,10 +98,8 @@ def _storage_excesses(system: Grid, capacities: Floats, schedule: Schedule) -> I
             inflow, barred = week.inflow_mw(store), none if store.store.can_charge else charge
         else:
             cars = system.vehicles[name]
-            power, energy = (
-                cars.count * cars.charger_kw / 1000,
-                cars.count * cars.battery_kwh / 1000,
-            )
+            power = cars.count * cars.charger_kw / 1000
+            energy = cars.count * cars.battery_kwh / 1000
             drain, barred = week.drain_mwh(cars), none if cars.feeds_grid else discharge
         yield f"the rule that {name} goes one way in an hour", np.minimum(charge, discharge)
         one_way = holder.store.one_way

@@ -4,8 +4,6 @@ Each block's cost is convex in its year's fleet, so every solve gives a plane be
 cost over those planes is a lower bound on the cost of every plan with whole units.
 """
 
-from __future__ import annotations
-
 import time
 from collections.abc import Sequence
 

@@ -103,11 +103,9 @@ class WeekModel:
     def _add_plant(self, programme: Programme, place: int, plant: Asset, capacity: int) -> None:
         on, starts, excess = self.on[place], self.starts[place], self.excess[place]
         size, zeros, before = _sizes(self.system)[place], np.zeros(len(on)), np.roll(on, 1)
-        least, most, ramp = (
-            plant.min_output_share,
-            plant.availability,
-            plant.ramp_share_per_hour,
-        )
+        least = plant.min_output_share
+        most = plant.availability
+        ramp = plant.ramp_share_per_hour
         up, down = stretches(plant, len(on))
 
         def recent(hours: int) -> Integers:

@@ -147,10 +147,8 @@ class Operation:
         shed = np.concatenate([model.shed.ravel() for model in self._models])
         trial: Trial | None = trial_of(self._lp, breaches)
         for place in sorted(self._whole, key=lambda place: -(plants[place].unit_mw or 0)):
-            units, share = (
-                round(built[place] / (plants[place].unit_mw or 1)),
-                tolerance / len(self._whole),
-            )
+            units = round(built[place] / (plants[place].unit_mw or 1))
+            share = tolerance / len(self._whole)
             rounder = Rounder(
                 self._lp, breaches, shed, self._on[place], plants[place], units, share
             )

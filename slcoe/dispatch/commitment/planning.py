@@ -8,8 +8,6 @@ The steps grow dearer, and each is taken only if the gap is still too wide:
 4. Branch and bound takes the whole programme, starting from the best plan.
 """
 
-from __future__ import annotations
-
 import time
 from collections.abc import Sequence
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """Whole units from a solved programme in which they are divisible, one plant at a time."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Run the weeks of fleets that are given. Each task stands alone, so a cluster may take it."""
 
-from __future__ import annotations
-
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace

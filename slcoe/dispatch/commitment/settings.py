@@ -1,7 +1,5 @@
 """The keys that the analyses with unit commitment share, and what they need of technologies."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from typing import Annotated

@@ -1,7 +1,5 @@
 """Investment on load steps, with no chronology: Abdin & Zio (2018), A.1 to A.12, as corrected."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 

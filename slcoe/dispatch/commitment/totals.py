@@ -1,7 +1,5 @@
 """What weeks of operation add up to, each weighted for the time that it stands for."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Sequence
 
