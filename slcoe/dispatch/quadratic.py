@@ -24,7 +24,7 @@ def dispatched(left: Floats, costs: Floats, alpha: float) -> Floats:
     output = np.maximum(left[-1], 0)
     for before, cost in zip(left, costs, strict=False):
         if cost > 0:
-            np.maximum(output, np.minimum(before, cost / (2 * alpha)), output)
+            np.maximum(output, np.minimum(before, cost / (2 * alpha)), out=output)
     return np.asarray(output)
 
 

@@ -90,5 +90,5 @@ def _drawn(figure: Figure, look: dict[Any, Any]) -> tuple[dict[str, bytes], set[
             files[ending] = stream.getvalue()
         missing = {ord(sign) for each in canvas.findobj(Text) for sign in each.get_text()}
         for family in mpl.rcParams["font.family"]:
-            missing -= FT2Font(findfont(FontProperties([family]))).get_charmap().keys()
+            missing -= FT2Font(findfont(FontProperties(family=[family]))).get_charmap().keys()
     return files, missing - {ord("\n")}

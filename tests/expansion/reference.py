@@ -68,14 +68,8 @@ def whole_milp(
             x += sum(
                 q[name][at] for at in range(years) if y - lag - keys["life_years"] < at <= y - lag
             )
-            yearly += (
-                1000
-                * size
-                * (
-                    keys["overnight_cost_per_kw"] * q[name][y]
-                    + keys.get("fixed_om_per_kw_year", 0) * x
-                )
-            )
+            cost += 1000 * size * keys["overnight_cost_per_kw"] * q[name][y] / (1 + rate) ** y
+            yearly += 1000 * size * keys.get("fixed_om_per_kw_year", 0) * x
             p = cp.Variable(hours, nonneg=True)
             supply, nameplate = supply + p, nameplate + size * x
             if name == "wind":

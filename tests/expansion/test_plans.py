@@ -126,7 +126,9 @@ def test_the_screening_plan_equals_the_programme_on_steps(case):
     assert found.outcomes["planned_cost"] == pytest.approx(
         whole_milp(loads, *case[1:3], **case[3], steps=True), rel=1e-6
     )
-    assert found.total_cost >= found.outcomes["lower_bound"]
+    # No way to run its fleet beats the best plan that has no quota and no cap either.
+    free = case[3] | {"share": 0, "co2": None}
+    assert found.total_cost >= whole_milp(loads, *case[1:3], **free) * (1 - 1e-7)
 
 
 def test_annuities_follow_the_textbook_and_costs_the_expected_prices():
@@ -165,18 +167,18 @@ def test_energy_lost_in_a_store_does_not_count_towards_the_quota():
     assert found.outcomes["renewable_share"] == pytest.approx(1)
 
 
-def test_a_plan_that_comes_too_late_and_a_credit_without_end_are_explained():
+def test_a_plan_that_comes_too_late_is_explained():
     late = plan([[100, 100]], None, {"gas": unit(50, 100, 10, construction_years=3)}, **FREE_MONEY)
     assert any(
         "100% of the load unserved in 2001. Given construction" in each for each in late.warnings
     )
-    with pytest.raises(slcoe.InputError, match="Add max_mw"):
-        plan(
-            [[100, 100]],
-            [[1, 0]],
-            {"wind": WIND | {"production_tax_credit_per_mwh": 9}},
-            finance={"wacc_nominal": 0},
-        )
+
+
+def test_a_credit_above_the_cost_builds_no_more_than_the_load_can_use():
+    wind = WIND | {"annual_cost_per_kw": 1, "production_tax_credit_per_mwh": 9}
+    found = plan([[100, 100]], [[1, 0]], {"wind": wind}, **FREE_MONEY)["commitment"]
+    assert found.capacity_mw["wind"] == 100
+    assert found.total_cost == pytest.approx(1e5 + 438_000 * (LOST_LOAD - 9))
 
 
 def test_a_budget_spreads_the_building_over_the_years():

@@ -171,7 +171,11 @@ class Accounts:
         return pd.DataFrame(columns | {"cumulative_hours": above}).rename_axis("segment")
 
     def hours_in_use(self, flow: Floats) -> tuple[pd.Series, float]:
-        """A year's hours in which each plant or store gives anything, and in which load is shed."""
+        """A year's hours in which each plant or store gives anything, and in which load is shed.
+
+        They are counted from the dispatch. A duration curve ends a unit's stretch between two
+        hours, so the part of an hour that `segments` adds is kept, but never more.
+        """
         market, found, system = self.market, self.clearing, self.market.system
         order, slack = system.merit_order(market.offers), 100 * SLACK * market.unit
         order = order[market.offers[order] <= market.lost_load]
@@ -181,9 +185,15 @@ class Accounts:
         gives = (found.discharge > slack)[found.groups]
         if market.storage_model != "chronological":
             gives &= (flow > slack)[:, None] | (found.to_load <= slack)[found.groups]
-        hours = np.append(running[len(system.pools) :], market.hours @ gives)
-        shedding = float(market.hours @ (left[:, -1] > slack))
-        return pd.Series(hours, [*system.plants, *system.stores]), shedding
+        shedding = market.hours @ (left[:, -1] > slack)
+        hours = np.array([*running[len(system.pools) :], *market.hours @ gives, shedding])
+        if market.storage_model != "chronological":
+            stored = next(iter(found.stored_values.values()), 0.0) + market.running_costs[-1]
+            costs = [*market.running_costs[market.plants], *[stored] * len(system.stores)]
+            floors = np.append(costs, market.lost_load) - _SAME_PRICE * market.lost_load
+            part = self.segments["hours"] @ np.greater.outer([*self._setters], floors) - hours
+            hours += part * ((hours > 0) & (part > 0) & (part < 1.05 * market.hours.max()))
+        return pd.Series(hours[:-1], [*system.plants, *system.stores]), float(hours[-1])
 
     @cached_property
     def _setters(self) -> dict[float, str]:

@@ -29,7 +29,7 @@ def solve(market: Market, guess: Floats | None = None) -> Clearing:
     """
     ways, rounds = np.zeros((len(market.hours), len(market.stores))), 0
     found = free = _settled(market, guess, ways)
-    while (both := np.minimum(found.charge, found.discharge) > 10 * SLACK * market.unit).any():
+    while (both := _both_ways(market, found)).any():
         way = np.where(found.charge >= found.discharge, 1.0, -1.0)
         way *= both | (found.price < 0)[:, None]
         if (rounds := rounds + 1) < _ROUGH_ROUNDS:
@@ -37,6 +37,12 @@ def solve(market: Market, guess: Floats | None = None) -> Clearing:
         ways = np.where(ways == 0, way[found.groups], ways)
         found = _settled(market, found.fleet, ways)
     return replace(found, cost_of_one_way=found.cost - free.cost)
+
+
+def _both_ways(market: Market, found: Clearing) -> np.ndarray:
+    """Where a store burns energy. One with two balances also moves energy between them so."""
+    burns = (found.price < 0) | (len(USES[market.storage_model]) == 1)
+    return burns[:, None] & (np.minimum(found.charge, found.discharge) > 10 * SLACK * market.unit)
 
 
 def _settled(market: Market, guess: Floats | None, ways: Floats) -> Clearing:
