@@ -37,3 +37,12 @@ def france(data, **analyses):
         "technologies": wind_and_solar({"max_mw": 10_000}, {"max_mw": 18_000}),
         **analyses,
     }
+
+
+def leaves(value, *key):
+    """Every number and text in nested results, with the keys that lead to it."""
+    if isinstance(value, dict | list):
+        for part, item in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from leaves(item, *key, part)
+    else:
+        yield key, value

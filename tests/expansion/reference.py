@@ -68,7 +68,8 @@ def whole_milp(
             x += sum(
                 q[name][at] for at in range(years) if y - lag - keys["life_years"] < at <= y - lag
             )
-            cost += 1000 * size * keys["overnight_cost_per_kw"] * q[name][y] / (1 + rate) ** y
+            paid = np.mean([(1 + rate) ** -(y + late) for late in range(lag + 1)])
+            cost += 1000 * size * keys["overnight_cost_per_kw"] * q[name][y] * paid
             yearly += 1000 * size * keys.get("fixed_om_per_kw_year", 0) * x
             p = cp.Variable(hours, nonneg=True)
             supply, nameplate = supply + p, nameplate + size * x

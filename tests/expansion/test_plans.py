@@ -175,7 +175,8 @@ def test_a_plan_that_comes_too_late_is_explained():
 
 
 def test_a_credit_above_the_cost_builds_no_more_than_the_load_can_use():
-    wind = WIND | {"annual_cost_per_kw": 1, "production_tax_credit_per_mwh": 9}
+    credit = {"production_tax_credit_per_mwh": 9, "production_tax_credit_years": 30}
+    wind = WIND | credit | {"overnight_cost_per_kw": 1}
     found = plan([[100, 100]], [[1, 0]], {"wind": wind}, **FREE_MONEY)["commitment"]
     assert found.capacity_mw["wind"] == 100
     assert found.total_cost == pytest.approx(1e5 + 438_000 * (LOST_LOAD - 9))
