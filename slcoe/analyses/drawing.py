@@ -1,18 +1,22 @@
 """Small helpers that every figure shares. They take Axes, and so need not load matplotlib."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from slcoe.analyses.content import Data, Figure, Style, visible
+from slcoe.analyses.content import Axes, Canvas, Data, Figure, Style
+from slcoe.analyses.wording import visible
 
-Axes = Any
-Canvas = Any  # a matplotlib Figure
-
-INK, FAINT = "#222222", "#9a9a9a"
+BELOW: dict[str, Any] = {
+    "loc": "upper left",
+    "bbox_to_anchor": (0, 0),
+    "borderaxespad": 3.2,
+    "ncols": 3,
+}
+EDGED: dict[str, Any] = {"edgecolor": "white", "linewidth": 0.5}
 MOST_IN_LEGEND = 12
 _LONGEST_LABEL = 44
 
@@ -33,6 +37,10 @@ def describe(ax: Axes, x: str = "", y: str = "", title: str = "") -> None:
     ax.set_ylabel(text(y))
     if title:
         ax.set_title(label(title), loc="left")
+
+
+def note(ax: Axes, words: str, spot: Sequence[float], shift: Sequence[float], **look: Any) -> None:
+    ax.annotate(words, spot, shift, textcoords="offset points", fontsize=8, **look)
 
 
 def legend(where: Any, entries: Mapping[str, Any], **options: Any) -> None:
@@ -68,6 +76,13 @@ def panels(canvas: Canvas, count: int, per_row: int = 3, **options: Any) -> list
     return list(grid.flat[:count])
 
 
+def paired(
+    canvas: Canvas, items: Collection[Any], per_row: int = 3, **options: Any
+) -> Iterator[tuple[Axes, Any]]:
+    """Each item, with a panel of its own."""
+    return zip(panels(canvas, len(items), per_row, **options), items, strict=True)
+
+
 def height(count: int, per_row: int = 3, each: float = 2.8) -> float:
     return 0.5 + each * math.ceil(count / per_row)
 
@@ -89,15 +104,8 @@ def stack_rows(
         widths = np.array(list(values), dtype=float)
         if widths.any():
             start = np.where(widths >= 0, right, left)
-            handles[name] = ax.barh(
-                range(len(widths)),
-                widths,
-                0.66,
-                start,
-                color=colours[name],
-                edgecolor="white",
-                linewidth=0.5,
-            )
+            look = EDGED | {"color": colours[name]}
+            handles[name] = ax.barh(range(len(widths)), widths, 0.66, start, **look)
             right, left = right + np.maximum(widths, 0), left + np.minimum(widths, 0)
     ax.use_sticky_edges = not np.any(left)
     ax.set_xlim(left=None if np.any(left) else 0)

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from slcoe.analyses.content import Data, sentence
+from slcoe.analyses.content import Data
+from slcoe.analyses.wording import sentence
 from slcoe.core.units import MW, SHARE, Estimate
 
 CVARD = "CVaRD is how far the mean of the worst outcomes lies above the mean of all."

@@ -6,7 +6,7 @@ from slcoe.core.errors import Key, dotted, listed
 from slcoe.core.tables import Table
 from slcoe.system.assumptions import Assumptions
 from slcoe.system.costs import has_capital, is_sunk, purchases
-from slcoe.system.technology import Technology
+from slcoe.system.technology import OF_COMMITMENT, OF_STORAGE, Technology
 
 Unused = Iterator[tuple[Key, str]]
 """Keys, each with what follows from its being left out."""
@@ -32,11 +32,7 @@ PRICES = named(
 PRICE_RISK = named("volatility mean_reversion_per_year jumps history volatility_from correlations")
 PLANT_RISK = named("capacity_factor capacity_factor_std overnight_cost_relative_std")
 FLEET = named("profiles max_mw existing_mw forced_outage_rate")
-STORES = named(
-    "round_trip_efficiency duration_hours overnight_cost_per_kwh annual_cost_per_kwh "
-    "min_state_of_charge inflow_mw inflow_is_renewable can_charge"
-)
-UNITS = named("unit_mw min_output_share ramp_share_per_hour min_up_hours min_down_hours start_cost")
+STORES, UNITS = named(OF_STORAGE), named(f"unit_mw {OF_COMMITMENT}")
 
 _WITHOUT = {
     named("capacity_factor capacity_factor_std"): "output follows from the weather and dispatch",
@@ -97,9 +93,8 @@ def unused(
     if paid or "remaining_years" in honours or not finance.wacc_nominal:
         idle.pop("wacc_nominal", None)  # it discounts the years
     if not any(has_capital(each) or each.production_tax_credit_per_mwh for each in modelled):
-        untouched = (
-            ["tax_rate"] if paid or "remaining_years" in honours else ["tax_rate", "inflation"]
-        )
+        is_discounted = paid or "remaining_years" in honours
+        untouched = ["tax_rate"] if is_discounted else ["tax_rate", "inflation"]
         idle |= dict.fromkeys(untouched, "no overnight cost or credit is levelised")
     if not (finance.lead_years and risky):
         idle["volatility_from"] = "no price is uncertain before start_year"
@@ -113,7 +108,13 @@ def _idle(plant: Technology, given: Assumptions, honours: Collection[str]) -> di
     levelises = capital or credit or (not is_fleet and purchases(plant, given.prices))
     serves_its_life = is_dated and not (stands and plant.remaining_years)
     no_capital = "it has no overnight cost to repay"
-    has_annual_cost = plant.annual_cost_per_kw is not None
+    is_inside = is_fleet and plant.annual_cost_per_kw is not None and not plant.existing_mw
+    is_uncounted = "emissions" not in honours and "co2" not in given.prices
+    times = [] if plant.min_output_share else ["min_up_hours", "min_down_hours"]
+    inside = "it is inside annual_cost_per_kw, and no existing_mw pays it alone"
+    divisible = (
+        "with no unit_mw, any part of a plant may stop, and the rest runs as low as it likes"
+    )
     rules = [
         (stands, CAPITAL, "its capital is sunk"),
         (not capital, ["depreciation", "investment_tax_credit"], no_capital),
@@ -123,25 +124,10 @@ def _idle(plant: Technology, given: Assumptions, honours: Collection[str]) -> di
         (not (levelises or serves_its_life), ["life_years"], no_capital),
         (not credit, ["production_tax_credit_years"], "it has no production credit"),
         (not (plant.existing_mw or stands), ["remaining_years"], "none of it exists"),
-        (
-            is_fleet and has_annual_cost and not plant.existing_mw,
-            ["fixed_om_per_kw_year"],
-            "it is inside annual_cost_per_kw, and no existing_mw pays it alone",
-        ),
-        (
-            "emissions" not in honours and "co2" not in given.prices,
-            ["co2_t_per_mwh"],
-            "carbon has no price",
-        ),
+        (is_inside, ["fixed_om_per_kw_year"], inside),
+        (is_uncounted, ["co2_t_per_mwh"], "carbon has no price"),
         (not plant.inflow_mw, ["inflow_is_renewable"], "it has no inflow_mw"),
-        (
-            not plant.unit_mw,
-            [
-                "min_output_share",
-                *["min_up_hours", "min_down_hours"] * (not plant.min_output_share),
-            ],
-            "with no unit_mw, any part of a plant may stop, and the rest runs as low as it likes",
-        ),
+        (not plant.unit_mw, ["min_output_share", *times], divisible),
     ]
     return {key: why for holds, keys, why in reversed(rules) if holds for key in keys}
 

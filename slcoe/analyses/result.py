@@ -57,6 +57,14 @@ class Result(ABC):
         """Draw the main figure, on `ax` or on a new one."""
         return plotted(self.analysis, self._described, ax)
 
+    def _attributes(self, names: str) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in names.split()}
+
+    def _tables(self, names: str) -> dict[str, pd.DataFrame]:
+        """Those of these attributes that have any rows, by the names of their files."""
+        found = {f"{self.analysis}_{name}": each for name, each in self._attributes(names).items()}
+        return {title: each for title, each in found.items() if each is not None and len(each)}
+
     @cached_property
     def _described(self) -> dict[str, Any]:
         with using():
@@ -160,6 +168,10 @@ def grouped(row: Mapping[str, Any]) -> dict[str, Any]:
         group, dot, name = key.partition(".")
         (nest.setdefault(group, {}) if dot else nest)[name if dot else key] = value
     return nest
+
+
+def grouped_rows(table: pd.DataFrame) -> dict[Any, dict[str, Any]]:
+    return {label: grouped(row) for label, row in nested(table).items()}
 
 
 def entry(row: Mapping[str, float]) -> dict[str, Any]:

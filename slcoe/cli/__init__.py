@@ -25,6 +25,7 @@ app = typer.Typer(
 
 StudyPath = Annotated[Path, typer.Argument(metavar="STUDY", help="A study file in TOML.")]
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")]
+OutFile = Annotated[Path, typer.Option(metavar="FILE", help="Where to write it.")]
 Set = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change a key of the study; may be repeated."),
@@ -69,24 +70,18 @@ def demo(out: Out = Path("slcoe-demo"), threads: Threads = None) -> None:
 @app.command()
 def init(
     example: Annotated[str, typer.Argument(help=f"One of {', '.join(examples.NAMES)}.")] = "demo",
-    out: Annotated[Path, typer.Option(metavar="FILE", help="Where to write it.")] = Path(
-        "study.toml"
-    ),
+    out: OutFile = Path("study.toml"),
 ) -> None:
     """Write a commented study to edit."""
-    content = examples.path(example).read_bytes()
+    content, remedy = examples.path(example).read_bytes(), "Name another file with --out."
     try:
         out.parent.mkdir(parents=True, exist_ok=True)
         with out.open("xb") as stream:
             stream.write(content)
     except FileExistsError:
-        raise InputError(
-            f"{out} exists, and is left as it is. Name another file with --out."
-        ) from None
+        raise InputError(f"{out} exists, and is left as it is. {remedy}") from None
     except OSError as error:
-        raise InputError(
-            f"{out} cannot be written: {error.strerror}. Name another with --out."
-        ) from None
+        raise InputError(f"{out} cannot be written: {error.strerror}. {remedy}") from None
     terminal.say(f"Wrote {out}. Edit it, and then: slcoe run {out}")
 
 
@@ -108,11 +103,8 @@ def run(
         saving.check_writable(out)
         results = runner.run_cases(loaded, scheduler, checkpoints := Checkpoints(out))
         report = results.save(out)
-    if checkpoints.resumed:
-        terminal.say(
-            f"Resumed: {checkpoints.resumed:,} of the sweep's results were already done.",
-            stderr=True,
-        )
+    if done := checkpoints.resumed:
+        terminal.say(f"Resumed: {done:,} of the sweep's results were already done.", stderr=True)
     checkpoints.clear()
     terminal.say(results.inputs["name"], "bold underline")
     terminal.summarise(sections(results.to_dict()))
@@ -169,18 +161,15 @@ def inspect(
 
     if bad := [each for each in where or () if "=" not in each]:
         raise InputError(f"--where {bad[0]}: write COLUMN=VALUE.")
+    reading: dict[str, Any] = {
+        "timezone": timezone,
+        "sheet": sheet,
+        "date_order": date_order,
+        "decimal": decimal,
+    }
+    reading |= {"encoding": encoding, "time_column": time_column, "stamps": stamps, "year": year}
     found = inspect_file(
-        file,
-        column,
-        timezone=timezone,
-        sheet=sheet,
-        date_order=date_order,
-        decimal=decimal,
-        encoding=encoding,
-        time_column=time_column,
-        stamps=stamps,
-        year=year,
-        where=dict(each.split("=", 1) for each in where or ()),
+        file, column, **reading, where=dict(each.split("=", 1) for each in where or ())
     )
     if as_json:
         print(json.dumps(found, indent=1, allow_nan=False))
@@ -215,22 +204,10 @@ def calibrate(
     from slcoe.io.histories import read_histories
     from slcoe.prices import calibration
 
-    read = read_histories(
-        files,
-        column or [],
-        timezone=timezone,
-        sheet=sheet,
-        date_order=date_order,
-        decimal=decimal,
-        time_column=time_column,
-    )
-    fitted = calibration.calibrate(
-        read.series,
-        model=model,
-        first_year=first_year,
-        last_year=last_year,
-        yearly_values=yearly_values,
-    )
+    reading: dict[str, Any] = {"timezone": timezone, "sheet": sheet, "date_order": date_order}
+    read = read_histories(files, column or [], **reading, decimal=decimal, time_column=time_column)
+    years: dict[str, Any] = {"first_year": first_year, "last_year": last_year}
+    fitted = calibration.calibrate(read.series, model=model, yearly_values=yearly_values, **years)
     terminal.say(fitted.to_toml(read.units).rstrip())
     terminal.warn([*read.warnings, *fitted.warnings])
 
@@ -290,9 +267,8 @@ def schema() -> None:
 def _compiling() -> Any:
     from slcoe.core.compiling import announcing
 
-    return announcing(
-        lambda: terminal.say("Compiling the kernels; later runs skip this.", "dim", stderr=True)
-    )
+    words = "Compiling the kernels; later runs skip this."
+    return announcing(lambda: terminal.say(words, "dim", stderr=True))
 
 
 def _load(study: Path, settings: list[str] | None) -> Any:

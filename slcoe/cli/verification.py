@@ -14,6 +14,7 @@ from slcoe.system.costs import fixed_cost
 
 _SAMPLING = 0.015
 """Lucheroni & Mari's own sampling error: of a risk, or in points of a share."""
+_DISPLACING = {"gas": (70.6, 68.9, 67.2, 65.5, 63.7), "coal": (111.5, 104.6, 97.8, 91.0, 84.1)}
 
 
 @dataclass(frozen=True)
@@ -49,9 +50,8 @@ def _example(name: str) -> dict[str, Any]:
 def _lcoe(carbon_volatility: float, paths: int) -> Any:
     study = _example("frontier")
     study["prices"]["co2"]["volatility"] = carbon_volatility
-    return slcoe.simulate_lcoe(
-        study["technologies"], study["prices"], finance=study["finance"], paths=paths
-    )
+    given = {key: study[key] for key in ("technologies", "prices", "finance")}
+    return slcoe.simulate_lcoe(**given, paths=paths)
 
 
 def _table(name: str) -> str:
@@ -63,35 +63,16 @@ def _wind_in_the_system() -> Iterator[Check]:
     expected = lcoe.summary["expected"]
     for name, printed in (("coal", 102.5), ("gas", 63.8)):
         yield Check(_table("A2"), f"LCOE of {name}, $/MWh", printed, expected[name], 0.05)
-    yield Check(
-        _table("A2"),
-        "LCOE of wind, $/MWh",
-        58.6,
-        expected["wind"],
-        0.05,
-        56.8,
-        "Two digits are swapped: all of Table 1 follows from 56.8.",
-    )
-    for fuel, column in {
-        "gas": (70.6, 68.9, 67.2, 65.5, 63.7),
-        "coal": (111.5, 104.6, 97.8, 91.0, 84.1),
-    }.items():
+    reason = "Two digits are swapped: all of Table 1 follows from 56.8."
+    yield Check(_table("A2"), "LCOE of wind, $/MWh", 58.6, expected["wind"], 0.05, 56.8, reason)
+    for fuel, column in _DISPLACING.items():
+        keys: Any = {"renewable_share": {"wind": 0.4}, "displacement": {fuel: 1}, "points": 1}
         for value, printed in zip((0, 0.05, 0.1, 0.15, 0.2), column, strict=True):
             found = slcoe.system_frontier(
-                lcoe,
-                measures=["std"],
-                points=1,
-                renewable_share={"wind": 0.4},
-                displacement={fuel: 1},
-                capacity_value={fuel: value},
+                lcoe, measures=["std"], capacity_value={fuel: value}, **keys
             )
-            yield Check(
-                _table("1"),
-                f"Wind displacing {fuel}, capacity value {value:.0%}, $/MWh",
-                printed,
-                found.renewable_lcoe or 0.0,
-                0.05,
-            )
+            words = f"Wind displacing {fuel}, capacity value {value:.0%}, $/MWh"
+            yield Check(_table("1"), words, printed, found.renewable_lcoe or 0.0, 0.05)
 
 
 # By the volatility of CO₂: coal's and gas's std, their CVaRD, and their correlation.
@@ -116,9 +97,8 @@ def _coal_and_gas() -> Iterator[Check]:
         cells = [(key, name) for key in ("exact_std", "cvard") for name in ("coal", "gas")]
         for (key, name), printed in zip(cells, risks, strict=True):
             words = f"{'CVaRD' if key == 'cvard' else 'Std'} of {name}, {case}"
-            yield Check(
-                _table("A4"), words, printed, lcoe.summary[key][name], round(_SAMPLING * printed, 3)
-            )
+            tolerance = round(_SAMPLING * printed, 3)
+            yield Check(_table("A4"), words, printed, lcoe.summary[key][name], tolerance)
         found = lcoe.covariance["coal"]["gas"] / lcoe.summary["exact_std"][["coal", "gas"]].prod()
         yield Check(_table("A4"), f"Correlation of coal and gas, {case}", correlation, found, 0.01)
         frontiers = {
@@ -128,20 +108,12 @@ def _coal_and_gas() -> Iterator[Check]:
         for (wind, measure), (table, shares, rates) in _PORTFOLIOS.items():
             point = frontiers[wind][measure].to_dict()["minimum_risk"]
             words = f"least {measure}, {wind:.0%} wind, {case}"
+            share, rate = point["weights"]["coal"], point["co2_t_per_mwh"]
             yield Check(
-                _table(table),
-                f"Coal's share at {words}",
-                shares[at],
-                point["weights"]["coal"],
-                _SAMPLING + 1e-4,
+                _table(table), f"Coal's share at {words}", shares[at], share, _SAMPLING + 1e-4
             )
-            yield Check(
-                _table("5"),
-                f"t CO₂/MWh at {words}",
-                rates[at],
-                point["co2_t_per_mwh"],
-                round(_SAMPLING * rates[at], 4),
-            )
+            tolerance = round(_SAMPLING * rates[at], 4)
+            yield Check(_table("5"), f"t CO₂/MWh at {words}", rates[at], rate, tolerance)
 
 
 def _rentals() -> Iterator[Check]:
@@ -150,45 +122,33 @@ def _rentals() -> Iterator[Check]:
         plant = slcoe.Technology(overnight_cost_per_kw=1.045 * overnight, life_years=25)
         found = fixed_cost(plant, slcoe.Finance(wacc_nominal=0.045)).total
         reason = "The printed annuity does not follow from the paper's equation 24."
-        yield Check(
-            "Tantet & Drobinski (2021), Table 1",
-            f"Annuity of {name}, €/kW a year",
-            printed,
-            found,
-            0.005,
-            right,
-            reason,
-        )
+        source, words = "Tantet & Drobinski (2021), Table 1", f"Annuity of {name}, €/kW a year"
+        yield Check(source, words, printed, found, 0.005, right, reason)
 
 
 def _market() -> Iterator[Check]:
     """The paper's series are not public. Any with a surplus in all but its 6,029 hours will do."""
     study, source = _example("equilibrium"), "Korpås & Botterud (2020), section 6"
-    load = pd.Series(
-        np.linspace(100, 42, 8760), pd.date_range("2001", periods=8760, freq="h", tz="UTC")
-    )
+    time = pd.date_range("2001", periods=8760, freq="h", tz="UTC")
+    load = pd.Series(np.linspace(100, 42, 8760), time)
     profile = pd.DataFrame({"wind_west": load / 200 + (np.arange(8760) - 6028.5) / 4e4}).clip(0, 1)
 
     def market(model: str, wind_mw: float = 200, storage_cost: float = 5000) -> Any:
         plants: Any = {name: dict(keys) for name, keys in study["technologies"].items()}
         plants["wind"] |= {"existing_mw": wind_mw, "max_mw": wind_mw}
         plants["storage"]["overnight_cost_per_kw"] = storage_cost
-        keys: Any = {"value_of_lost_load": 3000, "storage_model": model, "paths": 64}
-        return slcoe.market_equilibrium(
-            load, profile, plants, study["prices"], finance=study["finance"], **keys
-        )
+        keys: Any = {
+            "value_of_lost_load": 3000,
+            "storage_model": model,
+            "finance": study["finance"],
+        }
+        return slcoe.market_equilibrium(load, profile, plants, study["prices"], paths=64, **keys)
 
     thermal, stored = market("none", 0), market("thermal", 0, 425)
     prices = thermal.segments.set_index("set_by")["price"]
-    yield Check(
-        source,
-        "Running cost of the peaker, €/MWh",
-        155.0,
-        prices["peaker"],
-        0.05,
-        155.2,
-        "Equation 123 and Table 6 give 155.17, as the printed 572.5 hours need.",
-    )
+    words = "Running cost of the peaker, €/MWh"
+    reason = "Equation 123 and Table 6 give 155.17, as the printed 572.5 hours need."
+    yield Check(source, words, 155.0, prices["peaker"], 0.05, 155.2, reason)
     yield Check(source, "Running cost of baseload, €/MWh", 103.2, prices["baseload"], 0.05)
     # The paper's curve is continuous, so its hours are those at or above a price.
     for words, found, setter, printed, tolerance in (
@@ -204,19 +164,11 @@ def _market() -> Iterator[Check]:
     yield Check(source, "Case 3: break-even cost of storage, €/kW", 504, overnight, 1)
     used = market("unlimited", storage_cost=2377).segments.set_index("set_by")["cumulative_hours"]
     yield Check(source, "Case 4: hours with no curtailment", 6226, used["storage, charging"], 1)
-    reason = "The paper's own formula for case 6 gives 2,399."
-    for case, model, printed, right in (
-        (4, "unlimited", 2514, None),
-        (5, "limited", 1895, None),
-        (6, "arbitrage", 2185, 2399),
+    for case, model, printed, *misprint in (
+        (4, "unlimited", 2514),
+        (5, "limited", 1895),
+        (6, "arbitrage", 2185, 2399, "The paper's own formula for case 6 gives 2,399."),
     ):
         found = market(model).break_even["overnight_cost_per_kw"]["storage"]
-        yield Check(
-            source,
-            f"Case {case}: break-even cost of storage, €/kW",
-            printed,
-            found,
-            1,
-            right,
-            reason if right else None,
-        )
+        words = f"Case {case}: break-even cost of storage, €/kW"
+        yield Check(source, words, printed, found, 1, *misprint)  # type: ignore[arg-type]

@@ -1,4 +1,4 @@
-"""Names for the array types in annotations."""
+"""Names for the array types in annotations, and the one division that may be by nothing."""
 
 from typing import Any
 
@@ -9,3 +9,8 @@ Floats = NDArray[np.floating[Any]]
 Integers = NDArray[np.integer[Any]]
 Flags = NDArray[np.bool_]
 Index = int | np.int64  # numba compiles afresh for a literal int, and not for an np.int64
+
+
+def ratio(parts: NDArray[Any], wholes: NDArray[Any]) -> Floats:
+    """0 where the whole is not above 0."""
+    return parts / np.where(wholes > 0, wholes, np.inf)

@@ -37,21 +37,13 @@ def _as_done(
             warnings.filterwarnings("ignore", "Sending large graph")
             # As a task's result, and not scattered, the scheduler can replace it when lost.
             shared = client.submit(_as_is, _Packed(packed), pure=False)
-            sent = client.map(
-                _do,
-                [_Packed(pickle.dumps(task)) for task in tasks],
-                name=name,
-                release=_release(),
-                work=shared,
-                pure=False,
-            )
+            each = [_Packed(pickle.dumps(task)) for task in tasks]
+            sent = client.map(_do, each, name=name, release=_release(), work=shared, pure=False)
         futures = {future: place for place, future in enumerate(sent)}
         for future in as_completed(sent, loop=client.loop):
             yield futures[future], pickle.loads(future.result())
     except KilledWorker:
-        raise SolverError(
-            "Several workers died on the same task. Give the workers more memory."
-        ) from None
+        raise SolverError("Several workers died on the same task. Give them more memory.") from None
     except ImportError:
         raise _other_release("missing or older", _release()) from None
     except (OSError, CancelledError) as error:

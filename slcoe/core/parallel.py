@@ -129,19 +129,9 @@ def in_processes(
     with ExitStack() as children, ThreadPoolExecutor(max(helpers, 1)) as pool:
         for _ in range(helpers):
             with suppress(OSError):
-                command = [
-                    sys.executable,
-                    "-P",
-                    "-c",
-                    code,
-                    json.dumps(list(map(str, sys.path))),
-                ]
-                child = subprocess.Popen(
-                    command,
-                    stdin=subprocess.PIPE,
-                    stdout=subprocess.PIPE,
-                    stderr=subprocess.DEVNULL,
-                )
+                command = [sys.executable, "-P", "-c", code, json.dumps(list(map(str, sys.path)))]
+                pipe, nowhere = subprocess.PIPE, subprocess.DEVNULL
+                child = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=nowhere)
                 pool.submit(feed, children.enter_context(child))
         try:
             for _ in tracked(tasks, label):

@@ -39,11 +39,7 @@ def _whole(value: Any) -> Any:
 def any_case(choices: Any) -> BeforeValidator:
     """Accept the members of a `Literal` in any letter case."""
     spelling = {choice.casefold(): choice for choice in typing.get_args(choices)}
-    return BeforeValidator(
-        lambda value: (
-            spelling.get(value.strip().casefold(), value) if isinstance(value, str) else value
-        )
-    )
+    return BeforeValidator(lambda value: spelling.get(str(value).strip().casefold(), value))
 
 
 Whole = Annotated[int, BeforeValidator(_whole)]
@@ -136,6 +132,10 @@ class Table(BaseModel, metaclass=_Checked):
     def changed(self, keys: Iterable[str]) -> list[str]:
         """Those of the keys that are not at their defaults."""
         return [key for key in keys if getattr(self, key) != type(self).model_fields[key].default]
+
+    def part(self, kind: type[SomeTable]) -> SomeTable:
+        """Only the keys that this table has from its base class `kind`."""
+        return kind.model_construct(**{key: getattr(self, key) for key in kind.model_fields})
 
     @classmethod
     def split_from(cls, keys: Mapping[str, Any], rest: type[SomeTable]) -> tuple[Self, SomeTable]:

@@ -35,9 +35,8 @@ def unit_of(units: Units, table: str, result: str) -> str | None:
     """`NAME.PART` and `NAME_standard_error` have the unit of NAME. None if none is declared."""
     name = f"{table}:{result.partition('.')[0].removesuffix('_standard_error')}"
     for unit, patterns in (*units.items(), *VOCABULARY.items()):
-        if any(
-            fnmatchcase(name, each if ":" in each else f"*:{each}") for each in patterns.split()
-        ):
+        qualified = (each if ":" in each else f"*:{each}" for each in patterns.split())
+        if any(fnmatchcase(name, each) for each in qualified):
             return unit
     return None
 

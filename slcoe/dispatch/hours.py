@@ -49,9 +49,8 @@ class Hours:
             bands = sum_by_level(self.series, residual, self.bounds, levels[order])
             above = np.cumsum(bands[:, ::-1], axis=1)[:, ::-1][:, np.argsort(order)]
             values[:, rows] = np.maximum(above @ signs - levels * above[:, :, -1], 0)
-            slopes[:, rows] = (
-                -sets[rows] * above[:, :, np.where(self.all_sites[0], range(len(fleet)), -1)]
-            )
+            by_asset = above[:, :, np.where(self.all_sites[0], range(len(fleet)), -1)]
+            slopes[:, rows] = -sets[rows] * by_asset
         return Sums(values * self.scale[:, None], slopes * self.scale[:, None, None])
 
     def curvature(self, fleet: Floats, sets: Floats, weights: Floats, on_square: Floats) -> Floats:

@@ -39,11 +39,10 @@ class MeritOrder(Dispatch):
         are_first = not rates[:sites].any() and (rates >= 0).all()
         ranked = system.precedence[system.precedence >= are_first * len(system.pools)]
         if len(ranked) > MAX_SOURCES:
-            raise InputError(
-                f"A merit order takes {MAX_SOURCES} technologies. Merge some that are alike."
-            )
+            raise InputError(f"A merit order takes {MAX_SOURCES} technologies. Merge like ones.")
         places = system.sources[ranked]
         rates = np.pad(rates[places], [(0, 1), (0, 0)])
+        plants = enumerate(system.plants, sites)
         return cls(
             scenarios=scenarios,
             cost=Rates(np.append(rates[:-1, 0], lost_load), rates[:, 1:-1].copy()),
@@ -52,9 +51,7 @@ class MeritOrder(Dispatch):
             unserved=np.eye(len(rates))[-1],
             rules={(0.0,) * len(rates): 1.0},
             dearest=lost_load / 2,
-            outputs={
-                name: np.append(places == at, 0.0) for at, name in enumerate(system.plants, sites)
-            },
+            outputs={name: np.append(places == at, 0.0) for at, name in plants},
             members=system.members[ranked],
             always_first=are_first * system.members[: len(system.pools)].sum(axis=0),
         )
@@ -71,10 +68,8 @@ class MeritOrder(Dispatch):
         def fill(first: int) -> None:
             paths, start = slice(first, first + _PATHS_PER_TASK), 0
             for share, orders, masks, after in self._rankings:
-                ranked = orders[paths], after, share * years, weather[paths]
-                kernel.add_steps(
-                    prices[paths], rates.use, rates.base, *ranked, out[paths, :, start:]
-                )
+                ranked = prices[paths], rates.use, rates.base, orders[paths], after
+                kernel.add_steps(*ranked, share * years, weather[paths], out[paths, :, start:])
                 start += len(masks)
 
         spread(fill, range(0, len(prices), _PATHS_PER_TASK))
@@ -83,9 +78,8 @@ class MeritOrder(Dispatch):
     @cached_property
     def _sets(self) -> Floats:
         masks = np.concatenate([masks for _, _, masks, _ in self._rankings])
-        return (
-            self.always_first + (masks[:, None] >> np.arange(len(self.members)) & 1) @ self.members
-        )
+        bits = masks[:, None] >> np.arange(len(self.members)) & 1
+        return self.always_first + bits @ self.members
 
     @cached_property
     def _rankings(self) -> Sequence[tuple[float, Integers, Integers, Integers]]:
@@ -94,9 +88,8 @@ class MeritOrder(Dispatch):
         for surcharges, share in self.rules.items():
             orders = np.zeros((*prices.shape[:2], sources), dtype=np.uint8)
             sets, after = np.zeros(_MOST_SETS, np.int64), np.zeros((_MOST_SETS, sources), np.int32)
-            count = kernel.rank(
-                prices, self.cost.use, self.cost.base + surcharges, orders, sets, after
-            )
+            offers = self.cost.base + surcharges
+            count = kernel.rank(prices, self.cost.use, offers, orders, sets, after)
             if count < 0:
                 raise InputError(
                     f"The plants fall into over {_MOST_SETS:,} different groups as prices re-rank "

@@ -16,6 +16,7 @@ Wacc = Annotated[float, Field(ge=-0.1, lt=1)]
 ConstructionYears = Annotated[Whole, Field(ge=1, le=30)]
 
 MAX_LEAD_YEARS = 100
+NO_WACC = Problem(("finance", "wacc_nominal"), "is missing. Add the discount rate, such as 0.07.")
 
 
 def discount_factors(years: int, *, rate: float) -> Floats:
@@ -65,7 +66,5 @@ class Finance(Table):
         if abs(self.lead_years) > MAX_LEAD_YEARS:
             yield Problem(("start_year",), f"must be within {MAX_LEAD_YEARS} years of base_year.")
         if self.lead_years < 0 and self.volatility_from == "base_year":
-            yield Problem(
-                ("volatility_from",),
-                'cannot be "base_year" when start_year comes before it. Write "start_year".',
-            )
+            fault = 'cannot be "base_year" when start_year comes before it. Write "start_year".'
+            yield Problem(("volatility_from",), fault)

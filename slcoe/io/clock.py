@@ -78,9 +78,8 @@ def with_hours(table: RawTable, clock: Clock, place: int) -> Clock:
         if counts.max() == 25 and max(before, after) <= 4 and abs(after - before) == 1:
             counts[row] = min(before, after)
     fewest = 26 if says(table, place, "settlement") else 1
-    return Clock(
-        stamps, columns, periods=counts, period_seconds=_lengths(stamps.wall, counts, fewest)
-    )
+    lengths = _lengths(stamps.wall, counts, fewest)
+    return Clock(stamps, columns, periods=counts, period_seconds=lengths)
 
 
 def _lengths(days: Integers, counts: Integers, fewest: int) -> Integers:

@@ -37,18 +37,9 @@ _SPELLINGS = {
 }
 _KEYS = {spelling: key for key, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 _PER_KW = ("overnight_cost_per_kw", "annual_cost_per_kw", "fixed_om_per_kw_year")
-_PER_KWH = {
-    "overnight_cost_per_kw": "overnight_cost_per_kwh",
-    "annual_cost_per_kw": "annual_cost_per_kwh",
-}
-MONEY = (
-    *_PER_KW,
-    *_PER_KWH.values(),
-    "variable_om_per_mwh",
-    "production_tax_credit_per_mwh",
-    FUEL_PRICE,
-    FUEL_COST,
-)
+_PER_KWH = {key: f"{key}h" for key in ("overnight_cost_per_kw", "annual_cost_per_kw")}
+_PER_MWH = ("variable_om_per_mwh", "production_tax_credit_per_mwh", FUEL_PRICE, FUEL_COST)
+MONEY = (*_PER_KW, *_PER_KWH.values(), *_PER_MWH)
 
 # fmt: off
 _SIGNS = {
@@ -113,9 +104,8 @@ def meaning(key: str, unit: str) -> Meaning:
     """Raises `ValueError`, with the reason, if `unit` is not one that `key` can have."""
     if key not in (*MONEY, "co2_t_per_mwh", "heat_rate_btu_per_kwh"):
         months = key.endswith("_years") and "month" in unit.casefold()
-        return Meaning(
-            key, 1 / 12 if months else 0.01 if re.search(r"(?i)%|per ?cent", unit) else 1.0
-        )
+        is_percent = re.search(r"(?i)%|per ?cent", unit)
+        return Meaning(key, 1 / 12 if months else 0.01 if is_percent else 1.0)
     parts = _parts(unit)
     currency, year = parts.pop("currency", None), parts.pop("year", None)
     of_fuel = parts.pop("of fuel", False) or key == FUEL_PRICE
@@ -148,9 +138,8 @@ def _parts(unit: str) -> dict[str, str | float]:
     """What each word of a unit says, by its kind."""
     text = unicodedata.normalize("NFKC", unit).casefold()
     for sign, code in _SIGNS.items():
-        text = re.sub(
-            rf"(?<![a-z]){re.escape(sign)}s?" if len(sign) > 1 else sign, f" {code.lower()} ", text
-        )
+        pattern = rf"(?<![a-z]){re.escape(sign)}s?" if len(sign) > 1 else sign
+        text = re.sub(pattern, f" {code.lower()} ", text)
     found: list[tuple[str, str | float]] = []
     for written in re.findall(r"[^\W_]+|[%$¢]", text):
         if money := _MONEY_WORD.fullmatch(written):

@@ -68,9 +68,8 @@ class CostTable:
     def names(self) -> list[str]:
         names = self.table.texts(self._name_column)
         if "" in names:
-            raise InputError(
-                f"{self.table.at(names.index(''))}: has no technology's name. Add one."
-            )
+            where = self.table.at(names.index(""))
+            raise InputError(f"{where}: has no technology's name. Add one.")
         if len(names) > 1 and fold(names[-1]) in ("total", "sum", "average", "mean"):
             self.table.found["below the data"] = f"the row {names.pop()!r}"
         return list(dict.fromkeys(names))
@@ -96,9 +95,8 @@ class CostTable:
             if key in _TEXT_KEYS and part.kinds[place] != "number":
                 for row, text in enumerate(part.texts(place)):
                     if text.casefold() not in MISSING:
-                        yield Entry(
-                            Meaning(key), _TRUTH.get(text.casefold(), text), part.lines[row]
-                        )
+                        stated = _TRUTH.get(text.casefold(), text)
+                        yield Entry(Meaning(key), stated, part.lines[row])
                 continue
             spelt, unit = split_heading(heading.name)
             key = spelt if key in (None, *_TEXT_KEYS, *MONEY) else key
@@ -111,9 +109,8 @@ class CostTable:
                 for entry in self._entry(part, row, key, f"{unit} {signs}", value, heading.name):
                     if "%" in unit and "%" not in signs and self._holds_fractions(entry, place):
                         entry = replace(entry, value=float(value))
-                    yield (
-                        replace(entry, value=f"macrs-{value:g}") if key == "depreciation" else entry
-                    )
+                    is_macrs = key == "depreciation"
+                    yield replace(entry, value=f"macrs-{value:g}") if is_macrs else entry
             if fold(heading.name).startswith("capex") and part.named("techdetail"):
                 yield Entry(Meaning("construction_years"), 1.0, part.lines[0])
 
@@ -165,9 +162,8 @@ class CostTable:
                 if name == "CAPEX":
                     yield Entry(Meaning("construction_years"), 1.0, part.lines[row])
                     for place in part.named("crpyears"):
-                        yield Entry(
-                            Meaning("life_years"), float(part.texts(place)[row]), part.lines[row]
-                        )
+                        life = float(part.texts(place)[row])
+                        yield Entry(Meaning("life_years"), life, part.lines[row])
             else:
                 self.ignored.add(name)
 
@@ -186,9 +182,8 @@ class CostTable:
             ) from None
         if found.key in MONEY:
             for place in part.named("currency"):
-                found = replace(
-                    found, currency=currency_code(part.texts(place)[row]) or found.currency
-                )
+                currency = currency_code(part.texts(place)[row])
+                found = replace(found, currency=currency or found.currency)
             for place in part.named("currency_year"):
                 year = part.numbers(place)[row]
                 found = found if math.isnan(year) else replace(found, year=int(year))
@@ -212,9 +207,8 @@ class CostTable:
             and fold(name) not in ("value", "index", "coremetrickey")
             and not split_heading(name)[0]
         ]
-        remedy = (
-            f"Pick one with where, by {listed(apart, most=5)}." if apart else "Keep one of the two."
-        )
+        by = listed(apart, most=5)
+        remedy = f"Pick one with where, by {by}." if apart else "Keep one of the two."
         return InputError(
             f"{pair.at(0)}: {listed(map(repr, selector.values()))} has two values of "
             f"{first.meaning.key}, {first.value} and {second.value}. {remedy}"

@@ -63,9 +63,8 @@ def readings(text: str) -> dict[str, Fields]:
     if shape in ("nnY", "nnn"):
         if len(set(re.findall(r"\D", text.rstrip(".")))) > 1 and ". " not in text:
             return {}
-        found = {"dmy": (c, b, a), "mdy": (c, a, b)} | (
-            {"ymd": (a, b, c)} if shape == "nnn" else {}
-        )
+        found = {"dmy": (c, b, a), "mdy": (c, a, b)}
+        found |= {"ymd": (a, b, c)} if shape == "nnn" else {}
     elif shape in ("Yn", "nY") and not re.search("[-/]|^0?[0-9]{2}[.][12]", text):
         return {}  # 2020.5 and 1 2020 are numbers
     else:
@@ -110,11 +109,10 @@ def parse_dates(
         raise BadCell(
             doubtful[0],
             "is text, where every date up to the 12th is not: a spreadsheet has swapped their days "
-            "and months. Set its locale to the file's, and import the file again",
+            "and months",
+            "Set its locale to the file's, and import the file again",
         )
-    days = {
-        each: _days([option.get("") or option[each] for option in options]) for each in possible
-    }
+    days = {way: _days([each.get("") or each[way] for each in options]) for way in possible}
     if not doubtful:
         return days[possible[0]], None
     if all(np.array_equal(each, days[possible[0]]) for each in days.values()):
@@ -126,14 +124,13 @@ def parse_dates(
     best, second, *_ = sorted(steps, key=lambda each: steps[each].max(initial=0))
     widest, others = steps[best].max(initial=0), steps[second]
     rival_is_even = others.max(initial=0) <= 1.2 * others.min(initial=2**40)
-    if 0 < 3 * widest <= others.max(initial=0) and (
-        not rival_is_even or (with_times and widest == 1)
-    ):
+    is_decisive = not rival_is_even or (with_times and widest == 1)
+    if 0 < 3 * widest <= others.max(initial=0) and is_decisive:
         return days[best], f"{_ORDER_NAMES[best]}, the only order that keeps the dates together"
     differing = np.flatnonzero(days[best] != days[second])
     raise BadCell(
         differing[0] if len(differing) else doubtful[0],
-        f"may be {_ORDER_NAMES[best]} or {_ORDER_NAMES[second]}, and no other date settles it. "
+        f"may be {_ORDER_NAMES[best]} or {_ORDER_NAMES[second]}, and no other date settles it",
         f'Set date_order to "{best}" or "{second}"',
     )
 
@@ -143,14 +140,8 @@ def _days(dates: Sequence[Fields]) -> Integers:
     short = sorted({year for year, _, _ in dates if year < 100})
     first = short[int(np.diff([short[-1] - 100, *short]).argmax())] if short else 0
     start = first + (1900 if first >= 50 else 2000)
-    return (
-        np.array(
-            [
-                dt.date(year if year >= 100 else start + (year - first) % 100, month, 1).toordinal()
-                + day
-                - 1
-                for year, month, day in dates
-            ]
-        )
-        - _EPOCH
-    )
+    ordinals = [
+        dt.date(year if year >= 100 else start + (year - first) % 100, month, 1).toordinal() + day
+        for year, month, day in dates
+    ]
+    return np.array(ordinals) - 1 - _EPOCH

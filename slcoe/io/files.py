@@ -83,15 +83,10 @@ def unpack(data: bytes, source: str, member: str | None) -> tuple[bytes, list[st
 
 def _member(archive: zipfile.ZipFile, source: str, wanted: str | None) -> str:
     paths = [PurePosixPath(each.filename) for each in archive.infolist() if not each.is_dir()]
-    paths = [
-        path for path in paths if not path.name.startswith(".") and path.parts[0] != "__MACOSX"
-    ]
-    tables = [
-        path
-        for path in paths
-        if path.suffix.lower() in _TABLE_ENDINGS
-        and not re.match(r"read.?me|licen[cs]e", path.name, re.IGNORECASE)
-    ]
+    paths = [each for each in paths if each.name[:1] != "." and each.parts[0] != "__MACOSX"]
+    notice = re.compile(r"read.?me|licen[cs]e", re.IGNORECASE)
+    tables = [each for each in paths if each.suffix.lower() in _TABLE_ENDINGS]
+    tables = [each for each in tables if not notice.match(each.name)]
     named = [path for path in paths if wanted in (str(path), path.name)]
     if len(found := named or tables or paths) == 1:
         return str(found[0])
@@ -131,9 +126,8 @@ def guessed(source: str, encoding: str) -> list[str]:
     """A warning if the encoding was a guess, for a file whose text reaches the report."""
     if encoding.startswith("utf"):
         return []
-    return [
-        f"{source} is not UTF-8, and is read as {encoding}. If names look wrong, save it as UTF-8."
-    ]
+    remedy = "If names look wrong, save it as UTF-8."
+    return [f"{source} is not UTF-8, and is read as {encoding}. {remedy}"]
 
 
 def _is_mostly_utf8(data: bytes) -> bool:
@@ -156,6 +150,5 @@ def _code_page(data: bytes) -> str:
 
 
 def _too_large(subject: str, limit: int) -> InputError:
-    return InputError(
-        f"{subject} more than {limit // 2**20:,} MiB, the limit. Cut it to what the study needs."
-    )
+    remedy = "Cut it to what the study needs."
+    return InputError(f"{subject} more than {limit // 2**20:,} MiB, the limit. {remedy}")

@@ -85,9 +85,8 @@ def text_grid(text: str, data: bytes, source: str, *, decimal: str | None = None
         if columns is not None and len(columns[0]) == count:
             return Grid(kind, rows[:start], columns, first_line + np.arange(count), separator)
     lines, cells, ragged = [], [], {}
-    for line, row in _rows(
-        io.StringIO(str(body, "utf-8")), separator, source, first_line, strict=True
-    ):
+    stream = io.StringIO(str(body, "utf-8"))
+    for line, row in _rows(stream, separator, source, first_line, strict=True):
         if len(row) != width:
             if (len(row) < width and len(row) > 1) or "".join(row[width:]).strip():
                 ragged[line] = len(row)
@@ -156,11 +155,8 @@ def _rows(
         except csv.Error as error:
             raise InputError(f"{source}, line {line}: {error}. Look for a stray quote.") from None
         spanned = first_line + reader.line_num - line > 1
-        if (
-            strict
-            and spanned
-            and any(re.search(rf"\n\d[^\n]*{re.escape(separator)}", c) for c in row)
-        ):
+        cells = row if strict and spanned else ()
+        if any(re.search(rf"\n\d[^\n]*{re.escape(separator)}", cell) for cell in cells):
             raise InputError(
                 f"{source}, line {line}: a quote swallows the rows after it. Close it."
             )
@@ -255,12 +251,8 @@ def parquet_grid(data: bytes, source: str) -> Grid:
 def _plain(column: pa.Array) -> pa.Array:
     if pa.types.is_dictionary(column.type):
         column = column.dictionary_decode()
-    as_text = (
-        pa.types.is_large_string,
-        pa.types.is_string_view,
-        pa.types.is_date,
-        pa.types.is_time,
-    )
+    types = pa.types
+    as_text = types.is_large_string, types.is_string_view, types.is_date, types.is_time
     if pa.types.is_string(column.type) or any(test(column.type) for test in as_text):
         return column.cast(pa.string()).fill_null("")
     return column

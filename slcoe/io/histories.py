@@ -36,26 +36,20 @@ def read_histories(paths: Sequence[Path], columns: Sequence[str], **options: Any
         unseen -= set(named)
         known += [headings[place].name for place in file.value_columns]
         # A quote sheet's open, high, low and volume are not further prices.
-        generic = [
-            at for at in file.value_columns if fold(without_brackets(headings[at].name)) in _GENERIC
-        ]
+        bare = {at: without_brackets(headings[at].name) for at in file.value_columns}
+        generic = [at for at in bare if fold(bare[at]) in _GENERIC]
         places = list(named.values()) or generic[:1] or file.value_columns or [file.column(None)]
         if not named and len(places) > (1 if columns else _MOST_AT_ONCE):
             names = [headings[place].name for place in places]
-            remedy = (
-                suggest(min(unseen), names)
-                if unseen
-                else f"It has {listed(map(repr, names), most=30)}."
-            )
+            choices = f"It has {listed(map(repr, names), most=30)}."
+            remedy = suggest(min(unseen), names) if unseen else choices
             raise InputError(f"{path} has {len(places)} prices. Pick some with --column. {remedy}")
         for place, values in file.frame(places).items():
             heading = headings[place]
-            own = (
-                path.name.partition(".")[0] if place in generic else without_brackets(heading.name)
-            )
-            name = (
-                "co2" if _CARBON & set(words(own)) else "_".join(words(own)).removeprefix("price_")
-            )
+            stem = path.name.partition(".")[0]
+            own = stem if place in generic else without_brackets(heading.name)
+            parts = words(own)
+            name = "co2" if _CARBON & set(parts) else "_".join(parts).removeprefix("price_")
             while name in found.series or not name:
                 name += "_2"
             found.series[name] = values

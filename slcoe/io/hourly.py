@@ -29,9 +29,8 @@ def hourly(values: pd.Series, unit: str | None, label: str, notes: list[str]) ->
     on_the_hour = bool((gaps == HOUR).all()) and seconds[0] % HOUR == 0
     step = HOUR if on_the_hour else usual_step(seconds)
     if step > HOUR:
-        raise InputError(
-            f"{label} has a value every {step / HOUR:g} hours. Weather must be hourly or finer."
-        )
+        remedy = "Weather must be hourly or finer."
+        raise InputError(f"{label} has a value every {step / HOUR:g} hours. {remedy}")
     if unit and (size := megawatts(unit)) and unit != "MW":
         numbers = numbers * size
         if unit.endswith("h") and not on_the_hour:
@@ -46,12 +45,10 @@ def hourly(values: pd.Series, unit: str | None, label: str, notes: list[str]) ->
             f"{label} is not stamped on the UTC hour: each value counts for the hour it starts in."
         )
     elif partial := int(((counts > 0) & (counts < HOUR // step))[1:-1].sum()):
-        notes.append(
-            f"{label} has {counted(partial, 'hour')} averaged from fewer values than the rest."
-        )
-    return pd.Series(
-        means, pd.date_range(present.index[0].floor("h"), periods=len(means), freq="h")
-    )
+        hours = counted(partial, "hour")
+        notes.append(f"{label} has {hours} averaged from fewer values than the rest.")
+    time = pd.date_range(present.index[0].floor("h"), periods=len(means), freq="h")
+    return pd.Series(means, time)
 
 
 def _durations(values: pd.Series) -> Floats:
@@ -93,10 +90,8 @@ def within_range(factors: pd.Series, label: str, notes: list[str]) -> pd.Series:
             'capacity factor: in [[weather.series]], set unit = "%" for percentages, or '
             "installed_mw for output."
         )
-    notes.append(
-        f"{label} is slightly outside 0 to 1 in {counted(outside.sum(), 'hour')}, and trimmed to "
-        "it."
-    )
+    hours = counted(outside.sum(), "hour")
+    notes.append(f"{label} is slightly outside 0 to 1 in {hours}, and trimmed to it.")
     return factors.clip(0, 1)
 
 
@@ -126,9 +121,8 @@ def shines_at_night(factors: pd.Series, load: pd.Series, zone: str | None) -> bo
         night = (factors.index.tz_convert(zone).hour + 2) % 24 < 5
     else:
         hour = epoch_seconds(factors.index) // HOUR % 24
-        by_hour = np.bincount(hour, np.nan_to_num(load.to_numpy())) / np.maximum(
-            np.bincount(hour), 1
-        )
+        totals = np.bincount(hour, np.nan_to_num(load.to_numpy()))
+        by_hour = totals / np.maximum(np.bincount(hour), 1)
         night = ((hour - by_hour.argmin() + 1) % 24 < 3) & (np.ptp(by_hour) > 0.05 * by_hour.mean())
     values = np.nan_to_num(factors.to_numpy())
     return bool(values[night].sum() > _MOST_AT_NIGHT * values.sum())

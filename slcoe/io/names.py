@@ -20,9 +20,8 @@ def fold(name: str, keep: str = "") -> str:
 def words(name: str) -> list[str]:
     """The words of a name, split at punctuation and at capitals, then folded."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", name)
-    return [
-        fold(word) for word in re.split(r"[\W_]+", unicodedata.normalize("NFC", spaced)) if word
-    ]
+    parts = re.split(r"[\W_]+", unicodedata.normalize("NFC", spaced))
+    return [fold(word) for word in parts if word]
 
 
 def without_brackets(name: str) -> str:

@@ -40,9 +40,9 @@ _VALID = {".": _valid(".", ","), ",": _valid(",", ".")}
 class BadCell(Exception):
     """A cell that cannot be read, by its place in its column. The caller knows the file."""
 
-    def __init__(self, place: int, reason: str) -> None:
+    def __init__(self, place: int, reason: str, remedy: str = "") -> None:
         super().__init__(reason)
-        self.place, self.reason = int(place), reason
+        self.place, self.reason, self.remedy = int(place), reason, remedy
 
 
 def looks_numeric(cell: str) -> bool:
@@ -104,16 +104,10 @@ def _check_grouping(bare: pa.Array, mark: str) -> None:
     grouped &= ~flags(pc.match_substring_regex(bare, _SCIENTIFIC))
     fractional = flags(pc.match_substring(bare, mark))
     rest = fractional[~grouped & flags(bare.is_valid())]
-    if (
-        grouped.sum() >= 5
-        and len(rest) >= 5
-        and rest.mean() > 0.5
-        and not fractional[grouped].any()
-    ):
-        raise BadCell(
-            int(grouped.argmax()),
-            f"seems to have another decimal mark than the {mark!r} of the rest",
-        )
+    are_enough = grouped.sum() >= 5 and len(rest) >= 5
+    if are_enough and rest.mean() > 0.5 and not fractional[grouped].any():
+        reason = f"seems to have another decimal mark than the {mark!r} of the rest"
+        raise BadCell(int(grouped.argmax()), reason)
 
 
 def check_one_symbol(cells: pa.Array, values: Floats) -> None:

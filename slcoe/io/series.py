@@ -36,9 +36,8 @@ class TimeTable:
     @property
     def value_columns(self) -> list[int]:
         numeric = (place for place, kind in enumerate(self.table.kinds) if kind == "number")
-        return [
-            place for place in numeric if place not in {*self.times.columns, *self.table.foreign}
-        ]
+        others = {*self.times.columns, *self.table.foreign}
+        return [place for place in numeric if place not in others]
 
     def column(self, name: str | None) -> int:
         """The column of this name, or the only one that holds values."""
@@ -60,8 +59,7 @@ class TimeTable:
         for place in table.foreign.intersection(places):
             raise InputError(
                 f"{table.source}: {table.headings[place].name!r} follows another column of dates "
-                "than "
-                "time_column. Read it apart, with its own."
+                "than time_column. Read it apart, with its own."
             )
         values = np.array([table.numbers(place) for place in places]).reshape(len(places), -1)
         for place, row in zip(places, values, strict=True):
@@ -89,27 +87,19 @@ class TimeTable:
         table = self.table
         for clash in again[~same][:1]:
             pair = rows[clash : clash + 2]
-            labels = [
-                (table.headings[place].name, table.texts(place))
-                for place, kind in enumerate(table.kinds)
-                if kind == "text"
-            ]
-            split = [
-                (name, texts[pair[0]]) for name, texts in labels if texts[pair[0]] != texts[pair[1]]
-            ]
-            remedy = (
-                'It holds several series: pick one, as with where = {{ "{}" = "{}" }}.'.format(
-                    *split[0]
+            remedy = "Remove one, or if the clocks went back then, set timezone to the file's zone."
+            if self.times.is_daily:
+                remedy = (
+                    "If another column gives the time of day, write it as 13:00, or call it Hour."
                 )
-                if split
-                else "If another column gives the time of day, write it as 13:00, or call it Hour."
-                if self.times.is_daily
-                else "Remove one, or if the clocks went back then, set timezone to the file's zone."
-            )
+            for place in (at for at, kind in enumerate(table.kinds) if kind == "text"):
+                if (texts := table.texts(place))[pair[0]] != texts[pair[1]]:
+                    chosen = f'{{ "{table.headings[place].name}" = "{texts[pair[0]]}" }}'
+                    remedy = f"It holds several series: pick one, as with where = {chosen}."
+                    break
+            first, second = table.at(pair[0]).rpartition(", ")[2], table.at(pair[1])
             raise InputError(
-                f"{table.at(pair[1])}: has the same time as "
-                f"{table.at(pair[0]).rpartition(', ')[2]}, "
-                f"with another value. {remedy}"
+                f"{second}: has the same time as {first}, with another value. {remedy}"
             )
         if len(again):
             table.warnings.append(
@@ -128,9 +118,8 @@ class TimeTable:
             "missing": len(values) - len(present),
         }
         if present.empty:
-            return about | dict.fromkeys(
-                ("first", "last", "step", "gaps", "longest_gap", "mean", "min", "max")
-            )
+            unknown = ("first", "last", "step", "gaps", "longest_gap", "mean", "min", "max")
+            return about | dict.fromkeys(unknown)
         seconds = epoch_seconds(present.index)
         gaps = np.diff(seconds)
         step = usual_step(seconds) if len(gaps) or not self.times.is_daily else DAY

@@ -126,7 +126,7 @@ def _by_distinct(cells: pa.Array, parse: Callable[[list[str]], Parsed]) -> tuple
     try:
         return places, parse(encoded.dictionary.to_pylist())
     except BadCell as bad:
-        raise BadCell(int((places == bad.place).argmax()), bad.reason) from None
+        raise BadCell(int((places == bad.place).argmax()), bad.reason, bad.remedy) from None
 
 
 def _parse_times(texts: Sequence[str], zone: str | None) -> tuple[Integers, Floats, Flags, bool]:
@@ -136,9 +136,8 @@ def _parse_times(texts: Sequence[str], zone: str | None) -> tuple[Integers, Floa
     for place, text in enumerate(texts):
         if not (found := _TIME.fullmatch(text.strip() or "0:00")):
             raise BadCell(place, "has no readable time of day")
-        hour, minute, second, east_hours, east_minutes = (
-            int(found[at] or 0) for at in (1, 2, 3, 7, 8)
-        )
+        hour, minute, second = (int(found[at] or 0) for at in (1, 2, 3))
+        east_hours, east_minutes = int(found[7] or 0), int(found[8] or 0)
         half, name, sign = (found[4] or "").lower(), (found[5] or "").upper(), found[6]
         if minute > 59 or second > 59 or hour > (12 if half else 23 if minute or second else 24):
             raise BadCell(place, "has a time of day that does not exist")
@@ -150,10 +149,8 @@ def _parse_times(texts: Sequence[str], zone: str | None) -> tuple[Integers, Floa
         elif name in names:
             offsets[place] = names[name] * HOUR
         elif name and name not in (*_REPEAT_MARKS, "A"):
-            raise BadCell(
-                place,
-                f"names the zone {name}, which is unknown or has several meanings. Set timezone",
-            )
+            reason = f"names the zone {name}, which is unknown or has several meanings"
+            raise BadCell(place, reason, "Set timezone")
     lengths = (-offsets - seconds) % DAY
     if len(set(offsets[offsets <= 0])) > 2 and np.ptp(lengths) == 0:
         return seconds, np.full(len(texts), np.nan), repeated, True  # 00:00-01:00, 01:00-02:00, …
@@ -170,10 +167,7 @@ def zone_offsets(texts: Iterable[str], zone: str | None) -> dict[str, float]:
 
 def _names_in(zone: str | None) -> dict[str, float]:
     """A zone's own abbreviations, which settle those with several meanings."""
-    seasons = [
-        dt.datetime(2020, month, 1, tzinfo=zoneinfo.ZoneInfo(zone or "UTC")) for month in (1, 7)
-    ]
-    return {
-        str(at.tzname()): (at.utcoffset() or dt.timedelta()).total_seconds() / HOUR
-        for at in seasons
-    }
+    clock = zoneinfo.ZoneInfo(zone or "UTC")
+    seasons = [dt.datetime(2020, month, 1, tzinfo=clock) for month in (1, 7)]
+    offsets = {str(at.tzname()): at.utcoffset() or dt.timedelta() for at in seasons}
+    return {name: offset.total_seconds() / HOUR for name, offset in offsets.items()}

@@ -74,9 +74,8 @@ class RawTable:
             (fold, [list(self._in_other_code_pages(names[0])) for names in every]),
             (fold, [[f"column {place + 1}"] for place in range(len(every))]),
         ):
-            if places := [
-                at for at, names in enumerate(spellings) if spell(name) in map(spell, names)
-            ]:
+            places = [at for at, each in enumerate(spellings) if spell(name) in map(spell, each)]
+            if places:
                 return places if spell(name) else []
         return []
 
@@ -87,9 +86,8 @@ class RawTable:
             return {self.find(pattern): pattern} if self.named(pattern) else {}
         for depth in range(1 + max(len(heading.aliases) for heading in self.headings)):
             level = [((each.name, *each.aliases)[depth:] or ("",))[0] for each in self.headings]
-            found = {
-                at: name for at, name in enumerate(level) if name and glob_matches(name, pattern)
-            }
+            named = [(at, name) for at, name in enumerate(level) if name]
+            found = {at: name for at, name in named if glob_matches(name, pattern)}
             if found and len(set(found.values())) == len(found):
                 return found
             if found:
@@ -112,9 +110,8 @@ class RawTable:
             if re.search("(units?|einheit)$", fold(heading.name)) and self.kinds[place] == "text":
                 units = {unit_in(cell) for cell in set(self.texts(place))} - {None}
                 if len(units) > 1:
-                    raise InputError(
-                        f"{self.source} has several units in {heading.name!r}. Pick one with where."
-                    )
+                    fault = f"{self.source} has several units in {heading.name!r}."
+                    raise InputError(f"{fault} Pick one with where.")
                 return next(iter(units), None)
         titles = [row[0] for row in self.grid.above if any(row[:1]) and not any(row[1:])]
         units = {unit_in(title) for title in titles if len(title) < 200} - {None, "%"}
@@ -134,15 +131,11 @@ class RawTable:
             self.found["decimal mark"] = "comma" if mark == "," else "point"
         if (below := values < 0).any() and (marks := np.isin(values, SENTINELS) & below).any():
             is_mark = bool(marks.sum() == below.sum())
-            self.warnings.append(
-                f"{self.source}: {name!r} is {values[marks][0]:g} in "
-                f"{counted(marks.sum(), 'row')}, "
-                + (
-                    "which is taken as a mark for no value."
-                    if is_mark
-                    else "and is kept. If it marks no value, empty those cells."
-                )
-            )
+            verdict = "and is kept. If it marks no value, empty those cells."
+            if is_mark:
+                verdict = "which is taken as a mark for no value."
+            where = f"{values[marks][0]:g} in {counted(marks.sum(), 'row')}"
+            self.warnings.append(f"{self.source}: {name!r} is {where}, {verdict}")
             return np.where(marks & is_mark, np.nan, values)
         return values
 
@@ -153,11 +146,8 @@ class RawTable:
             yield
         except BadCell as bad:
             cell = str(self.columns[place][bad.place].as_py())[:60]
-            advice = "" if ". Set" in bad.reason else f" {remedy}."
-            raise InputError(
-                f"{self.at(bad.place)}, column {self.headings[place].name!r}: {cell!r} "
-                f"{bad.reason}.{advice}"
-            ) from None
+            where = f"{self.at(bad.place)}, column {self.headings[place].name!r}"
+            raise InputError(f"{where}: {cell!r} {bad.reason}. {bad.remedy or remedy}.") from None
 
     def record(self, written: str, columns: dict[str, Any]) -> dict[str, Any]:
         """What the results say of a file: its hash, what was detected, and the columns taken."""
@@ -189,30 +179,24 @@ class RawTable:
                 cell for cell in values if fold(cell.removesuffix(".0"), "-.") == fold(text, "-.")
             ]
             if not same:
-                raise InputError(
-                    f"{self.source} has no row whose {name!r} is {text!r}. {suggest(text, values)}"
-                )
+                remedy = suggest(text, values)
+                raise InputError(f"{self.source} has no row whose {name!r} is {text!r}. {remedy}")
             rows &= flags(pc.is_in(cells, pa.array(same)))
         return rows
 
     def _decimal_mark(self, doubtful: int) -> str:
         """For a column such as 1.234 that fits both marks: the setting, or the rest of the file."""
-        numeric = (
-            cells for cells, kind in zip(self.columns, self.kinds, strict=True) if kind == "number"
-        )
+        numeric = (self.columns[at] for at, kind in enumerate(self.kinds) if kind == "number")
         varied = (cells for cells in numeric if is_text(cells) and len(pc.unique(cells[:300])) > 2)
-        dated = [
-            cells for cells, kind in zip(self.columns, self.kinds, strict=True) if kind == "date"
-        ]
+        dated = [self.columns[at] for at, kind in enumerate(self.kinds) if kind == "date"]
         # Commas between cells point to decimal points, unless dates such as 31.12.2020 say not.
         dotted = any(layout.DOTTED_DATE.match(str(cells[0])) for cells in dated)
         usual = "." if self.grid.separator == "," and not dotted else None
         shown = next((each for each in map(decimal_mark, varied) if each), usual)
         mark = self.options.decimal or shown
         if mark is None:
-            raise BadCell(
-                doubtful, 'may hold a decimal or a thousands mark. Set decimal to "." or ","'
-            )
+            remedy = 'Set decimal to "." or ","'
+            raise BadCell(doubtful, "may hold a decimal or a thousands mark", remedy)
         return mark
 
     def _in_other_code_pages(self, name: str) -> Iterator[str]:
@@ -242,9 +226,8 @@ def read_table(path: Path, options: TableOptions, wanted: Sequence[str] = ()) ->
     if len(tables) > 1:
         fitting = [each for each in tables if all(map(each.matching, wanted))] or tables
         # A cover sheet or notes may hold a stray number, but not a column of dates.
-        fitting = [
-            each for each in fitting if "date" in each.kinds and len(each.lines) > 2
-        ] or fitting
+        dated = [each for each in fitting if "date" in each.kinds and len(each.lines) > 2]
+        fitting = dated or fitting
         longest = max(len(each.lines) for each in fitting)
         tables = [each for each in fitting if len(each.lines) > min(3, longest - 1)]
     if len(tables) > 1:
@@ -263,9 +246,8 @@ def _sheets(data: bytes, source: str, name: str | None) -> list[grids.Grid]:
     if not named and name is not None:
         raise InputError(f"{source} has no visible sheet {name!r}. {suggest(name, sheets)}")
     if not any(named):
-        raise InputError(
-            f"{source} has no rows of data{f' in the sheet {name!r}' if name else ''}."
-        )
+        where = f" in the sheet {name!r}" if name else ""
+        raise InputError(f"{source} has no rows of data{where}.")
     return [grid for grid in named if grid]
 
 
@@ -343,9 +325,8 @@ def _kind(cells: pa.Array) -> str:
     for part in (cells, None):
         part = cells.filter(pc.match_substring_regex(cells, r"\d")) if part is None else part
         rows = np.unique(np.linspace(0, len(part) - 1, min(len(part), 15)).astype(int))
-        kinds = [
-            kind for cell in part.take(rows).to_pylist() if (kind := layout.kind_of(cell.strip()))
-        ]
+        sample = part.take(rows).to_pylist()
+        kinds = [kind for cell in sample if (kind := layout.kind_of(cell.strip()))]
         if kinds:
             return max(("date", "time", "number", "text"), key=kinds.count)
     return ""

@@ -47,9 +47,8 @@ def find_clock(table: RawTable, options: SeriesOptions) -> Clock | None:
         _warn_of_rival_dates(table, clock, [] if options.time_column else dated)
         walls = [stamps.wall, *others.values()]
         is_plain = not (options.stamps or clock.ends or len(clock.columns) > 1)
-        return (
-            replace(clock, ends=True) if is_plain and _ends_numbered_hours(table, walls) else clock
-        )
+        ends = is_plain and _ends_numbered_hours(table, walls)
+        return replace(clock, ends=True) if ends else clock
     if place is None or part_column(table, "year") == place:
         if (year := part_column(table, "year")) is not None:
             return _completed(table, from_parts(table, year), options)
@@ -71,11 +70,8 @@ def _other_dates(
             continue
         with contextlib.suppress(InputError):
             others[other] = _stamps(table, other, options).wall
-        agrees = (
-            other in others
-            and np.abs(others[other] - stamps.wall).max()
-            < DAY + 15 * HOUR * (stamps.wall % DAY).any()
-        )
+        slack = DAY + 15 * HOUR * (stamps.wall % DAY).any()
+        agrees = other in others and np.abs(others[other] - stamps.wall).max() < slack
         if is_apart and not agrees:
             raise _side_by_side(table, place, other)
     return others
@@ -92,24 +88,18 @@ def _refuse_twins(table: RawTable, dated: list[int], options: SeriesOptions) -> 
 def _warn_of_rival_dates(table: RawTable, clock: Clock, dated: list[int]) -> None:
     """Such as the day of a trade and the day of its delivery."""
     own = clock.columns[0]
-    rivals = [
-        at
-        for at in dated
-        if not (table.columns[at].equals(table.columns[own]) or says_end(table, at))
-    ]
+    others = [at for at in dated if not table.columns[at].equals(table.columns[own])]
+    rivals = [at for at in others if not says_end(table, at)]
     if rivals and clock.periods is None and not (clock.stamps.wall % DAY).any():
         names = [table.headings[at].name for at in (own, rivals[0])]
-        table.warnings.append(
-            f"{table.source} is dated by {names[0]!r}. If {names[1]!r} is meant, set time_column."
-        )
+        remedy = f"If {names[1]!r} is meant, set time_column."
+        table.warnings.append(f"{table.source} is dated by {names[0]!r}. {remedy}")
 
 
 def _side_by_side(table: RawTable, *places: int) -> InputError:
     names = " or ".join(f'"column {place + 1}"' for place in sorted(places))
-    return InputError(
-        f"{table.source} has series side by side, each with its own dates. Set time_column to "
-        f"{names}."
-    )
+    remedy = f"Set time_column to {names}."
+    return InputError(f"{table.source} has series side by side, each with its own dates. {remedy}")
 
 
 def _keep_own_block(table: RawTable, place: int, dated: list[int]) -> None:
@@ -149,12 +139,8 @@ def _preference(table: RawTable, place: int) -> tuple[bool, ...]:
     else:
         timed, zoned = True, cells.type.tz is not None
     is_settlement = not timed and says(table, place, "settlement")
-    return (
-        timed,
-        is_settlement,
-        zoned or stated_zone(table, place) == "UTC",
-        not says_end(table, place),
-    )
+    is_zoned = zoned or stated_zone(table, place) == "UTC"
+    return timed, is_settlement, is_zoned, not says_end(table, place)
 
 
 def _stamps(table: RawTable, place: int, options: SeriesOptions, text: pa.Array = None) -> Stamps:
@@ -216,10 +202,8 @@ def _with_closing_midnights(stamps: Stamps) -> Stamps:
 
 def _offsets_in_a_column(table: RawTable, options: SeriesOptions) -> Floats | None:
     for place, heading in enumerate(table.headings):
-        if (
-            re.fullmatch("tz|(timezone|zeitzone)(von|from|start)?", fold(heading.name))
-            and table.kinds[place] == "text"
-        ):
+        names_zones = re.fullmatch("tz|(timezone|zeitzone)(von|from|start)?", fold(heading.name))
+        if names_zones and table.kinds[place] == "text":
             names = table.texts(place)
             known = zone_offsets(set(names), options.timezone)
             if set(names) <= set(known):
@@ -236,9 +220,8 @@ def _from_numbers(
     steps = np.diff(np.unique(present))
     if not len(present):
         return None
-    if not is_named and not (
-        len(steps) > 1 and np.isclose(steps, np.median(steps), 0.11).mean() > 0.7
-    ):
+    is_even = len(steps) > 1 and np.isclose(steps, np.median(steps), 0.11).mean() > 0.7
+    if not (is_named or is_even):
         return None
     middle, whole = np.median(present), bool((present % 1 == 0).all())
     digits = len(str(int(abs(middle))))

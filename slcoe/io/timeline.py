@@ -62,8 +62,7 @@ def timeline(table: RawTable, options: SeriesOptions) -> Timeline:
     elif options.stamps is None and _runs_to_midnight(clock):
         table.warnings.append(
             f"{table.source} runs from one step after midnight to midnight, as if each stamp "
-            "marked "
-            'the end of its interval, and is read as starts. Set stamps to "end" or "start".'
+            'marked the end of its interval, and is read as starts. Set stamps to "end" or "start".'
         )
     if stamps.offset is not None and not np.isnan(stamps.offset).any():
         table.found["zone"] = "given in each stamp"
@@ -92,10 +91,8 @@ def _best_reading(clock: Clock, step: Integers, zone: str) -> _Reading:
     wall = clock.stamps.wall
     if clock.periods is not None and clock.period_seconds is not None:
         elapsed = (clock.periods - 1) * clock.period_seconds
-        ways = [
-            _counted(wall, elapsed, clock.period_seconds, zone),
-            _local(clock, wall + elapsed, zone),
-        ]
+        by_count = _counted(wall, elapsed, clock.period_seconds, zone)
+        ways = [by_count, _local(clock, wall + elapsed, zone)]
     else:
         # "02:00" may label the hour from 01:00 whatever the clock then does, or be a true instant.
         ways = [_local(clock, wall - step, zone)]
@@ -199,26 +196,19 @@ def _unstamped(table: RawTable, options: SeriesOptions) -> Timeline:
         raise InputError(
             f"{table.source} has no column of dates that can be read, and its "
             f"{counted(hours, 'row')} are not the 8,760 or 8,784 hours of one year. Add stamps "
-            "such "
-            "as 2020-01-31 13:00, or name their column with time_column."
+            "such as 2020-01-31 13:00, or name their column with time_column."
         )
     year, zone = options.year or _STAND_IN_YEARS[hours], options.timezone or "UTC"
     if calendar.isleap(year) != (hours == 8784):
-        raise InputError(
-            f"{table.source} has {hours:,} hours, and {year} does not. Set another year."
-        )
-    if (month := part_column(table, "month")) is not None and (
-        np.diff(table.numbers(month)) < 0
-    ).any():
-        raise InputError(
-            f"{table.source} does not run from January to December. Add a column of years."
-        )
+        remedy = "Set another year."
+        raise InputError(f"{table.source} has {hours:,} hours, and {year} does not. {remedy}")
+    month = part_column(table, "month")
+    if month is not None and (np.diff(table.numbers(month)) < 0).any():
+        remedy = "Add a column of years."
+        raise InputError(f"{table.source} does not run from January to December. {remedy}")
     table.found["time"] = f"no stamps: taken as the hours of {year} in order (set year for another)"
     table.found["zone"] = f"{zone}, with no clock changes"
     start = int(pd.Timestamp(year, 1, 1).tz_localize(zone).timestamp())
-    counters = [
-        place
-        for place, kind in enumerate(table.kinds[:1])
-        if kind == "number" and len(table.kinds) > 1 and (np.diff(table.numbers(place)) == 1).all()
-    ]
+    is_numbered = len(table.kinds) > 1 and table.kinds[0] == "number"
+    counters = [0] if is_numbered and (np.diff(table.numbers(0)) == 1).all() else []
     return Timeline(start + HOUR * np.arange(hours), np.ones(hours, dtype=bool), counters, zone)

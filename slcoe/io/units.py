@@ -4,16 +4,8 @@ import re
 import unicodedata
 
 _MEGAWATTS = {"W": 1e-6, "kW": 1e-3, "MW": 1.0, "GW": 1e3, "TW": 1e6}
-_FACTORS = {
-    "1000": 1e3,
-    "1,000": 1e3,
-    "'000": 1e3,
-    "thousand": 1e3,
-    "千": 1e3,
-    "万": 1e4,
-    "million": 1e6,
-    "mio.": 1e6,
-}
+_FACTORS = dict.fromkeys(("1000", "1,000", "'000", "thousand", "千"), 1e3)
+_FACTORS |= {"万": 1e4, "million": 1e6, "mio.": 1e6}
 _IN_WORDS = re.compile(r"(?i)\b(kilo|mega|giga|tera)watts?[ -]?(hours?|stunden)?\b")
 _UNIT = re.compile(
     rf"(?:(?P<factor>(?i:{'|'.join(map(re.escape, _FACTORS))})) ?)?"

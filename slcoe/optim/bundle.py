@@ -57,9 +57,7 @@ class _Planes:
 
     def lowest(self) -> tuple[float, Floats]:
         if not self._programme.solve():
-            raise SolverError(
-                "The best fleet's cost has no lower bound. Cap the sites with max_mw."
-            )
+            raise SolverError("The fleet's cost has no lower bound. Cap the sites with max_mw.")
         return -self._programme.least_cost, self._programme.duals[:-1]
 
 

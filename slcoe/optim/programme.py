@@ -72,9 +72,7 @@ class Programme:
 
         ends, columns = np.concatenate(self._ends, dtype=float), np.concatenate(self._columns)
         values, variables, rows = map(np.concatenate, zip(*self._entries, strict=True))
-        matrix = csc_array(
-            (values, (rows, variables)), shape=(len(ends), len(columns)), dtype=float
-        )
+        matrix = csc_array((values, (rows, variables)), (len(ends), len(columns)), dtype=float)
         matrix.eliminate_zeros()
         programme = LinearProgram(ends[:, 0].copy(), ends[:, 1].copy(), purpose, options)
         programme.add_sparse_columns(matrix, *np.ascontiguousarray(columns.T[:3]))

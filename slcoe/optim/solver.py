@@ -139,9 +139,8 @@ class LinearProgram:
                 return Search(None, np.inf, np.inf)
             return Search(self.values, self.least_cost, self.least_cost)
         highs, status = self._highs, highspy.HighsModelStatus
-        highs.changeColsIntegrality(
-            len(whole), whole.astype(np.int32), np.ones(len(whole), np.uint8)
-        )
+        count = len(whole)
+        highs.changeColsIntegrality(count, whole.astype(np.int32), np.ones(count, np.uint8))
         limits = {"mip_rel_gap": gap, "time_limit": max(seconds, 0.0), "mip_max_nodes": nodes}
         self._set(_SEARCH_OPTIONS | limits)
         if start is not None:

@@ -39,10 +39,8 @@ class FittedPrice:
         """The chosen model, as keys of `[prices.NAME]`."""
         if self.model == "gbm":
             return {"volatility": self.gbm_volatility[0]}
-        return {
-            "volatility": self.reverting_volatility[0],
-            "mean_reversion_per_year": self.reversion[0],
-        }
+        volatility, reversion = self.reverting_volatility[0], self.reversion[0]
+        return {"volatility": volatility, "mean_reversion_per_year": reversion}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -55,15 +53,13 @@ class Calibration:
 
     def to_toml(self, units: Mapping[str, str] | None = None) -> str:
         """Tables to paste into a study. `units` gives each history's unit, where it is known."""
-        blocks = [
-            _price_table(name, fit, (units or {}).get(name)) for name, fit in self.prices.items()
-        ]
+        units = units or {}
+        blocks = [_price_table(name, fit, units.get(name)) for name, fit in self.prices.items()]
         for pair, row in self.correlations.iterrows():
             blocks.append(
                 f"[[correlations]]\nbetween = {json.dumps(list(pair), ensure_ascii=False)}\n"
                 f"value = {row['value']:.3f}   # 95% interval {row['low']:.2f} to "
-                f"{row['high']:.2f}, "
-                f"from {row['years']:.0f} common years"
+                f"{row['high']:.2f}, from {row['years']:.0f} common years"
             )
         return "\n\n".join(blocks) + "\n"
 
@@ -91,12 +87,10 @@ def calibrate_each(histories: Mapping[str, tuple[pd.Series, Fit]]) -> Calibratio
         for name, (series, settings) in histories.items():
             span = {"first_year": settings.first_year, "last_year": settings.last_year}
             averages, left_out = yearly_averages(series, name, **span)
-            is_yearly = series.count() <= 1.5 * (np.ptp(averages.index) + 1) or not hasattr(
-                series.index, "year"
-            )
-            fits[name] = _fit(
-                averages, settings, averaged=not is_yearly or settings.yearly_values == "averages"
-            )
+            is_sparse = series.count() <= 1.5 * (np.ptp(averages.index) + 1)
+            is_yearly = is_sparse or not hasattr(series.index, "year")
+            averaged = not is_yearly or settings.yearly_values == "averages"
+            fits[name] = _fit(averages, settings, averaged=averaged)
             notes += left_out
         return Calibration(fits, _correlations(fits, notes), tuple(notes))
 
@@ -121,9 +115,8 @@ def _correlations(fits: Mapping[str, FittedPrice], notes: list[str]) -> pd.DataF
     for pair in itertools.combinations(fits, 2):
         years = fits[pair[0]].averages.index.intersection(fits[pair[1]].averages.index)
         if len(years) < FEWEST_YEARS:
-            notes.append(
-                f"{pair[0]} and {pair[1]} share too few years for a correlation: it is left at 0."
-            )
+            both = f"{pair[0]} and {pair[1]}"
+            notes.append(f"{both} share too few years for a correlation: it is left at 0.")
             continue
         first, second = (
             likelihood(tuple(years), fit.averaged).surprises(
@@ -140,10 +133,8 @@ def _correlations(fits: Mapping[str, FittedPrice], notes: list[str]) -> pd.DataF
     for pair, row in rows.items():
         matrix[places[pair]] = matrix[places[pair][::-1]] = row[0]
     if not is_valid(matrix):
-        notes.append(
-            "The correlations come from different years and conflict: the nearest valid ones are "
-            "given."
-        )
+        remedy = "the nearest valid ones are given."
+        notes.append(f"The correlations come from different years and conflict: {remedy}")
         valid = nearest_valid(matrix)
         rows = {
             pair: [valid[at], *rows.get(pair, [0, -1, 1, 0])[1:]] for pair, at in places.items()

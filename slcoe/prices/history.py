@@ -21,11 +21,8 @@ def yearly_averages(
     if prices.index.dtype.kind in "iu":
         dates = pd.to_datetime(prices.index.astype(str), format="%Y", errors="coerce")
     else:
-        dates = (
-            prices.index.to_timestamp()
-            if isinstance(prices.index, pd.PeriodIndex)
-            else prices.index
-        )
+        dates = prices.index
+        dates = dates.to_timestamp() if isinstance(dates, pd.PeriodIndex) else dates
     if not isinstance(dates, pd.DatetimeIndex) or dates.hasnans:
         raise InputError(f"{name} must be indexed by date or by year.")
     prices = prices.astype(float).set_axis(dates).dropna().sort_index()
@@ -46,7 +43,6 @@ def yearly_averages(
             f"cannot be told from fewer than {FEWEST_YEARS}: give a longer history"
             f"{', or widen first_year and last_year' if first_year or last_year else ''}."
         )
-    notes = (
-        [] if whole.all() else [f"{name}: part years are left out: {listed(months.index[~whole])}."]
-    )
+    parts = listed(months.index[~whole])
+    notes = [f"{name}: part years are left out: {parts}."] if parts else []
     return by_year.mean()[whole].rename(name).rename_axis("year"), notes

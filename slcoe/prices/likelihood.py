@@ -53,16 +53,13 @@ class Likelihood:
         ratios = np.geomspace(0.1, 30, 2000)
         penalty = freedom * (2 * np.log(ratios) + ratios**-2.0 - 1)
         inside = np.outer(volatility, ratios)[np.add.outer(excess, penalty) <= allowed]
-        return (
-            (float(REVERSIONS[best]), float(plausible[0]), float(plausible[-1])),
-            (float(volatility[best]), float(inside.min()), float(inside.max())),
-        )
+        reversion = float(REVERSIONS[best]), float(plausible[0]), float(plausible[-1])
+        return reversion, (float(volatility[best]), float(inside.min()), float(inside.max()))
 
     def random_walk_p_value(self, logs: Floats) -> float:
         """How often a random walk would favour reversion this much, by simulation."""
-        return float(
-            (1 + (self._null_ratios >= self._ratios(logs[:, None])).sum()) / (1 + _NULL_DRAWS)
-        )
+        as_extreme = (self._null_ratios >= self._ratios(logs[:, None])).sum()
+        return float((1 + as_extreme) / (1 + _NULL_DRAWS))
 
     def trend(self, logs: Floats, reversion: float) -> Estimate:
         """The yearly growth of the log price, by generalised least squares."""
@@ -103,9 +100,8 @@ class Likelihood:
     def _whitening(self) -> tuple[Floats, Floats]:
         years = np.array(self.years) - np.mean(self.years)
         contrasts = null_space(np.array([np.ones(len(years)), years])).T
-        roots = np.linalg.cholesky(
-            [contrasts @ self._covariance(k) @ contrasts.T for k in REVERSIONS]
-        )
+        covariances = [contrasts @ self._covariance(k) @ contrasts.T for k in REVERSIONS]
+        roots = np.linalg.cholesky(covariances)
         log_determinants = 2 * np.log(np.diagonal(roots, axis1=1, axis2=2)).sum(axis=1)
         return np.linalg.inv(roots) @ contrasts, log_determinants
 

@@ -48,10 +48,8 @@ class Outlook:
 
     def expected_in(self, years: Integers) -> Floats:
         base_year, inflation = self.finance.base_year or 0, self.finance.inflation
-        paths = [
-            price.expected(years, base_year=base_year, inflation=inflation)
-            for price in self.prices.values()
-        ]
+        prices = self.prices.values()
+        paths = [each.expected(years, base_year=base_year, inflation=inflation) for each in prices]
         return np.reshape(paths, (len(self.prices), len(years)))
 
     @cached_property

@@ -87,9 +87,8 @@ class PriceProcess:
 
     def _jump_cumulant(self, price: int, kept: Floats) -> Floats:
         jumps = self.jumps[price]
-        return jumps.rate_per_year * np.expm1(
-            jumps.log_mean * kept + (jumps.log_std * kept) ** 2 / 2
-        )
+        exponent = jumps.log_mean * kept + (jumps.log_std * kept) ** 2 / 2
+        return jumps.rate_per_year * np.expm1(exponent)
 
 
 def decayed_time(rate: Floats, time: Floats | float) -> Floats:

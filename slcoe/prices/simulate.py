@@ -59,9 +59,8 @@ def simulate(
     rows, size = len(constant) + one_offs, _PATHS_PER_TASK[paths > 2**19]
     if label and on_cluster():
         spans = [(first_path + start, min(size, paths - start)) for start in range(0, paths, size)]
-        return np.hstack(
-            distribute(partial(_block, (source, steps, payoff), rows), spans, label=label)
-        )
+        work = partial(_block, (source, steps, payoff), rows)
+        return np.hstack(distribute(work, spans, label=label))
     out = np.empty((rows, paths))
 
     def fill(start: int) -> None:
@@ -102,9 +101,8 @@ def _payoff(process: PriceProcess, weights: Floats, constant: Floats) -> kernel.
     prices, rows = np.nonzero(weights.any(axis=2).T & uncertain[:, None])
     by_term = weights[rows, prices]
     paid = by_term != 0
-    terms = np.column_stack(
-        [rows, paid.argmax(axis=1), process.years - paid[:, ::-1].argmax(axis=1)]
-    )
+    ends = process.years - paid[:, ::-1].argmax(axis=1)
+    terms = np.column_stack([rows, paid.argmax(axis=1), ends])
     starts = np.searchsorted(prices, np.arange(len(uncertain) + 1))
     return kernel.Payoff(constant, starts, terms, by_term)
 

@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from slcoe.analyses import specs
-from slcoe.analyses.content import Data, Listing, Section, number
+from slcoe.analyses.content import Data, Listing, Section
+from slcoe.analyses.wording import number
 from slcoe.core.errors import counted, describe_case, dotted
 from slcoe.core.units import MONEY, Estimate
 from slcoe.report.sections import assumptions
@@ -63,24 +64,19 @@ def changes(first: Run, second: Run) -> dict[str, Any]:
             unit = " to ".join(dict.fromkeys(each.unit for each in (old, new) if each))
             found = {"key": key, "unit": unit, "a": old and old.value, "b": new and new.value}
             results.append(found | _judged(old, new, same_weather))
-    return {
-        "inputs": [
-            {"key": key, "a": first.inputs.get(key), "b": second.inputs.get(key)}
-            for key in first.inputs | second.inputs
-            if first.inputs.get(key) != second.inputs.get(key)
-        ],
-        "same_weather": same_weather,
-        "results": results,
-    }
+    inputs = [
+        {"key": key, "a": first.inputs.get(key), "b": second.inputs.get(key)}
+        for key in first.inputs | second.inputs
+        if first.inputs.get(key) != second.inputs.get(key)
+    ]
+    return {"inputs": inputs, "same_weather": same_weather, "results": results}
 
 
 def sections(found: Data) -> list[Section]:
     inputs = [[each["key"], each["a"] or "–", each["b"] or "–"] for each in found["inputs"]]
+    words, figures = ("key", "verdict", "unit"), ("a", "b", "change", "margin")
     results = [
-        [
-            *(each[key] for key in ("key", "verdict", "unit")),
-            *(number(each[key]) for key in ("a", "b", "change", "margin")),
-        ]
+        [*map(each.get, words), *(number(each[key]) for key in figures)]
         for each in found["results"]
     ]
     beyond = sum(each["verdict"] == BEYOND for each in found["results"])
@@ -93,19 +89,11 @@ def sections(found: Data) -> list[Section]:
     columns = ["Result", "The change is", "Unit", "A", "B", "Change", "Margin"]
     summary = f"{counted(len(results), 'change')} among the main results"
     summary += f", {beyond:,} of them {BEYOND}." if results else "."
+    of_inputs = [Listing("What differs.", ["Key", "A", "B"], inputs, 3)] if inputs else []
+    of_results = [Listing(caption, columns, results, 3)] if results else []
     return [
-        Section(
-            "inputs",
-            "Inputs",
-            [f"{counted(len(inputs), 'change')}."],
-            [Listing("What differs.", ["Key", "A", "B"], inputs, 3)] * bool(inputs),
-        ),
-        Section(
-            "results",
-            "Results",
-            [summary],
-            [Listing(caption, columns, results, 3)] * bool(results),
-        ),
+        Section("inputs", "Inputs", [f"{counted(len(inputs), 'change')}."], of_inputs),
+        Section("results", "Results", [summary], of_results),
     ]
 
 

@@ -11,8 +11,9 @@ import jinja2
 import pandas as pd
 
 from slcoe.analyses import specs
-from slcoe.analyses.content import Data, visible
+from slcoe.analyses.content import Data
 from slcoe.analyses.result import flat
+from slcoe.analyses.wording import visible
 from slcoe.core.parallel import in_processes
 from slcoe.report.plotting import Renderer
 from slcoe.report.sections import assumption_listings, figures_of, file_listings, sections
@@ -32,9 +33,8 @@ def report_files(results: Data) -> dict[str, bytes]:
     """The page and its figures, which need `results.json` alone."""
     parts, files = sections(results), dict[str, bytes]()
     figures = figures_of(parts)
-    for figure, drawn in zip(
-        figures, in_processes(Renderer(results), range(len(figures)), label="Drawing"), strict=True
-    ):
+    drawings = in_processes(Renderer(results), range(len(figures)), label="Drawing")
+    for figure, drawn in zip(figures, drawings, strict=True):
         files |= {f"figures/{figure.name}.{ending}": data for ending, data in drawn.items()}
     environment = jinja2.Environment(
         autoescape=True,
@@ -47,19 +47,14 @@ def report_files(results: Data) -> dict[str, bytes]:
         Path(__file__).with_name(f"page.{each}").read_text(encoding="utf-8")
         for each in ("html", "css", "js")
     )
+    terms = (term for name in specs() if name in results for term in specs()[name].terms)
+    pictures = {each.name: files[f"figures/{each.name}.svg"] for each in figures}
     page = environment.from_string(template).render(
         results=results,
         sections=parts,
-        terms=dict.fromkeys(
-            term for name in specs() if name in results for term in specs()[name].terms
-        ),
-        images={
-            each.name: base64.b64encode(files[f"figures/{each.name}.svg"]).decode()
-            for each in figures
-        },
-        files=[
-            listing for record in results["inputs"]["files"] for listing in file_listings(record)
-        ],
+        terms=dict.fromkeys(terms),
+        images={name: base64.b64encode(svg).decode() for name, svg in pictures.items()},
+        files=[each for record in results["inputs"]["files"] for each in file_listings(record)],
         assumptions=assumption_listings(results["inputs"]),
         style=style,
         script=script,
@@ -79,8 +74,5 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
 
 
 def _inert(cell: Any) -> Any:
-    return (
-        f"'{cell}"
-        if isinstance(cell, str) and cell.lstrip(" ").startswith(_FORMULA_STARTS)
-        else cell
-    )
+    is_formula = isinstance(cell, str) and cell.lstrip(" ").startswith(_FORMULA_STARTS)
+    return f"'{cell}" if is_formula else cell

@@ -6,7 +6,8 @@ from dataclasses import replace
 from typing import Any
 
 from slcoe.analyses import specs
-from slcoe.analyses.content import Data, Figure, Listing, Section, Style, number
+from slcoe.analyses.content import Data, Figure, Listing, Section, Style
+from slcoe.analyses.wording import number
 from slcoe.core.errors import Key, counted, dotted, listed
 from slcoe.report import sweep
 
@@ -50,9 +51,8 @@ def assumption_listings(inputs: Data) -> Iterator[Listing]:
 
 
 def _keys(value: Any, key: Key) -> Iterator[tuple[str, str]]:
-    if isinstance(value, dict) or (
-        isinstance(value, list) and value and isinstance(value[0], dict)
-    ):
+    holds_tables = isinstance(value, list) and value and isinstance(value[0], dict)
+    if isinstance(value, dict) or holds_tables:
         for part, item in value.items() if isinstance(value, dict) else enumerate(value):
             yield from _keys(item, (*key, part))
     elif value != []:
@@ -73,17 +73,8 @@ def file_listings(record: Data) -> Iterator[Listing]:
         title = name if name == each["column"] else f"{name} ← {each['column']}"
         span = f"{_time(each['first'])} to {_time(each['last'])}" if each["count"] else "–"
         numbers = [number(each[key]) for key in ("min", "mean", "max")]
-        rows.append(
-            [
-                title,
-                each["unit"] or "–",
-                span,
-                each["step"] or "–",
-                gaps,
-                f"{each['count']:,}",
-                *numbers,
-            ]
-        )
+        unit, step = each["unit"] or "–", each["step"] or "–"
+        rows.append([title, unit, span, step, gaps, f"{each['count']:,}", *numbers])
     if rows:
         columns = ["Column", "Unit", "Span (UTC)", "Step", "Gaps", "Values", "Min", "Mean", "Max"]
         yield Listing(f"Columns of {record['file']}", columns, rows, labels=5, folded=len(rows) > 6)

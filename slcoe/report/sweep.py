@@ -5,8 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from slcoe.analyses import content, drawing, specs
-from slcoe.analyses.content import PALETTE, Data, Figure, Listing, Section, Style, case_name, number
+from slcoe.analyses import drawing, specs
+from slcoe.analyses.content import PALETTE, Data, Figure, Listing, Section, Style
+from slcoe.analyses.wording import case_name, number, value_in_words
 from slcoe.core.arrays import Floats
 from slcoe.core.errors import counted, listed
 from slcoe.core.units import MONEY, MW, PER_MWH, PER_YEAR, SHARE
@@ -17,10 +18,8 @@ Lines = dict[str, Floats]
 
 def section(cases: Sequence[Data], style: Style) -> Section:
     keys, failed = list(cases[0]["values"]), sum(bool(case["error"]) for case in cases)
-    findings = [
-        f"The sweep runs {counted(len(cases), 'case')} of {listed(keys)}, all on the same random "
-        "numbers."
-    ]
+    count = counted(len(cases), "case")
+    findings = [f"The sweep runs {count} of {listed(keys)}, all on the same random numbers."]
     if failed:
         findings.append(f"{counted(failed, 'case')} had no answer; the warnings say why.")
     ran = {name: [case for case in cases if name in case] for name in specs()}
@@ -33,24 +32,19 @@ def section(cases: Sequence[Data], style: Style) -> Section:
             if any(np.nanmin(each) < np.nanmax(each) for each in lines.values()):
                 varying[f"{title}, {unit}{mark}"] = lines
             if name not in built_on and unit != MW:
-                columns |= {
-                    ", ".join(filter(None, [title, line, unit])): lines[line] for line in lines
-                }
-    rows = [
-        [
-            *map(content.value_in_words, case["values"].values()),
-            *(number(None if np.isnan(each[at]) else each[at]) for each in columns.values()),
-        ]
-        for at, case in enumerate(cases)
-    ]
+                for line, values in lines.items():
+                    columns[", ".join(filter(None, [title, line, unit]))] = values
+    rows = []
+    for at, case in enumerate(cases):
+        found = (None if np.isnan(each[at]) else each[at] for each in columns.values())
+        rows.append([*map(value_in_words, case["values"].values()), *map(number, found)])
     if varying:
         caption = (
             "The main results, case by case. A change within its error or gap may not be real."
         )
         draw = partial(_panels, cases=cases, panels=varying, style=style)
-        figures.append(
-            Figure("sweep_trends", caption, draw, (9, drawing.height(len(varying), 2, 3.0)))
-        )
+        size = 9, drawing.height(len(varying), 2, 3.0)
+        figures.append(Figure("sweep_trends", caption, draw, size))
     table = Listing("Each case.", [*keys, *columns], rows, len(keys))
     return Section("sweep", "Sweep", findings, [table, *figures])
 
@@ -81,14 +75,10 @@ def _panels(
     places, handles = np.array(values if is_scale else range(len(cases))), {}
     order, step = np.argsort(places), -(-len(cases) // drawing.MOST_IN_LEGEND)
     named = Style.of([*style.colours, *(name for each in panels.values() for name in each if name)])
-    for ax, (title, lines) in zip(
-        drawing.panels(canvas, len(panels), 2), panels.items(), strict=True
-    ):
+    for ax, (title, lines) in drawing.paired(canvas, panels.items(), 2):
         for name, heights in lines.items():
-            look = {"color": named.colour(name) if name else PALETTE[2]}
-            [handles[name]] = ax.plot(
-                places[order], heights[order], ".-" if is_scale else "o", **look
-            )
+            colour, marks = named.colour(name) if name else PALETTE[2], ".-" if is_scale else "o"
+            [handles[name]] = ax.plot(places[order], heights[order], marks, color=colour)
         if not is_scale:
             labels = [drawing.label(case_name(case)) for case in cases[::step]]
             ax.set_xticks(places[::step], labels, rotation=40, ha="right")

@@ -5,19 +5,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 
 from rich import box
-from rich.console import Console
-from rich.progress import (
-    BarColumn,
-    Progress,
-    TaskID,
-    TaskProgressColumn,
-    TextColumn,
-    TimeElapsedColumn,
-)
+from rich import progress as bars
+from rich.console import Console, JustifyMethod
 from rich.table import Table
 from rich.text import Text
 
-from slcoe.analyses.content import Listing, Section, visible
+from slcoe.analyses.content import Listing, Section
+from slcoe.analyses.wording import visible
 from slcoe.core import parallel
 
 _PATIENCE = 0.5  # seconds before a job is long enough to be shown
@@ -44,11 +38,8 @@ def warn(warnings: Iterable[str]) -> None:
 def show(listing: Listing, most: int | None = None) -> None:
     table = Table(box=box.SIMPLE_HEAD, show_header=bool(listing.columns), show_edge=False)
     for place, name in enumerate(listing.columns or [""] * listing.labels):
-        table.add_column(
-            Text(visible(name)),
-            justify="left" if place < listing.labels else "right",
-            overflow="fold",
-        )
+        side: JustifyMethod = "left" if place < listing.labels else "right"
+        table.add_column(Text(visible(name)), justify=side, overflow="fold")
     for row in listing.rows[:most]:
         table.add_row(*(Text(visible(cell)) for cell in row))
     if listing.caption:
@@ -77,14 +68,15 @@ def not_modelled(clauses: Sequence[str], heading: str) -> None:
 def progress() -> Iterator[parallel.Progress]:
     """Bars on standard error for jobs that take a while; in a log, a line now and then."""
     console = _console(stderr=True)
-    columns = (
-        TextColumn("{task.description}"),
-        BarColumn(),
-        TaskProgressColumn(),
-        TimeElapsedColumn(),
+    columns = bars.BarColumn(), bars.TaskProgressColumn(), bars.TimeElapsedColumn()
+    shown = bars.Progress(
+        "{task.description}",
+        *columns,
+        console=console,
+        transient=True,
+        disable=not console.is_terminal,
     )
-    bars = Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
-    tasks: dict[str, TaskID] = {}
+    tasks: dict[str, bars.TaskID] = {}
     due: dict[str, float] = {}
 
     def report(label: str, done: int, total: int | None) -> None:
@@ -93,14 +85,14 @@ def progress() -> Iterator[parallel.Progress]:
             due[label] = now + (_PATIENCE if console.is_terminal else _LOG_EVERY)
         if done == total:
             if label in tasks:
-                bars.remove_task(tasks.pop(label))
+                shown.remove_task(tasks.pop(label))
         elif console.is_terminal:
             if label not in tasks:
-                tasks[label] = bars.add_task(label, total=total, visible=False)
-            bars.update(tasks[label], completed=done, visible=now >= due[label])
+                tasks[label] = shown.add_task(label, total=total, visible=False)
+            shown.update(tasks[label], completed=done, visible=now >= due[label])
         elif now >= due[label]:
             due[label] = now + _LOG_EVERY
             say(f"{label}: {done / total:.0%}" if total else f"{label}: round {done}", stderr=True)
 
-    with bars if console.is_terminal else nullcontext():
+    with shown if console.is_terminal else nullcontext():
         yield report

@@ -2,40 +2,25 @@
 
 from collections.abc import Iterator, Sequence
 
-from slcoe.analyses.content import Data, Listing, Section, number
+from slcoe.analyses.content import Data, Listing, Section
+from slcoe.analyses.wording import number
 from slcoe.core.errors import counted
 
 
 def sections(checks: Sequence[Data]) -> Iterator[Section]:
     for source in sorted({check["source"] for check in checks}):
         own = [check for check in checks if check["source"] == source]
-        rows = [
-            [
-                each["quantity"],
-                _verdict(each),
-                f"{each['published']:g}",
-                number(each["computed"], 5),
-                f"{each['tolerance']:g}",
-            ]
-            for each in own
-        ]
-        notes = [
-            f"Misprint in {each['quantity']}. {each['misprint']}"
-            for each in own
-            if each["misprint"]
-        ]
-        yield Section(
-            source,
-            source,
-            notes,
-            [Listing("", ["Quantity", "", "Published", "Computed", "Tolerance"], rows, 2)],
-        )
+        rows, notes = [], []
+        for each in own:
+            values = f"{each['published']:g}", number(each["computed"], 5), f"{each['tolerance']:g}"
+            rows.append([each["quantity"], _verdict(each), *values])
+            if each["misprint"]:
+                notes.append(f"Misprint in {each['quantity']}. {each['misprint']}")
+        columns = ["Quantity", "", "Published", "Computed", "Tolerance"]
+        yield Section(source, source, notes, [Listing("", columns, rows, 2)])
     failed = sum(not each["ok"] for each in checks)
-    misprints = sum(bool(each["misprint"]) for each in checks)
-    summary = (
-        f"{len(checks) - failed} of {len(checks)} figures agree, {counted(misprints, 'misprint')} "
-        "once corrected."
-    )
+    misprints = counted(sum(bool(each["misprint"]) for each in checks), "misprint")
+    summary = f"{len(checks) - failed} of {len(checks)} figures agree, {misprints} once corrected."
     yield Section("summary", "Summary", [summary], [])
 
 

@@ -20,8 +20,8 @@ import pyarrow.compute as pc
 import xlsxwriter
 
 from slcoe.analyses import specs
-from slcoe.analyses.content import visible
 from slcoe.analyses.result import flat
+from slcoe.analyses.wording import visible
 from slcoe.core.units import MONEY, unit_of
 
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_NAME, _LONGEST_TEXT = 2**20 - 1, 2**14, 31, 32_000  # Excel's
@@ -34,9 +34,8 @@ def workbook(tables: Mapping[str, pd.DataFrame], currency: str | None) -> bytes:
     for title, table in tables.items():
         rows = with_units(title, table, currency or "money")
         if len(rows) > _MOST_ROWS or rows.shape[1] > _MOST_COLUMNS:
-            rows = pd.DataFrame(
-                {"note": [f"This is too large for a sheet. See tables/{title}.csv."]}
-            )
+            note = f"This is too large for a sheet. See tables/{title}.csv."
+            rows = pd.DataFrame({"note": [note]})
         sheets[title] = rows
     frame, whole = io.BytesIO(), io.BytesIO()
     with xlsxwriter.Workbook(frame, {"in_memory": True}) as book:
@@ -48,9 +47,8 @@ def workbook(tables: Mapping[str, pd.DataFrame], currency: str | None) -> bytes:
             for place, name in enumerate(rows.columns):
                 sheet.set_column(place, place, min(max(1.15 * len(name) + 2, 22), 80))
                 # XlsxWriter takes text between these tags for its own markup.
-                sheet.write_string(
-                    0, place, re.sub("</r>$", "</r> ", visible(name)[:_LONGEST_TEXT]), bold
-                )
+                heading = re.sub("</r>$", "</r> ", visible(name)[:_LONGEST_TEXT])
+                sheet.write_string(0, place, heading, bold)
     bodies = {f"xl/worksheets/sheet{at}.xml": rows for at, rows in enumerate(sheets.values(), 1)}
     with zipfile.ZipFile(frame) as source, zipfile.ZipFile(whole, "w") as target:
         for part in source.infolist():
@@ -88,9 +86,8 @@ def _extent(rows: pd.DataFrame) -> bytes:
 def _rows_xml(rows: pd.DataFrame) -> bytes:
     cells = [_cells(rows.iloc[:, place]) for place in range(rows.shape[1])]
     numbers = pa.array(np.arange(2, len(rows) + 2)).cast(pa.string())
-    return "".join(
-        pc.binary_join_element_wise('<row r="', numbers, '">', *cells, "</row>", "").to_pylist()
-    ).encode()
+    lines = pc.binary_join_element_wise('<row r="', numbers, '">', *cells, "</row>", "")
+    return "".join(lines.to_pylist()).encode()
 
 
 def _cells(column: pd.Series) -> pa.Array:
@@ -112,8 +109,5 @@ def _cell(value: object) -> str:
         return f'<c t="inlineStr"><is><t xml:space="preserve">{value}</t></is></c>'
     if isinstance(value, bool):
         return f'<c t="b"><v>{value:d}</v></c>'
-    return (
-        f"<c><v>{value!r}</v></c>"
-        if isinstance(value, int | float) and np.isfinite(value)
-        else "<c/>"
-    )
+    is_number = isinstance(value, int | float) and np.isfinite(value)
+    return f"<c><v>{value!r}</v></c>" if is_number else "<c/>"

@@ -40,9 +40,7 @@ def interval(estimate: Floats, jackknife: Floats, bootstrap: Floats) -> tuple[Fl
 
 def years_needed(half_width: float, years: int, wanted: float) -> int | None:
     """The fewest years that would narrow an interval to `wanted`, if they are like these."""
-    counts = np.unique(
-        np.concatenate([np.arange(2, 200), np.geomspace(200, _MOST_YEARS, 600)]).round()
-    )
+    counts = np.unique(np.append(np.arange(2, 200), np.geomspace(200, _MOST_YEARS, 600)).round())
     widths = half_width * stdtrit(counts - 1, _UPPER) / student(years) * np.sqrt(years / counts)
     enough = counts[widths <= wanted]
     return int(enough[0]) if len(enough) else None
@@ -53,6 +51,5 @@ def few_years(subject: str, years: int) -> list[str]:
     if years == 1:
         return [f"The {subject} has no intervals: one weather year cannot show how years differ."]
     known = f"Their coverage is known from {_FEW_YEARS} years up."
-    return [f"The {subject}'s intervals rest on only {years} weather years. {known}"] * (
-        years < _FEW_YEARS
-    )
+    warning = f"The {subject}'s intervals rest on only {years} weather years. {known}"
+    return [warning] if years < _FEW_YEARS else []

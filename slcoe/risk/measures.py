@@ -103,9 +103,8 @@ class Measure:
         if name not in MEASURES:
             raise InputError(f"measure {name!r} is unknown. {suggest(str(name), MEASURES)}")
         if not (isinstance(confidence, Real) and 0 < confidence < 1):
-            raise InputError(
-                f"confidence is {confidence!r}. Give a fraction between 0 and 1, such as 0.95."
-            )
+            remedy = "Give a fraction between 0 and 1, such as 0.95."
+            raise InputError(f"confidence is {confidence!r}. {remedy}")
         if confidence < 0.5:
             warnings.warn(
                 f"confidence {confidence:g} averages the worst {1 - confidence:.0%} of costs. For "

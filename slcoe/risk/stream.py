@@ -70,11 +70,8 @@ class Bracket:
         """The costs at these places in the whole sample, from 0; infinite beyond the bracket."""
         order = np.argsort(self.costs)
         ends = self.below.sum() + np.append(0, np.cumsum(self.counts[order]))
-        return np.asarray(
-            np.concatenate([[-np.inf], self.costs[order], [np.inf]])[
-                np.searchsorted(ends, ranks, side="right")
-            ]
-        )
+        padded = np.concatenate([[-np.inf], self.costs[order], [np.inf]])
+        return padded[np.searchsorted(ends, ranks, side="right")]
 
     def narrowed(self, low: float, high: float, centre: float) -> Bracket:
         low, high = np.clip([low, high], self.low, self.high).tolist()
@@ -85,15 +82,9 @@ class Bracket:
             return np.bincount(self.lanes, self.counts * values, LANES).astype(float)
 
         above = self.above + [by_lane(is_over * spread**power) for power in range(3)]
-        return Bracket(
-            low,
-            high,
-            self.below + by_lane(1.0 * (self.costs < low)),
-            above,
-            self.costs[is_kept],
-            self.lanes[is_kept],
-            self.counts[is_kept],
-        )
+        below = self.below + by_lane(1.0 * (self.costs < low))
+        kept = self.costs[is_kept], self.lanes[is_kept], self.counts[is_kept]
+        return Bracket(low, high, below, above, *kept)
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,9 +108,7 @@ class Stream:
     @classmethod
     def of(cls, costs: Floats, centre: float, ends: Mapping[float, tuple[float, float]]) -> Stream:
         """`costs` starts at a path whose number is a multiple of `LANES`."""
-        brackets = {
-            level: Bracket.of(costs, low, high, centre) for level, (low, high) in ends.items()
-        }
+        brackets = {at: Bracket.of(costs, low, high, centre) for at, (low, high) in ends.items()}
         return cls(centre, _powers(costs, centre), brackets)
 
     @property
@@ -128,18 +117,15 @@ class Stream:
 
     @classmethod
     def joined(cls, parts: Sequence[Stream]) -> Stream:
-        brackets = {
-            level: Bracket.joined([each.brackets[level] for each in parts])
-            for level in parts[0].brackets
-        }
+        levels = parts[0].brackets
+        brackets = {at: Bracket.joined([each.brackets[at] for each in parts]) for at in levels}
         return cls(parts[0].centre, np.sum([each.powers for each in parts], axis=0), brackets)
 
     def extended(self, parts: Sequence[Stream], reach: float) -> Stream:
         whole, brackets = self.joined([self, *parts]), {}
         for level, each in whole.brackets.items():
-            low, high = each.at_ranks(
-                _ranks_about(int(whole.powers[0].sum()), level, reach).tolist()
-            )
+            ranks = _ranks_about(int(whole.powers[0].sum()), level, reach)
+            low, high = each.at_ranks(ranks.tolist())
             brackets[level] = each.narrowed(low, high, self.centre)
         return replace(whole, brackets=brackets)
 
@@ -153,9 +139,8 @@ class Stream:
             if not math.isfinite(value):
                 raise MissedError
             over = self.brackets[level].narrowed(value, value, self.centre).above
-            quantiles[key] = Quantile(
-                value, spacings[key][1], 1 - over[0] / lanes if by_lane else None
-            )
+            shares = 1 - over[0] / lanes if by_lane else None
+            quantiles[key] = Quantile(value, spacings[key][1], shares)
             if key == "value_at_risk":
                 edge, tail = value - self.centre, over
         excess = tail[1] - edge * tail[0]

@@ -58,12 +58,8 @@ class Tally:
         count, threshold = self.count, self.quantiles["value_at_risk"].value
         cvar = tail_mean(threshold, self.excess, tail_size(count, confidence))
         std = math.sqrt(self.squares / (count - 1))
-        value: dict[Key, float] = {
-            "mean": self.mean,
-            "std": std,
-            "cvar": cvar,
-            "cvard": cvar - self.mean,
-        }
+        value: dict[Key, float] = {"mean": self.mean, "std": std, "cvar": cvar}
+        value["cvard"] = cvar - self.mean
         # The errors of three means (deviation, its square, and the excess over the value at risk)
         # give those of the mean, std, CVaR and CVaRD.
         if self.by_replicate is not None:
@@ -73,9 +69,8 @@ class Tally:
             covariance[0, 0] = self.squares
             covariance[1, 1] = self.fourth_powers - self.squares**2 / count
             covariance[2, 2] = self.excess_squares - self.excess**2 / count
-            covariance[0, 2] = covariance[2, 0] = self.excess_squares + self.excess * (
-                threshold - self.mean
-            )
+            product = self.excess_squares + self.excess * (threshold - self.mean)
+            covariance[0, 2] = covariance[2, 0] = product
             covariance /= count * (count - 1)
         scale = 1 / (1 - confidence)
         slopes = np.array([[1, 0, 0], [0, 1 / (2 * std or 1), 0], [0, 0, scale], [-1, 0, scale]])
@@ -83,11 +78,8 @@ class Tally:
         error = dict(zip(value, errors.tolist(), strict=True))
         for key, level in levels_for(confidence).items():
             found = self.quantiles[key]
-            level_error = (
-                math.sqrt(level * (1 - level) / count)
-                if found.shares is None
-                else standard_error(found.shares)
-            )
+            binomial = math.sqrt(level * (1 - level) / count)
+            level_error = binomial if found.shares is None else standard_error(found.shares)
             value[key], error[key] = found.value, level_error * found.spacing
         return Summary(value, error)
 
@@ -97,20 +89,17 @@ def summarise(costs: Floats, *, confidence: float, replicates: int | None = None
     if costs[0] == costs[-1] and costs.min() == costs.max():
         values = {key: 0.0 if key in ("std", "cvard") else float(costs[0]) for key in keys}
         return Summary(values, dict.fromkeys(keys, 0.0))
-    quantiles = {
-        key: Quantile(
-            value, gap, replicate_means(costs <= value, replicates) if replicates else None
-        )
-        for key, (value, gap) in spacing(costs, confidence).items()
-    }
+    quantiles = {}
+    for key, (value, gap) in spacing(costs, confidence).items():
+        shares = replicate_means(costs <= value, replicates) if replicates else None
+        quantiles[key] = Quantile(value, gap, shares)
     mean, threshold, by_replicate = float(costs.mean()), quantiles["value_at_risk"].value, None
     if replicates:
         spread = costs - mean
         features = spread, spread**2, np.maximum(costs - threshold, 0)
         by_replicate = np.array([replicate_means(row, replicates) for row in features])
-    return Tally(len(costs), mean, *_sums(costs, mean, threshold), by_replicate, quantiles).summary(
-        confidence
-    )
+    tally = Tally(len(costs), mean, *_sums(costs, mean, threshold), by_replicate, quantiles)
+    return tally.summary(confidence)
 
 
 def levels_for(confidence: float) -> dict[Key, float]:
@@ -119,9 +108,8 @@ def levels_for(confidence: float) -> dict[Key, float]:
 
 def spacing(costs: Floats, confidence: float) -> dict[Key, tuple[float, float]]:
     """Each quantile, and one over the density there, from the spacing of the samples around it."""
-    places = {
-        key: _ranks_around(len(costs), level) for key, level in levels_for(confidence).items()
-    }
+    levels = levels_for(confidence)
+    places = {key: _ranks_around(len(costs), level) for key, level in levels.items()}
     ordered = at_ranks(costs, (rank for ranks in places.values() for rank in ranks))
     return {
         key: (ordered[rank], (ordered[high] - ordered[low]) * len(costs) / (high - low))

@@ -58,10 +58,12 @@ class Checkpoints:
             content = json.loads((self._folder / f"{key}.json").read_bytes())
         except (OSError, ValueError):
             return None
-        if not (
-            isinstance(content, str)
-            or (isinstance(content, dict) and set(content) == {"described", "warnings", "tables"})
-        ):
+        is_result = isinstance(content, dict) and set(content) == {
+            "described",
+            "warnings",
+            "tables",
+        }
+        if not (is_result or isinstance(content, str)):
             return None
         self.resumed += 1
         if isinstance(content, str):
@@ -72,9 +74,8 @@ class Checkpoints:
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
             partial = self._folder / f"{key}.part"
-            partial.write_text(
-                json.dumps(outcome if isinstance(outcome, str) else outcome.plain), encoding="utf-8"
-            )
+            content = outcome if isinstance(outcome, str) else outcome.plain
+            partial.write_text(json.dumps(content), encoding="utf-8")
             partial.replace(partial.with_suffix(".json"))
         except OSError as error:
             raise InputError(

@@ -44,32 +44,24 @@ def merge_costs(
 ) -> tuple[dict[str, Any], list[str]]:
     """Fill in technologies and fuel prices. Returns the file's record, and warnings."""
     path = files.path(source.file)
-    options = TableOptions.model_construct(
-        **{key: getattr(source, key) for key in TableOptions.model_fields}
-    )
-    table = CostTable(
-        files.once((path, options), lambda: read_table(path, options)), Technology.model_fields
-    )
+    reading = source.part(TableOptions)
+    read = files.once((path, reading), lambda: read_table(path, reading))
+    table = CostTable(read, Technology.model_fields)
     if not source.technologies and table.layout != BY_ROW:
-        raise InputError(
-            f'{path} lists many technologies. Pick some: technologies = {{ gas = "CCGT" }}.'
-        )
-    notes = (
-        [] if source.encoding else guessed(source.file, table.table.found.get("encoding", "utf"))
-    )
+        remedy = 'Pick some: technologies = { gas = "CCGT" }.'
+        raise InputError(f"{path} lists many technologies. {remedy}")
+    encoding = table.table.found.get("encoding", "utf")
+    notes = [] if source.encoding else guessed(source.file, encoding)
     listed_prices: dict[str, float] = {}
     technologies = document.setdefault("technologies", {})
     prices = document.setdefault("prices", {})
     for name, selector in (source.technologies or {name: name for name in table.names}).items():
         own = technologies.setdefault(name, {})
         displaced = {*own, *(other for key in own for other in _DISPLACES.get(key, ()))}
-        entries = {
-            key: entry for key, entry in table.entries(selector).items() if key not in displaced
-        }
+        entries = {key: at for key, at in table.entries(selector).items() if key not in displaced}
         fuel = str(entries["fuel"].value) if "fuel" in entries else f"{name}_fuel"
-        is_priced = fuel not in listed_prices and {"price", "forecast", "forecast_nominal"} & set(
-            prices.get(fuel, {})
-        )
+        levels = {"price", "forecast", "forecast_nominal"} & set(prices.get(fuel, {}))
+        is_priced = levels and fuel not in listed_prices
         keys: dict[str, Any] = {
             key: float(entry.value) * _to_study_money(entry, table, source, study, notes)
             if key in MONEY
@@ -84,8 +76,8 @@ def merge_costs(
                 if not math.isclose(listed_prices.setdefault(fuel, price), price, rel_tol=1e-3):
                     raise InputError(
                         f"{path} gives {fuel} two prices, {listed_prices[fuel]:g} and, for {name}, "
-                        f"{price:g} "
-                        f"per MWh of fuel. Name the fuels apart, or set prices.{fuel}.price."
+                        f"{price:g} per MWh of fuel. Name the fuels apart, or set "
+                        f"prices.{fuel}.price."
                     )
                 prices.setdefault(fuel, {}).update(price=listed_prices[fuel], unit="MWh")
         technologies[name] = keys | own
@@ -143,36 +135,28 @@ def _to_study_money(
         if currency not in source.exchange_rates:
             raise InputError(
                 f"{where} is in {currency}, and the study's currency is "
-                f"{study.currency or 'not set'}. "
-                f"Set it, or add exchange_rates = {{ {currency} = RATE }} to the cost table."
+                f"{study.currency or 'not set'}. Set it, or add exchange_rates = {{ {currency} = "
+                "RATE } to the cost table."
             )
         factor = source.exchange_rates[currency]
     year = entry.meaning.year if source.currency_year in (None, AS_LISTED) else source.currency_year
-    if (
-        year
-        and year != base_year
-        and source.currency_year is None
-        and table.layout == TECHNOLOGY_DATA
-    ):
+    is_unsure = source.currency_year is None and table.layout == TECHNOLOGY_DATA
+    ours = f"finance.base_year is {base_year or 'not set'}"
+    if year and year != base_year and is_unsure:
         raise InputError(
-            f"{where} lists the currency year {year}, and finance.base_year is "
-            f"{base_year or 'not set'}. "
+            f"{where} lists the currency year {year}, and {ours}. "
             "technology-data lists each source's year, and its published files are already carried "
             "to one year, that release's eur_year. Set the cost table's currency_year to that "
             f'year, or to "{AS_LISTED}" if each figure really is in its listed year.'
         )
     if year and year != base_year:
         if source.inflation is None or base_year is None:
-            raise InputError(
-                f"{where} is in the money of {year}, and finance.base_year is "
-                f"{base_year or 'not set'}. "
-                "Make them agree, or give the cost table an inflation rate to carry it there."
-            )
+            remedy = "Make them agree, or give the cost table an inflation rate to carry it there."
+            raise InputError(f"{where} is in the money of {year}, and {ours}. {remedy}")
         factor *= (1 + source.inflation) ** (base_year - year)
     if not (currency and year):
         notes.append(
             f"{source.file} does not state its currency{' year' if currency else ''}, and is taken "
-            "to "
-            "be in the study's money. Set currency and currency_year to confirm."
+            "to be in the study's money. Set currency and currency_year to confirm."
         )
     return float(factor)

@@ -48,11 +48,7 @@ def _forward_slashes(path: str) -> str:
 def parse_key(text: str) -> Key:
     """`prices.gas.volatility` or `correlations[1].value`; lists count from 1."""
     key = tuple(
-        int(found[3]) - 1
-        if found[3]
-        else found[4].strip()
-        if found[4]
-        else found[1] or found[2] or ""
+        int(found[3]) - 1 if found[3] else found[1] or found[2] or (found[4] or "").strip()
         for found in _KEY_PART.finditer(text)
     )
     if not key:

@@ -49,9 +49,7 @@ class Files:
         return outcome  # type: ignore[no-any-return]
 
     def times(self, path: Path, options: SeriesOptions, wanted: Sequence[str]) -> TimeTable:
-        reading = SeriesOptions.model_construct(
-            **{key: getattr(options, key) for key in SeriesOptions.model_fields}
-        )
+        reading = options.part(SeriesOptions)
         return self.once((path, reading, wanted), lambda: TimeTable.read(path, reading, wanted))
 
 

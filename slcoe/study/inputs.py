@@ -40,9 +40,8 @@ class Inputs:
 
     def early_warnings(self) -> list[str]:
         """Those of a run that need no run."""
-        each = (
-            spec.input_warnings(own, self.assumptions) for spec, own in self.study.analyses.items()
-        )
+        analyses = self.study.analyses.items()
+        each = (spec.input_warnings(own, self.assumptions) for spec, own in analyses)
         return list(dict.fromkeys([*self.warnings, *self.notes.warnings, *itertools.chain(*each)]))
 
     def to_dict(self) -> dict[str, Any]:
@@ -78,9 +77,8 @@ def _add_costs(
     """The tables may supply what was missing, so the checks start afresh."""
     faults = Findings()
     unread = before.touches(("cost_tables",)) or before.touches(("finance", "base_year"))
-    misshapen = any(
-        len(key) < 3 and key[0] in ("technologies", "prices") for key in before.doubtful if key
-    )
+    groups = (key[0] for key in before.doubtful if 0 < len(key) < 3)
+    misshapen = any(each in ("technologies", "prices") for each in groups)
     for place, source in enumerate([] if unread or misshapen else inputs.study.cost_tables):
         with _noting(faults, "cost_tables", place):
             faults.add(problem.under("cost_tables", place) for problem in source.problems())
@@ -105,14 +103,12 @@ def _add_histories(inputs: Inputs, files: Files, findings: Findings) -> None:
         if (history := price.history) is None or findings.touches(key):
             continue
         with _noting(findings, *key):
-            file = files.times(
-                files.path(history.file), history, [history.column] if history.column else []
-            )
+            columns = [history.column] if history.column else []
+            file = files.times(files.path(history.file), history, columns)
             place = file.column(history.column)
             series[name] = values, _ = file.frame([place])[place], history
-            inputs.files.append(
-                file.table.record(history.file, {name: file.describe(place, values)})
-            )
+            described = {name: file.describe(place, values)}
+            inputs.files.append(file.table.record(history.file, described))
             inputs.warnings += as_written(file.table.warnings, history.file, file.table)
     if not series:
         return
@@ -146,11 +142,8 @@ def _add_histories(inputs: Inputs, files: Files, findings: Findings) -> None:
 def _add_weather(inputs: Inputs, files: Files, findings: Findings) -> None:
     study, settings = inputs.study, inputs.study.weather
     assert settings is not None
-    patterns = {
-        name: each.profiles
-        for name, each in renewables(study.technologies).items()
-        if each.profiles
-    }
+    sited = renewables(study.technologies)
+    patterns = {name: each.profiles for name, each in sited.items() if each.profiles}
     loads = study.load_columns
     key = (settings, patterns, loads, study.seed if settings.synthetic_years else None)
     with _noting(findings, "weather"):

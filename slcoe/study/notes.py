@@ -26,9 +26,8 @@ class Notes:
             if not spec.needs_weather:
                 left_out |= {("weather", key): keys.NO_WEATHER for key in weather}
             elif "synthetic_years" in weather:
-                left_out |= {
-                    ("weather", key): "no file is read" for key in weather if key in _OF_FILES
-                }
+                unread = [("weather", key) for key in weather if key in _OF_FILES]
+                left_out |= dict.fromkeys(unread, "no file is read")
             found[spec.name] = left_out
         by_none = {
             key: why
@@ -36,10 +35,8 @@ class Notes:
             for key, why in own.items()
             if key[0] == name or all(key in each for each in found.values())
         }
-        not_modelled = {
-            name: list(
-                keys.in_words({key: own[key] for key in own if key not in by_none}, brief=True)
-            )
-            for name, own in found.items()
-        }
+        not_modelled = {}
+        for name, own in found.items():
+            by_others = {key: why for key, why in own.items() if key not in by_none}
+            not_modelled[name] = list(keys.in_words(by_others, brief=True))
         return cls(keys.warnings_of(by_none), not_modelled)

@@ -24,11 +24,8 @@ def json_schema() -> Schema:
     schema = _for_toml(study_model().model_json_schema())
     history = schema["$defs"]["StudyPrice"]["properties"]["history"]
     history["anyOf"] = [{"type": "string"}, {"$ref": history.pop("$ref")}]
-    return {
-        "$schema": "https://json-schema.org/draft/2020-12/schema",
-        "title": "An slcoe study",
-        **schema,
-    }
+    dialect = "https://json-schema.org/draft/2020-12/schema"
+    return {"$schema": dialect, "title": "An slcoe study", **schema}
 
 
 def _for_toml(node: Any) -> Any:
@@ -50,37 +47,24 @@ def _for_toml(node: Any) -> Any:
 def markdown() -> str:
     schema = json_schema()
     lines = [
-        "# Every key of the study",
-        "",
+        "# Every key of the study\n",
         "`make docs` writes this page from the code. [The study file](study.md) has the "
-        "conventions.",
-        "",
+        "conventions.\n",
         "Wherever a table names a `file`, it also takes the [settings of the "
         "reader](#reading-a-file).",
         "Cost tables take only the first four of those.",
     ]
-    reader = {
-        key: schema["$defs"]["History"]["properties"][key] for key in SeriesOptions.model_fields
-    }
-    for title, table in [
-        *_tables(schema, "", schema["$defs"]),
-        ("Reading a file", {"properties": reader}),
-    ]:
+    history = schema["$defs"]["History"]["properties"]
+    reader = {"properties": {key: history[key] for key in SeriesOptions.model_fields}}
+    for title, table in [*_tables(schema, "", schema["$defs"]), ("Reading a file", reader)]:
         keys = table["properties"]
         lines += ["", f"## {title}", "", "| Key | Takes | Default | Meaning |", "|---|---|---|---|"]
         for key, each in keys.items():
             if not ("file" in keys and key in reader):
-                default = (
-                    "required"
-                    if key in table.get("required", ())
-                    else f"`{json.dumps(each['default'])}`"
-                    if "default" in each
-                    else ""
-                )
-                lines.append(
-                    f"| `{key}` | {_takes(each)} | {default} | "
-                    f"{each['description'].replace('*', '`*`')} |"
-                )
+                default = f"`{json.dumps(each['default'])}`" if "default" in each else ""
+                default = "required" if key in table.get("required", ()) else default
+                meaning = each["description"].replace("*", "`*`")
+                lines.append(f"| `{key}` | {_takes(each)} | {default} | {meaning} |")
     return "\n".join(lines) + "\n"
 
 
@@ -89,18 +73,13 @@ def _tables(
 ) -> Iterator[tuple[str, Schema]]:
     yield ("Top level" if not path else f"`[[{path}]]`" if repeats else f"`[{path}]`"), table
     for key, each in table["properties"].items():
-        inner = [
-            (each, ""),
-            (each.get("items"), ""),
-            (each.get("additionalProperties"), ".NAME"),
-            *((option, "") for option in each.get("anyOf", ())),
-        ]
+        inner = [(each, ""), (each.get("items"), ""), (each.get("additionalProperties"), ".NAME")]
+        inner += [(option, "") for option in each.get("anyOf", ())]
         for holder, suffix in inner:
             if isinstance(holder, dict) and "$ref" in holder:
                 below = f"{path}.{key}{suffix}".removeprefix(".")
-                yield from _tables(
-                    known[holder["$ref"].rpartition("/")[2]], below, known, repeats="items" in each
-                )
+                target = known[holder["$ref"].rpartition("/")[2]]
+                yield from _tables(target, below, known, repeats="items" in each)
 
 
 def _takes(node: Schema) -> str:
@@ -113,9 +92,6 @@ def _takes(node: Schema) -> str:
     if node.get("type") not in _TYPES:
         values = node.get("additionalProperties")
         return f"by name: {_takes(values)}" if isinstance(values, dict) and values else "table"
-    bounds = [
-        f"{sign} {node[key]:,.12g}"
-        for key, sign in _SIGNS.items()
-        if abs(node.get(key, _NO_LIMIT)) < _NO_LIMIT
-    ]
+    limited = [key for key in _SIGNS if abs(node.get(key, _NO_LIMIT)) < _NO_LIMIT]
+    bounds = [f"{_SIGNS[key]} {node[key]:,.12g}" for key in limited]
     return " ".join([_TYPES[node["type"]], ", ".join(bounds)]).strip()

@@ -106,23 +106,18 @@ class Results:
         return {name: result.to_dict() for name, result in self._analyses().items()}
 
     def _repr_html_(self) -> str:
-        return "".join(
-            f"<h4>{name}</h4>{each._repr_html_()}" for name, each in self._analyses().items()
-        )
+        found = self._analyses().items()
+        return "".join(f"<h4>{name}</h4>{each._repr_html_()}" for name, each in found)
 
     def __repr__(self) -> str:
-        return "\n\n".join(
-            [f"Results of {self.inputs['name']!r}", *map(repr, self._analyses().values())]
-        )
+        heading = f"Results of {self.inputs['name']!r}"
+        return "\n\n".join([heading, *map(repr, self._analyses().values())])
 
 
 @functools.cache
 def _versions() -> tuple[tuple[str, str], ...]:
-    found = [
-        (name, each.version)
-        for name in _LIBRARIES
-        for each in list(metadata.distributions(name=name))[:1]
-    ]
+    installed = {name: next(iter(metadata.distributions(name=name)), None) for name in _LIBRARIES}
+    found = [(name, each.version) for name, each in installed.items() if each]
     return (("Python", platform.python_version()), *found)
 
 

@@ -63,10 +63,8 @@ def run_cases(study: Study, scheduler: Any, checkpoints: Checkpoints | None = No
             if checkpoints and isinstance(outcome, Finished | str):
                 checkpoints.write(files[key], outcome)
 
-    with (
-        nullcontext() if scheduler is None else connected(scheduler) as cluster,
-        using(cluster=cluster),
-    ):
+    connection = nullcontext() if scheduler is None else connected(scheduler)
+    with connection as cluster, using(cluster=cluster):
         for job in (job for job in jobs if not job.case):
             keep(work(job))
         for _, outcomes in as_done(work, [job for job in jobs if job.case], label="Sweeping"):
@@ -118,12 +116,8 @@ def _work(cases: Sequence[Inputs], as_data: bool, job: _Job) -> Outcomes:
         for spec, settings in inputs.study.analyses.items():
             if spec.name in needed:
                 earlier = found.get(spec.builds_on or "")
-                found[spec.name] = spec.answer(
-                    settings,
-                    inputs.assumptions,
-                    earlier,
-                    not_modelled=inputs.notes.not_modelled[spec.name],
-                )
+                given, left_out = inputs.assumptions, inputs.notes.not_modelled[spec.name]
+                found[spec.name] = spec.answer(settings, given, earlier, not_modelled=left_out)
     except SlcoeError as error:
         if not job.case:
             raise
@@ -131,19 +125,14 @@ def _work(cases: Sequence[Inputs], as_data: bool, job: _Job) -> Outcomes:
     for name in job.keys.keys() & found.keys():
         outcomes[job.keys[name]] = result = found[name]
         if as_data:
-            tables = {
-                title: table
-                for title, table in result.tables().items()
-                if not job.case or is_swept(title)
-            }
+            every = result.tables()
+            tables = {title: every[title] for title in every if not job.case or is_swept(title)}
             outcomes[job.keys[name]] = Finished.of(result, tables)
     return outcomes
 
 
 def _results(inputs: Inputs, found: Mapping[str, Any]) -> Results:
-    warnings = [
-        *inputs.early_warnings(),
-        *(line for each in found.values() for line in each.warnings),
-    ]
+    later = (line for each in found.values() for line in each.warnings)
+    warnings = [*inputs.early_warnings(), *later]
     named = {each.name: found[each.name] for each in fields(Results) if each.name in found}
     return Results(inputs.to_dict(), tuple(dict.fromkeys(warnings)), **named, _others=found)

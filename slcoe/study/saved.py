@@ -41,9 +41,8 @@ def _parsed(file: Path, content: bytes) -> dict[str, Any]:
             raise _damaged(file, str(error)) from None
         results = None
     if not (isinstance(results, dict) and isinstance(results.get("format"), int)):
-        raise InputError(
-            f"{file} does not hold slcoe's results. Name the folder that slcoe run wrote."
-        )
+        remedy = "Name the folder that slcoe run wrote."
+        raise InputError(f"{file} does not hold slcoe's results. {remedy}")
     if results["format"] > RESULTS_FORMAT:
         raise InputError(
             f"{file} has format {results['format']}, and slcoe {__version__} reads formats up to "

@@ -120,11 +120,8 @@ def _listed(path: Path) -> list[str]:
     except (OSError, ValueError, TypeError):
         return []
     inside = (name for name in names if str(name.parent) in (".", "tables", "figures"))
-    return [
-        str(name)
-        for name in inside
-        if name.name not in ("", "..") and not set(name.name) & set("\\:")
-    ]
+    named = (each for each in inside if each.name not in ("", ".."))
+    return [str(each) for each in named if not set(each.name) & set("\\:")]
 
 
 def _write(path: Path, content: bytes) -> None:

@@ -76,9 +76,8 @@ class WeatherSettings(Calendar, SeriesOptions):
             yield Problem(("file",), "is missing. Add it, or synthetic_years for made-up weather.")
         if (self.file or self.series) and self.synthetic_years:
             yield Problem(("synthetic_years",), "cannot be set beside files. Keep one of the two.")
-        for key in (
-            [*SeriesOptions.model_fields, "load_unit"] if self.series and not self.file else ()
-        ):
+        of_file = [*SeriesOptions.model_fields, "load_unit"]
+        for key in of_file if self.series and not self.file else ():
             if key in self.model_fields_set:
                 yield Problem((key,), "applies to file alone. Set it in each [[weather.series]].")
         for place, source in enumerate(self.series):

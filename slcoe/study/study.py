@@ -109,9 +109,8 @@ def _grid_problems(grid: Mapping[str, Any], inputs: Inputs) -> Iterator[Problem]
             yield Problem(("sweep", key), "cannot be swept. Remove it.")
     cases, study = math.prod(map(len, lists.values())), inputs.study
     if cases > MAX_CASES:
-        yield Problem(
-            ("sweep",), f"has {cases:,} cases, over the limit of {MAX_CASES:,}. Split it."
-        )
+        fault = f"has {cases:,} cases, over the limit of {MAX_CASES:,}. Split it."
+        yield Problem(("sweep",), fault)
         return
     for spec, settings in study.analyses.items():
         if grid and cases * spec.numbers_kept(settings, inputs.assumptions) > 2 * MAX_SAMPLES:

@@ -59,14 +59,11 @@ class WeatherInput:
         if settings.synthetic_years:
             from slcoe.weather.synthetic import synthetic_weather  # it loads the compiler
 
-            return cls(
-                settings, loads, synthetic=synthetic_weather(settings.synthetic_years, seed=seed)
-            )
+            synthetic = synthetic_weather(settings.synthetic_years, seed=seed)
+            return cls(settings, loads, synthetic=synthetic)
         found = cls(settings, loads)
-        for name, piece in [
-            *_whole_files(settings, loads, list(patterns.values()), files),
-            *_series(settings, files),
-        ]:
+        whole = _whole_files(settings, loads, list(patterns.values()), files)
+        for name, piece in [*whole, *_series(settings, files)]:
             found.pieces.setdefault(name, []).append(piece)
         return found
 
@@ -76,12 +73,9 @@ class WeatherInput:
             return wanted if wanted in same else same[0]
         near = similar(wanted, names)
         remedy = f"The nearest are {listed(map(repr, near))}." if near else suggest(wanted, names)
-        files = listed(
-            dict.fromkeys(each.written for parts in self.pieces.values() for each in parts)
-        )
-        raise InputError(
-            f"{files or 'The weather'} has no column {wanted!r} for the load. {remedy}"
-        )
+        written = (each.written for parts in self.pieces.values() for each in parts)
+        files = listed(dict.fromkeys(written)) or "The weather"
+        raise InputError(f"{files} has no column {wanted!r} for the load. {remedy}")
 
     @property
     def columns(self) -> list[str]:
@@ -92,9 +86,7 @@ class WeatherInput:
     def weather(self, patterns: Mapping[str, str]) -> Weather:
         settings, loads = self.settings, [self._load_column(name) for name in self.loads]
         load_name = loads[0]
-        owners = {
-            site: name for name, each in patterns.items() for site in matching(each, self.columns)
-        }
+        owners = {at: name for name in patterns for at in matching(patterns[name], self.columns)}
         notes: list[str] = []
         if self.synthetic is None:
             table = self._assemble(loads, owners, notes)
@@ -108,18 +100,12 @@ class WeatherInput:
             level = cut_into_years(table[load_name], table[[]], only, source=source).load.mean()
             scale *= level / weather.yearly_means(weather.load.to_numpy())
         scale = np.repeat(scale, weather.hours_per_year)
-        others = pd.DataFrame(
-            {name: table[column] for name, column in zip(self.loads[1:], loads[1:], strict=True)}
-        )
-        return replace(
-            weather,
-            load=weather.load * scale,
-            other_loads={
-                name: each * scale
-                for name, each in cut_loads(others, settings, source=source).items()
-            },
-            warnings=(*dict.fromkeys(notes), *weather.warnings),
-        )
+        pairs = zip(self.loads[1:], loads[1:], strict=True)
+        others = pd.DataFrame({name: table[column] for name, column in pairs})
+        cut = cut_loads(others, settings, source=source)
+        scaled = {name: each * scale for name, each in cut.items()}
+        warnings = *dict.fromkeys(notes), *weather.warnings
+        return replace(weather, load=weather.load * scale, other_loads=scaled, warnings=warnings)
 
     def _assemble(
         self, loads: Sequence[str], owners: Mapping[str, str], notes: list[str]
@@ -128,9 +114,8 @@ class WeatherInput:
         frames, records = {}, {}
         for file in dict.fromkeys(piece.file for pieces in used.values() for piece in pieces):
             own = [piece for pieces in used.values() for piece in pieces if piece.file is file]
-            capacities = [
-                file.table.find(name) for each in own if (name := each.source.installed_column)
-            ]
+            names = [each.source.installed_column for each in own]
+            capacities = [file.table.find(name) for name in names if name]
             frames[file] = file.frame(sorted({*(piece.place for piece in own), *capacities}))
             records[file] = file.table.record(own[0].written, {})
             notes += as_written(file.table.warnings, own[0].written, file.table)
@@ -138,34 +123,23 @@ class WeatherInput:
         series = {}
         filled_by_name: dict[str, int] = {}
         for name, pieces in used.items():
-            parts = [
-                _converted(piece, frames[piece.file], name in loads, notes) for piece in pieces
-            ]
-            series[name], filled = hourly.fill_gaps(
-                _joined(parts, pieces), self.settings.max_gap_hours
-            )
+            parts = [_converted(each, frames[each.file], name in loads, notes) for each in pieces]
+            joined = _joined(parts, pieces)
+            series[name], filled = hourly.fill_gaps(joined, self.settings.max_gap_hours)
             filled_by_name |= {name: filled} if filled else {}
             for piece in pieces:
                 about = piece.file.describe(piece.place, frames[piece.file][piece.place])
                 records[piece.file]["columns"][name] = about | {"hours_filled": filled}
         if filled_by_name:
-            counts = listed(
-                f"{counted(hours, 'hour')} of {name}" for name, hours in filled_by_name.items()
-            )
-            notes.append(
-                f"Gaps of up to {counted(self.settings.max_gap_hours, 'hour')} are filled with "
-                f"straight lines: {counts}."
-            )
+            counts = listed(f"{counted(n, 'hour')} of {name}" for name, n in filled_by_name.items())
+            longest = counted(self.settings.max_gap_hours, "hour")
+            notes.append(f"Gaps of up to {longest} are filled with straight lines: {counts}.")
         table = _overlap(series, notes)
         zones = [piece.file.times.zone for piece in used[loads[0]]]
-        if nocturnal := [
-            name
-            for name, owner in owners.items()
-            if hourly.is_solar(name, owner)
-            and hourly.shines_at_night(
-                table[name], table[loads[0]], _named([used[name][0].file.times.zone, *zones])
-            )
-        ]:
+        solar = [name for name, owner in owners.items() if hourly.is_solar(name, owner)]
+        clocks = {name: _named([used[name][0].file.times.zone, *zones]) for name in solar}
+        load = table[loads[0]]
+        if nocturnal := [at for at in solar if hourly.shines_at_night(table[at], load, clocks[at])]:
             notes.append(
                 f"Solar output falls at night in {listed(nocturnal)}, which points to a wrong time "
                 "zone. Check the timezone of that file and of the load's."
@@ -187,9 +161,7 @@ def _whole_files(
         names = {place: file.table.headings[place].name for place in file.value_columns}
         for pattern in wanted:
             found = file.table.matching(pattern)
-            names |= {
-                place: name for place, name in found.items() if place not in file.times.columns
-            }
+            names |= {at: name for at, name in found.items() if at not in file.times.columns}
         repeated = [name for name, count in Counter(names.values()).items() if count > 1]
         for name in (name for pattern in wanted for name in matching(pattern, repeated)):
             raise InputError(f"{path} has two columns named {name!r}. Rename one.")
@@ -205,25 +177,19 @@ def _series(settings: WeatherSettings, files: Files) -> Iterator[tuple[str, _Pie
         for written, path in files.matching(source.file).items():
             file = files.times(path, source, [source.column] if source.column else [])
             found = file.table.matching(source.column) if source.column else {}
-            found = {
-                place: name for place, name in found.items() if place not in file.times.columns
-            }
+            found = {at: name for at, name in found.items() if at not in file.times.columns}
             if not found:
                 place = file.column(source.column)
                 found = {place: file.table.headings[place].name}
             is_glob = any(sign in (source.column or "") for sign in "*?")
             if len(found) > 1 and "*" not in (source.name or "*"):
-                raise InputError(
-                    f"{path}: {source.column!r} matches {len(found)} columns, and name gives them "
-                    "one "
-                    f'name. Write name = "{source.name}_*".'
+                fault = (
+                    f"{source.column!r} matches {len(found)} columns, and name gives them one name."
                 )
+                raise InputError(f'{path}: {fault} Write name = "{source.name}_*".')
             for place, column in found.items():
-                own = (
-                    column
-                    if is_glob or not source.name
-                    else PurePath(written).name.partition(".")[0]
-                )
+                stem = PurePath(written).name.partition(".")[0]
+                own = column if is_glob or not source.name else stem
                 yield (source.name or "*").replace("*", own), _Piece(written, file, place, source)
 
 
@@ -236,10 +202,8 @@ def _converted(piece: _Piece, frame: pd.DataFrame, is_load: bool, notes: list[st
     if (is_load or source.installed_mw) and unit is None:
         unit = table.shared_unit()
         if unit is None:
-            notes.append(
-                f"{label} states no unit, and is taken as MW. To confirm, set unit, or load_unit "
-                "for weather.file."
-            )
+            remedy = "To confirm, set unit, or load_unit for weather.file."
+            notes.append(f"{label} states no unit, and is taken as MW. {remedy}")
     if is_load:
         if unit in ("%", "fraction") or has_capacity:
             raise InputError(f"{label} is a share of capacity, and cannot be the load.")
@@ -254,17 +218,14 @@ def _converted(piece: _Piece, frame: pd.DataFrame, is_load: bool, notes: list[st
             notes.append(f"{label} never exceeds 1, so it is taken as fractions in spite of its %.")
             unit = None
         if unit not in (None, "%", "fraction") and factors.max() <= 1.05:
-            notes.append(
-                f"{label} is in {unit}, and is taken as the output of one {unit.rstrip('h')} of "
-                "capacity."
-            )
+            one = f"one {unit.rstrip('h')} of capacity"
+            notes.append(f"{label} is in {unit}, and is taken as the output of {one}.")
         return hourly.within_range(factors / 100 if unit == "%" else factors, label, notes)
     output = hourly.hourly(frame[piece.place], unit, label, notes)
     if source.installed_column:
         place = table.find(source.installed_column)
-        installed = hourly.hourly(
-            frame[place], table.unit(place) or (unit and unit.rstrip("h")), label, []
-        )
+        power = table.unit(place) or (unit and unit.rstrip("h"))
+        installed = hourly.hourly(frame[place], power, label, [])
         capacity = installed.where(installed > 0).reindex(output.index)
     else:
         capacity = hourly.installed_at(output.index, source.installed_mw or {})
@@ -276,12 +237,9 @@ def _joined(parts: list[pd.Series], pieces: list[_Piece]) -> pd.Series:
     if len(parts) == 1:
         return parts[0]
     by_time = pd.concat([part.dropna() for part in parts]).groupby(level=0)
-    if len(
-        clashes := (spread := by_time.max() - by_time.min()).index[spread > 1e-9 * by_time.max()]
-    ):
-        labels = [
-            each.label for each, part in zip(pieces, parts, strict=True) if clashes[0] in part.index
-        ]
+    spread = by_time.max() - by_time.min()
+    if len(clashes := spread.index[spread > 1e-9 * by_time.max()]):
+        labels = [pieces[at].label for at, part in enumerate(parts) if clashes[0] in part.index]
         raise InputError(
             f"{listed(labels)} have one name and different values at {stamp(clashes[0])}. If they "
             "are different sites, put a * in name; if not, remove the overlap."
@@ -298,13 +256,11 @@ def _overlap(series: Mapping[str, pd.Series], notes: list[str]) -> pd.DataFrame:
     }
     told = listed(f"{name} runs from {span}" for span, name in spans.items())
     if first > last:
-        raise InputError(
-            f"The weather's series share no hours: {told}. For a file with no stamps, set year."
-        )
+        remedy = "For a file with no stamps, set year."
+        raise InputError(f"The weather's series share no hours: {told}. {remedy}")
     if len(spans) > 1:
         notes.append(f"Only the hours that all series share are used: {told}.")
     columns = {name: each[first:last] for name, each in series.items()}
     index = next(iter(columns.values())).index
-    return pd.DataFrame(
-        {name: each.to_numpy() for name, each in columns.items()}, index, copy=False
-    )
+    arrays = {name: each.to_numpy() for name, each in columns.items()}
+    return pd.DataFrame(arrays, index, copy=False)

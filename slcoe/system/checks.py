@@ -33,11 +33,8 @@ def price_problems(given: Assumptions) -> Iterator[Problem]:
     for name, technology in given.technologies.items():
         if technology.fuel is not None and technology.fuel not in fuels:
             remedy = suggest(technology.fuel, fuels) if fuels else "Add its table."
-            yield Problem(
-                ("technologies", name, "fuel"),
-                f"{technology.fuel!r} is not a fuel in [prices]. {remedy}",
-                refers_to=technology.fuel,
-            )
+            fault = f"{technology.fuel!r} is not a fuel in [prices]. {remedy}"
+            yield Problem(("technologies", name, "fuel"), fault, refers_to=technology.fuel)
     yield from correlation_problems(list(prices), given.correlations)
 
 
@@ -52,18 +49,12 @@ def forecast_problems(prices: Mapping[str, Price], finance: Finance) -> Iterator
             continue
         needed = finance.base_year + finance.lead_years + 1
         if price.price is None and min(map(int, years)) > needed:
-            yield Problem(
-                ("prices", name, key),
-                f"starts in {min(years)}, but output starts in {needed}. Add that year, or the "
-                "base year's price.",
-            )
-        if (
-            price.price is not None
-            and years.get(str(finance.base_year), price.price) != price.price
-        ):
-            yield Problem(
-                ("prices", name, key), "differs from price in the base year. Keep one of the two."
-            )
+            remedy = "Add that year, or the base year's price."
+            fault = f"starts in {min(years)}, but output starts in {needed}. {remedy}"
+            yield Problem(("prices", name, key), fault)
+        if price.price not in (None, years.get(str(finance.base_year), price.price)):
+            fault = "differs from price in the base year. Keep one of the two."
+            yield Problem(("prices", name, key), fault)
 
 
 def carbon_warnings(
@@ -82,7 +73,7 @@ def fleet_problems(given: Assumptions, kinds: Collection[str]) -> Iterator[Probl
     for name, each in given.technologies.items():
         if each.kind != "renewable" and each.profiles is not None:
             yield Problem(
-                ("technologies", name, "kind"), 'must be "renewable", since profiles is set.'
+                ("technologies", name, "kind"), 'must be "renewable", as profiles is set.'
             )
         if each.kind in kinds:
             yield from cost_problems(name, each, given.finance)
@@ -94,9 +85,7 @@ def _asset_problems(plant: Technology) -> Iterator[Problem]:
         yield Problem(("max_mw",), "is missing. With capital_is_sunk, add what stands.")
     if plant.kind == "renewable":
         if plant.profiles is None:
-            yield Problem(
-                ("profiles",), 'is missing. Name its columns in the weather, as in "wind_*".'
-            )
+            yield Problem(("profiles",), 'is missing. Name its weather columns, as in "wind_*".')
         if plant.fuel is not None:
             yield Problem(("fuel",), "has no place in a renewable that follows the weather.")
         return

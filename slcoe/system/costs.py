@@ -12,7 +12,7 @@ import numpy as np
 from slcoe.core.arrays import Floats
 from slcoe.core.errors import Problem
 from slcoe.finance.depreciation import schedule
-from slcoe.finance.terms import Finance, discount_factors
+from slcoe.finance.terms import NO_WACC, Finance, discount_factors
 from slcoe.prices.price import CARBON, MWH_PER_UNIT, Price
 from slcoe.system.technology import Technology
 
@@ -85,9 +85,8 @@ def annuity(technology: Technology, finance: Finance) -> float:
 
 def purchases(technology: Technology, prices: Mapping[str, Price]) -> dict[str, float]:
     """What a MWh of output takes of each priced thing, in the unit of its price."""
-    use = (
-        {CARBON: technology.co2_t_per_mwh} if technology.co2_t_per_mwh and CARBON in prices else {}
-    )
+    emits = technology.co2_t_per_mwh and CARBON in prices
+    use = {CARBON: technology.co2_t_per_mwh} if emits else {}
     if (fuel := technology.fuel) is not None and fuel in prices:
         use[fuel] = technology.fuel_mwh_per_mwh / MWH_PER_UNIT.get(prices[fuel].unit, 1.0)
     return use
@@ -113,9 +112,7 @@ def cost_problems(
         if technology.life_years is None:
             yield Problem((*key, "life_years"), "is missing. Add the years the plant will run.")
         if technology.wacc_nominal is None and finance.wacc_nominal is None:
-            yield Problem(
-                ("finance", "wacc_nominal"), "is missing. Add the discount rate, such as 0.07."
-            )
+            yield NO_WACC
 
 
 def _wacc(technology: Technology, finance: Finance) -> float:

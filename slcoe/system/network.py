@@ -62,15 +62,12 @@ class Vehicles(Table):
     count: Positive = Field(examples=[1.0], description="How many there are.")
     battery_kwh: Positive = Field(examples=[1e9], description="Of one car.")
     charger_kw: Positive = Field(examples=[1e9], description="Of one car.")
-    driving_kwh: Annotated[
-        list[Amount],
-        Field(
-            min_length=24,
-            max_length=24,
-            examples=[[0.0] * 24],
-            description="What one car uses in each of the 24 hours from midnight UTC.",
-        ),
-    ]
+    driving_kwh: list[Amount] = Field(
+        min_length=24,
+        max_length=24,
+        examples=[[0.0] * 24],
+        description="What one car uses in each of the 24 hours from midnight UTC.",
+    )
     min_state_of_charge: Annotated[float, Field(ge=0, lt=1)] = Field(
         0.0, description="A car always holds this share, and the next hour's driving."
     )
@@ -96,10 +93,8 @@ class Vehicles(Table):
             return
         for drain in np.tile(self.drain_kwh, 3):
             if charge - drain < self.min_state_of_charge * self.battery_kwh:
-                yield Problem(
-                    ("battery_kwh",),
-                    "cannot cover the driving and keep min_state_of_charge. Raise it, or "
-                    "charger_kw.",
-                )
+                remedy = "Raise it, or charger_kw."
+                fault = f"cannot cover the driving and keep min_state_of_charge. {remedy}"
+                yield Problem(("battery_kwh",), fault)
                 return
             charge = min(charge + gain - drain, self.battery_kwh)

@@ -59,7 +59,5 @@ def site_problems(
             if isinstance(technology.max_mw, dict) and site not in technology.max_mw:
                 yield Problem((*key, "max_mw", site), "is missing. A table must cap every site.")
             elif standing > cap:
-                yield Problem(
-                    (*key, "existing_mw"),
-                    f"is {standing:g} at {site}, above max_mw, which includes it. Raise max_mw.",
-                )
+                fault = f"is {standing:g} at {site}, above max_mw, which includes it. Raise max_mw."
+                yield Problem((*key, "existing_mw"), fault)

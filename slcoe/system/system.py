@@ -164,9 +164,8 @@ class System:
         """Sites × hours: what a MW can give."""
         profiles = np.empty((len(self.sites), len(weather.load)))
         for row, site in zip(profiles, self.sites.values(), strict=True):
-            np.multiply(
-                site.availability, weather.profiles[site.profile].to_numpy(dtype=float), row
-            )
+            profile = weather.profiles[site.profile].to_numpy(dtype=float)
+            np.multiply(site.availability, profile, row)
         return profiles
 
     def mean_profiles(self, profiles: Floats) -> Floats:
@@ -200,3 +199,7 @@ class System:
 def renewable_share(renewable_mwh: float, load_mwh: float) -> float:
     """Of the load: renewable energy that is used, with natural inflow, less what stores lose."""
     return float(np.clip(renewable_mwh / (load_mwh or 1.0), 0, 1))
+
+
+def curtailed_share(used_mwh: float, available_mwh: float) -> float:
+    return round(1 - used_mwh / available_mwh, 12) + 0.0 if available_mwh else 0.0

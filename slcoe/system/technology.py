@@ -27,23 +27,11 @@ BTU_PER_KWH = 3600 / 1.05505585262
 
 # Keys that shape the yearly cost of an overnight cost, and mean nothing without one.
 _OF_OVERNIGHT_COST = ("overnight_cost_relative_std", "investment_tax_credit", "capital_is_sunk")
-_OF_STORAGE = (
-    "round_trip_efficiency",
-    "duration_hours",
-    "overnight_cost_per_kwh",
-    "annual_cost_per_kwh",
-    "min_state_of_charge",
-    "inflow_mw",
-    "inflow_is_renewable",
-    "can_charge",
+OF_STORAGE = (
+    "round_trip_efficiency duration_hours overnight_cost_per_kwh annual_cost_per_kwh "
+    "min_state_of_charge inflow_mw inflow_is_renewable can_charge"
 )
-_OF_COMMITMENT = (
-    "min_output_share",
-    "ramp_share_per_hour",
-    "min_up_hours",
-    "min_down_hours",
-    "start_cost",
-)
+OF_COMMITMENT = "min_output_share ramp_share_per_hour min_up_hours min_down_hours start_cost"
 
 
 class Technology(Table):
@@ -188,32 +176,23 @@ class Technology(Table):
             if self.fixed_om_per_kw_year > self.annual_cost_per_kw:
                 remedy = "is above annual_cost_per_kw, which includes it. Raise that."
                 yield Problem(("fixed_om_per_kw_year",), remedy)
-            for key in _OF_OVERNIGHT_COST:
-                if getattr(self, key):
-                    yield Problem(
-                        (key,), "needs overnight_cost_per_kw in place of annual_cost_per_kw."
-                    )
-        for key in self.changed(_OF_STORAGE if self.kind != "storage" else ()):
+            for key in (each for each in _OF_OVERNIGHT_COST if getattr(self, each)):
+                yield Problem((key,), "needs overnight_cost_per_kw in place of annual_cost_per_kw.")
+        for key in self.changed(OF_STORAGE.split() if self.kind != "storage" else ()):
             yield Problem((key,), 'is for a store. Remove it, or set kind = "storage".')
-        for key in self.changed(_OF_COMMITMENT if self.kind != "dispatchable" else ()):
+        for key in self.changed(OF_COMMITMENT.split() if self.kind != "dispatchable" else ()):
             yield Problem((key,), "is for a dispatchable plant. Remove it.")
         if self.start_cost and not self.unit_mw:
             yield Problem(
                 ("unit_mw",), "is missing. Add the size of the unit that start_cost starts."
             )
         if self.min_output_share > 1 - self.forced_outage_rate:
-            yield Problem(
-                ("min_output_share",),
-                "is above what forced_outage_rate leaves of a unit. Lower one of the two.",
-            )
+            fault = "is above what forced_outage_rate leaves of a unit. Lower one of the two."
+            yield Problem(("min_output_share",), fault)
         if self.overnight_cost_per_kwh and self.annual_cost_per_kwh:
-            yield Problem(
-                ("annual_cost_per_kwh",), "repeats overnight_cost_per_kwh. Keep one of the two."
-            )
+            yield Problem(("annual_cost_per_kwh",), "repeats overnight_cost_per_kwh. Keep one.")
         if self.kind == "storage" and (self.fuel or self.efficiency):
-            yield Problem(
-                ("kind",), "is storage, which burns no fuel. Give round_trip_efficiency instead."
-            )
+            yield Problem(("kind",), "is storage, which burns no fuel. Give round_trip_efficiency.")
             return
         if self.efficiency and self.heat_rate_btu_per_kwh:
             yield Problem(("efficiency",), "repeats heat_rate_btu_per_kwh. Keep one of the two.")

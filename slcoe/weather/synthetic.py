@@ -60,9 +60,8 @@ def synthetic_weather(years: int = 20, *, seed: int = 0) -> pd.DataFrame:
     storms, regime = field(34, 620), field(24 * 25)
     breeze = 0.07 * np.cos(2 * np.pi * (hour - 19) / 24)
     gusts = 0.91 * storms + 0.31 * field(14, 250) + 0.06 * regime
-    wind = _logistic(
-        -1.45 + 1.22 * (windiness + breeze + 0.26 * winter + (1 + 0.2 * winter) * gusts)
-    )
+    strength = windiness + breeze + 0.26 * winter + (1 + 0.2 * winter) * gusts
+    wind = _logistic(-1.45 + 1.22 * strength)
 
     clouds = 0.9 * field(26, 450) + 0.42 * storms + 0.06 * field(24 * 25)
     clearness = 0.12 + 0.88 * _logistic(0.66 + sunniness - 0.65 * winter - 1.2 * clouds)
@@ -79,9 +78,7 @@ def synthetic_weather(years: int = 20, *, seed: int = 0) -> pd.DataFrame:
 
     columns = {"load_mw": load}
     for technology, factors in (("wind", wind), ("pv", solar)):
-        columns |= {
-            f"{technology}_{name}": row for name, row in zip(_REGIONS, factors, strict=True)
-        }
+        columns |= zip((f"{technology}_{name}" for name in _REGIONS), factors, strict=True)
     table = pd.DataFrame(columns, index=time)
     table.attrs["synthetic"] = True
     return table
@@ -108,9 +105,8 @@ def _clear_sky(latitude: Floats, longitude: Floats, hour: Floats, season: Floats
 
     def sunlight(degrees: Floats) -> Floats:
         angle = np.radians(degrees)
-        height = (
-            np.sin(angle) * np.sin(declination) + np.cos(angle) * np.cos(declination) * from_noon
-        )
+        at_noon = np.cos(angle) * np.cos(declination)
+        height = np.sin(angle) * np.sin(declination) + at_noon * from_noon
         return np.maximum(height, 0)
 
     return 0.92 * sunlight(latitude - 30) * -np.expm1(-sunlight(latitude) / 0.22)

@@ -61,25 +61,19 @@ def cut_into_years(
     synthetic = bool(load.attrs.get("synthetic") or profiles.attrs.get("synthetic"))
     calendar = range(time[0].year - 2, time[-1].year + 3)
     # Midnight may be skipped or repeated by a clock change; noon never is.
-    noons = pd.DatetimeIndex(
-        [pd.Timestamp(year, cuts.year_start_month, 1, 12) for year in calendar]
-    )
+    noons = pd.DatetimeIndex([pd.Timestamp(at, cuts.year_start_month, 1, 12) for at in calendar])
     starts = (noons.tz_localize(cuts.year_timezone) - 12 * HOUR).tz_convert("UTC")
     edges = time.searchsorted(starts)
     spans = {year: (edges[at], edges[at + 1]) for at, year in enumerate(calendar[:-1])}
     spans = {year: (first, end) for year, (first, end) in spans.items() if end > first}
     lengths = dict(zip(calendar, (starts[1:] - starts[:-1]) // HOUR, strict=False))
-    reach = {
-        year: (time[end - 1] - time[first]) // HOUR + 1 for year, (first, end) in spans.items()
-    }
+    reach = {at: (time[end - 1] - time[first]) // HOUR + 1 for at, (first, end) in spans.items()}
     parts = {
         year: f"{year} ({counted(end - first, 'hour')} of {lengths[year]:,})"
         for year, (first, end) in spans.items()
         if reach[year] < lengths[year] - SLACK_HOURS
     }
-    usable = [
-        year for year in spans if year not in parts or (cuts.keep_part_years and reach[year] > 24)
-    ]
+    usable = [at for at in spans if at not in parts or (cuts.keep_part_years and reach[at] > 24)]
     chosen = usable if years is None else sorted(years)
     if not chosen or not set(chosen) <= set(usable):
         wanted = listed([year for year in chosen if year not in usable])
@@ -96,17 +90,13 @@ def cut_into_years(
     bounds = np.cumsum([0, *(spans[year][1] - spans[year][0] for year in chosen)])
     if problems := [*_gaps(time, bounds), *_bad_values(load, profiles)]:
         raise InputError("\n  - ".join([f"{source} cannot be used:", *problems[:12]]))
-    warnings = (
-        ["The weather is synthetic: it shows the method, and says nothing of a real system."]
-        if synthetic
-        else []
-    )
+    notice = "The weather is synthetic: it shows the method, and says nothing of a real system."
+    warnings = [notice] if synthetic else []
     if years is None and (dropped := [parts[year] for year in parts if year not in chosen]):
         warnings.append(f"Part years are left out of the weather: {listed(dropped)}.")
     if kept := [parts[year] for year in chosen if year in parts]:
-        warnings.append(
-            f"Part years count as whole ones, so seasons may be missing: {listed(kept)}."
-        )
+        notice = f"Part years count as whole ones, so seasons may be missing: {listed(kept)}."
+        warnings.append(notice)
     return Weather(load, profiles, tuple(chosen), bounds, synthetic, tuple(warnings))
 
 

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from slcoe.analyses.equilibrium.market import SLACK, Clearing, Market
-from slcoe.core.arrays import Floats
+from slcoe.core.arrays import Floats, ratio
 from slcoe.core.errors import SolverError
-from slcoe.system.system import renewable_share
+from slcoe.system.system import curtailed_share, renewable_share
 
 _SAME_PRICE = 1e-9  # of the value of lost load
 _CERTIFICATE = 1e-6
@@ -33,9 +33,7 @@ class Accounts:
         market, found = self.market, self.clearing
         above = np.maximum(self.price[:, None] - market.running_costs[market.sites], 0)
         power, margins = found.fleet[market.storage], found.margins.copy()
-        margins[:, len(market.system.plants) :] += found.inflow_worth / np.where(
-            power > 0, power, np.inf
-        )
+        margins[:, len(market.system.plants) :] += ratio(found.inflow_worth, power)
         return np.column_stack([market.series[:, :-1] * above, margins[found.groups]])
 
     @cached_property
@@ -43,37 +41,33 @@ class Accounts:
         """What one more MW would earn."""
         market, found = self.market, self.clearing
         above = np.maximum(found.price - market.offers[: len(market.system.pools), None], 0)
-        sites = (
-            (market.hours * above[:, found.groups]) @ market.series[:, :-1] * market.system.pools
-        )
-        return np.append(sites.sum(axis=0), found.hours @ found.margins)
+        sites = (market.hours * above[:, found.groups]) @ market.series[:, :-1]
+        return np.append((sites * market.system.pools).sum(axis=0), found.hours @ found.margins)
 
     @cached_property
     def profits(self) -> Floats:
         found, earned = self.clearing, self.clearing.fleet * self.margins
-        earned[self.market.storage] += found.hours @ (
-            found.inflow_worth + found.toll * found.discharge
-        )
+        others = found.inflow_worth + found.toll * found.discharge
+        earned[self.market.storage] += found.hours @ others
         return np.asarray(earned - self.fixed_costs)
 
     @cached_property
     def annual_costs(self) -> Floats:
         """For a new MW, with the energy capacity that a store's has."""
-        market, rentals = self.market, self.market.system.annual_cost_per_mw.copy()
-        power = self.clearing.fleet[market.storage]
-        durations = np.nan_to_num(self.clearing.energy_mwh) / np.where(power > 0, power, np.inf)
-        rentals[market.storage] += durations * [
-            store.store.annual_cost_per_mwh for store in market.stores
+        market, costs = self.market, self.market.system.annual_cost_per_mw.copy()
+        durations = ratio(
+            np.nan_to_num(self.clearing.energy_mwh), self.clearing.fleet[market.storage]
+        )
+        costs[market.storage] += durations * [
+            each.store.annual_cost_per_mwh for each in market.stores
         ]
-        return rentals
+        return costs
 
     @cached_property
     def output_mwh(self) -> Floats:
         """What each unit delivers. Within a pool, curtailment falls in proportion to output."""
         market, found, pools = self.market, self.clearing, self.market.system.pools
-        kept = (found.output / np.where(found.available > 0, found.available, np.inf)).T[
-            : len(pools)
-        ]
+        kept = ratio(found.output, found.available).T[: len(pools)]
         sites = ((market.hours * kept[:, found.groups]) @ market.series[:, :-1] * pools).sum(axis=0)
         others = np.hstack([found.output[:, len(pools) :], found.discharge])
         return np.append(sites * found.fleet[market.sites], found.hours @ others)
@@ -101,22 +95,21 @@ class Accounts:
         market, found, load = self.market, self.clearing, self.market.load_mwh
         pools = len(market.system.pools)
         available, used = (
-            (found.hours @ each[:, :pools]).sum() for each in (found.available, found.output)
+            sum(found.hours @ each[:, :pools]) for each in (found.available, found.output)
         )
-        stored = market.system.renewable_in_stores(
-            found.hours @ found.charge, found.hours @ found.discharge
-        )
-        return pd.Series(
-            {
-                "total_cost": self.total_cost,
-                "average_cost": self.total_cost / load,
-                "average_price": (market.hours * self.price) @ market.load / load,
-                "renewable_share": renewable_share(used + stored, load),
-                "curtailed_share": round(1 - used / available, 12) + 0.0 if available else 0.0,
-                "unserved_mwh": self.unserved_mwh,
-                "co2_t": market.system.each("co2_t_per_mwh") @ self.output_mwh,
-            }
-        )
+        flows = found.hours @ found.charge, found.hours @ found.discharge
+        outcomes = {
+            "total_cost": self.total_cost,
+            "average_cost": self.total_cost / load,
+            "average_price": (market.hours * self.price) @ market.load / load,
+            "renewable_share": renewable_share(
+                used + market.system.renewable_in_stores(*flows), load
+            ),
+            "curtailed_share": curtailed_share(used, available),
+            "unserved_mwh": self.unserved_mwh,
+            "co2_t": market.system.each("co2_t_per_mwh") @ self.output_mwh,
+        }
+        return pd.Series(outcomes)
 
     def units(self) -> pd.DataFrame:
         """A row for each site, plant and store. A store's revenue is net of what it buys."""
@@ -146,9 +139,8 @@ class Accounts:
         scale = max(np.abs(self.annual_costs).max(), market.lost_load)
         worst = max(breach.max() / scale, abs(unexplained) / (scale * market.unit), 0.0)
         if not worst <= _CERTIFICATE:
-            raise SolverError(
-                f"The fleet and prices are no equilibrium: the books are out by {worst:.2g}."
-            )
+            fault = f"the books are out by {worst:.2g}"
+            raise SolverError(f"The fleet and prices are no equilibrium: {fault}.")
         return float(worst)
 
     @cached_property
@@ -163,12 +155,9 @@ class Accounts:
             return self._chronological_segments(prices)
         steps = np.clip((found.price[:, None] - prices[1:]) / -np.diff(prices), 0, 1)
         above = np.append(found.hours @ steps, found.hours.sum())
-        columns = {
-            "set_by": list(setters.values()),
-            "price": prices,
-            "hours": np.diff(above, prepend=0),
-        }
-        return pd.DataFrame(columns | {"cumulative_hours": above}).rename_axis("segment")
+        table = pd.DataFrame({"set_by": list(setters.values()), "price": prices})
+        table = table.assign(hours=np.diff(above, prepend=0), cumulative_hours=above)
+        return table.rename_axis("segment")
 
     def hours_in_use(self, flow: Floats) -> tuple[pd.Series, float]:
         """A year's hours in which each plant or store gives anything, and in which load is shed.
@@ -202,19 +191,18 @@ class Accounts:
         system, offers = market.system, [(market.lost_load, "lost load")]
         for source in np.flatnonzero(found.available.any(axis=0)):
             cost, name = market.offers[source], system.owners[system.sources[source]]
-            is_pool = source < len(system.pools)
-            offers.append(
-                (cost, name if not is_pool else f"{name}, curtailed" if cost else "surplus")
-            )
+            if source < len(system.pools):
+                name = f"{name}, curtailed" if cost else "surplus"
+            offers.append((cost, name))
         offers += [(0.0, "surplus")] * market.has_free_surplus
         if found.fleet[market.storage].any():
             store, running = market.stores[0], market.running_costs[-1]
             for use, value in found.stored_values.items():
-                bid = store.store.round_trip_efficiency * value
-                offers += [(value + running, f"{store.technology}, discharging")] * (
-                    use != "saving"
-                )
-                offers += [(bid, f"{store.technology}, charging")] * (use != "peaking")
+                if use != "saving":
+                    offers.append((value + running, f"{store.technology}, discharging"))
+                if use != "peaking":
+                    bid = store.store.round_trip_efficiency * value
+                    offers.append((bid, f"{store.technology}, charging"))
         setters: dict[float, str] = {}
         for price, name in offers:
             is_new = all(abs(price - other) > _SAME_PRICE * market.lost_load for other in setters)
@@ -226,19 +214,10 @@ class Accounts:
         """Stored energy has another value in each spell, so prices between plants' are averaged."""
         found, near = self.clearing, _SAME_PRICE * self.market.lost_load
         places = sum((found.price[:, None] < prices + shift).sum(axis=1) for shift in (-near, near))
-        hours, paid = (
-            np.bincount(places, found.hours * each, 2 * len(prices) + 1)
-            for each in (1, found.price)
-        )
-        names = [
-            each for name in self._setters.values() for each in ("storage or breakpoints", name)
-        ]
-        table = pd.DataFrame(
-            {
-                "set_by": [*names, names[0]],
-                "price": paid / np.where(hours > 0, hours, 1),
-                "hours": hours,
-            }
-        )
+        hours = np.bincount(places, found.hours, 2 * len(prices) + 1)
+        paid = np.bincount(places, found.hours * found.price, len(hours))
+        names = ["storage or breakpoints"] * len(hours)
+        names[1::2] = self._setters.values()
+        table = pd.DataFrame({"set_by": names, "price": ratio(paid, hours), "hours": hours})
         table = table[hours > 0].reset_index(drop=True).rename_axis("segment")
         return table.assign(cumulative_hours=table["hours"].cumsum())

@@ -58,19 +58,14 @@ def analyse(given: Assumptions, settings: EquilibriumSettings) -> EquilibriumRes
     is_simple = [each.store.can_charge and not any(each.store.inflow_mw) for each in market.stores]
     models = variants.storage_models(chosen, without) if is_simple == [True] else None
     running_hours, shedding_hours = chosen.hours_in_use(flow)
-    resampled = (
-        settings.bootstrap and len(weather.years) > 1 and market.storage_model != "chronological"
-    )
+    intervals = None
+    if settings.bootstrap and len(weather.years) > 1 and market.storage_model != "chronological":
+        intervals = variants.intervals(chosen, weather, settings.bootstrap, seed)
     sampler = Sampler(settings.sampler, seed)
     costs = rates.at(one_year_of_each_path(outlook, sampler, settings.paths))
     profits, recovery = _recovery(Recovery(chosen, flow, weather.bounds), costs, settings, sampler)
-    net = market.net_load(chosen.clearing.fleet)
-    hours = {
-        "load_mw": market.load,
-        "net_load_mw": net,
-        "storage_mw": flow,
-        "price": chosen.price,
-    }
+    loads = {"load_mw": market.load, "net_load_mw": market.net_load(chosen.clearing.fleet)}
+    hours = loads | {"storage_mw": flow, "price": chosen.price}
     return EquilibriumResult(
         storage_model=market.storage_model,
         years=weather.years,
@@ -80,15 +75,11 @@ def analyse(given: Assumptions, settings: EquilibriumSettings) -> EquilibriumRes
         shedding_hours=shedding_hours,
         segments=chosen.segments,
         hours=pd.DataFrame(hours, weather.load.index.rename("time")),
-        duration_curves=weather.duration_curves(
-            {key: hours[key] for key in hours if key != "storage_mw"}
-        ),
+        duration_curves=weather.duration_curves(loads | {"price": chosen.price}),
         storage_models=models,
         break_even=variants.break_even_costs(chosen, without, models),
         cost_recovery=recovery,
-        intervals=variants.intervals(chosen, weather, settings.bootstrap, seed)
-        if resampled
-        else None,
+        intervals=intervals,
         optimality_residual=residual,
         confidence=settings.confidence,
         warnings=tuple(_warnings(chosen, settings, len(weather.years))),
@@ -103,9 +94,7 @@ def _recovery(
     accounts = recovery.accounts
     fleet, owners = accounts.clearing.fleet, accounts.market.system.owners
     owned = {name: fleet * (owners == name) for name in dict.fromkeys(owners[fleet > 0])}
-    shares = np.array([each / each.sum() / 1000 for each in owned.values()]).reshape(
-        len(owned), len(fleet)
-    )
+    shares = np.reshape([each / each.sum() / 1000 for each in owned.values()], (-1, len(fleet)))
     profits = dict(zip(owned, np.moveaxis(recovery.profits(costs, shares), 2, 0), strict=True))
     rows = [
         summary(each, cost, settings.confidence, sampler.replicates)
@@ -135,9 +124,8 @@ def _warnings(chosen: Accounts, settings: EquilibriumSettings, years: int) -> It
     if market.storage_model == "unlimited" and found.fleet[market.sites].any() and is_topped_up:
         yield "There is too little surplus to fill the store, so plants charge it too."
     gain = (store.one_way * found.charge - found.discharge / store.one_way)[found.groups, 0]
-    needed = np.ptp(np.cumsum(gain * market.hours / market.hours.mean())) / (
-        found.fleet[-1] or np.inf
-    )
+    swing = np.ptp(np.cumsum(gain * market.hours / market.hours.mean()))
+    needed = swing / (found.fleet[-1] or np.inf)
     if store.duration_hours and needed > (1 + 1e-6) * store.duration_hours:
         yield (
             f'Under storage_model = "{market.storage_model}", {name} holds up to {needed:,.0f} '

@@ -69,16 +69,14 @@ def clear(market: Market, groups: Integers, ways: Floats) -> Clearing:
                 continue
             saved = market.offers[market.base] if name == "saving" else 0.0
             running = market.running_costs[market.storage][place] + toll - saved
-            taken = programme.variables(
-                zeros, 0, np.where((way >= 0) & store.can_charge, np.inf, 0)
-            )
+            most_taken = np.where((way >= 0) & store.can_charge, np.inf, 0)
+            taken = programme.variables(zeros, 0, most_taken)
             given = programme.variables(costs * running, 0, np.where(way <= 0, np.inf, 0))
             own.append(_Use(place, name, taken, given))
             supply += [(-1, taken), (name != "saving", given)]
             if name == "peaking":
-                burning.append(
-                    (slice(pools, None), programme.rows(zeros, [(1, plants), (-1, taken)]))
-                )
+                thermal = programme.rows(zeros, [(1, plants), (-1, taken)])
+                burning.append((slice(pools, None), thermal))
             elif name == "saving" and market.base is not None:
                 fuel = programme.rows(zeros, [(1, output[:, market.base - first]), (-1, given)])
                 burning.append((market.base, fuel))
@@ -91,19 +89,11 @@ def clear(market: Market, groups: Integers, ways: Floats) -> Clearing:
         if in_order:  # equations 7 and 8
             stored, inflow = programme.variables(zeros), np.take(store.inflow_mw, market.months)
             moved = own[0].charge, own[0].discharge, stored
-            inflows[place] = (
-                inflow,
-                add_energy_balance(programme, store, moved, inflow=inflow / unit),
-            )
-            size = (
-                power
-                if store.duration_hours
-                else programme.variables(store.annual_cost_per_mwh / money)
-            )
-            rows = add_size(
-                programme, store, stored=stored, size=size, hours=store.duration_hours or 1.0
-            )
-            energies[place] = size, rows
+            balance = add_energy_balance(programme, store, moved, inflow=inflow / unit)
+            stated = store.duration_hours
+            size = power if stated else programme.variables(store.annual_cost_per_mwh / money)
+            rows = add_size(programme, store, stored=stored, size=size, hours=stated or 1.0)
+            inflows[place], energies[place] = (inflow, balance), (size, rows)
         uses += own
     load = means[:, -1] / unit
     demand = programme.rows(load, supply, np.inf if market.has_free_surplus else load)
@@ -130,9 +120,8 @@ def clear(market: Market, groups: Integers, ways: Floats) -> Clearing:
     for place, (size, rows) in energies.items():
         stated, (inflow, balance) = market.stores[place].store.duration_hours, inflows[place]
         energy_mwh[place] = (stated or 1.0) * values[size]
-        per_mw = (
-            1.0 if stated else float(values[size]) / (capacity[market.storage][place] or np.inf)
-        )
+        built = capacity[market.storage][place] or np.inf
+        per_mw = 1.0 if stated else float(values[size]) / built
         limits[place] += [(per_mw * slope, row) for slope, row in rows]
         inflow_worth[:, place] = inflow * np.maximum(-prices[balance], 0) / hours
     for place, rows in enumerate(limits):
@@ -163,9 +152,8 @@ def _in_precedence(market: Market, output: Floats, available: Floats) -> Floats:
     order = market.system.precedence
     for offer in set(market.offers):
         if len(tied := order[market.offers[order] == offer]) > 1:
-            filled = np.minimum(
-                np.cumsum(available[:, tied], 1), output[:, tied].sum(1, keepdims=True)
-            )
+            total = output[:, tied].sum(1, keepdims=True)
+            filled = np.minimum(np.cumsum(available[:, tied], 1), total)
             output[:, tied] = np.diff(filled, axis=1, prepend=0)
     return output
 

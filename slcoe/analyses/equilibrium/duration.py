@@ -52,9 +52,8 @@ def _settled(market: Market, guess: Floats | None, ways: Floats) -> Clearing:
     groups = (ways.sum(axis=1) + 1).astype(int) if ways.any() else np.zeros(len(ways), dtype=int)
     for net, breakpoints in _breakpoints(market, guess, fine=False):
         cuts = np.add.outer(breakpoints, market.unit * np.concatenate([-_NEAR, [0], _NEAR]))
-        groups = _numbered(
-            groups * (cuts.size + 1) + np.searchsorted(np.sort(cuts, axis=None), net)
-        )
+        stretch = np.searchsorted(np.sort(cuts, axis=None), net)
+        groups = _numbered(groups * (cuts.size + 1) + stretch)
     for _ in range(_MOST_ROUNDS):
         found = clear(market, groups, ways)
         if (groups := _refined(market, found)) is found.groups:
@@ -77,9 +76,8 @@ def _breakpoints(market: Market, fleet: Floats, *, fine: bool) -> list[tuple[Flo
     """Each net load, and its levels at which some unit meets a limit."""
     most = len(USES[market.storage_model]) if fine else 1
     shifts = np.arange(-most, most + 1) * market.store_power(fleet)
-    return [
-        (net, np.unique(np.add.outer(levels, shifts))) for net, levels in market.stretches(fleet)
-    ]
+    stretches = market.stretches(fleet)
+    return [(net, np.unique(np.add.outer(levels, shifts))) for net, levels in stretches]
 
 
 def _refined(market: Market, found: Clearing, *, fine: bool = True) -> Integers:
@@ -125,6 +123,5 @@ def storage_flow(market: Market, found: Clearing) -> Floats:
         floor, ceiling = stretch(mean(net) - flow, levels)
         low, high = np.maximum(low, net - ceiling), np.minimum(high, net - floor)
     room = mean(high - low)
-    return np.asarray(
-        low + (high - low) * ((flow - mean(low)) / np.where(room > slack, room, np.inf))[groups]
-    )
+    filled = (flow - mean(low)) / np.where(room > slack, room, np.inf)
+    return low + (high - low) * filled[groups]

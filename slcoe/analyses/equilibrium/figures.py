@@ -1,31 +1,22 @@
 """The report's section on the market's equilibrium: its figures."""
 
+from itertools import pairwise
+
 import numpy as np
 
-from slcoe.analyses.content import PALETTE, Data, Style, power_unit
-from slcoe.analyses.drawing import (
-    FAINT,
-    INK,
-    Axes,
-    Canvas,
-    as_percent,
-    describe,
-    legend,
-    name_rows,
-    panels,
-)
+from slcoe.analyses.content import FAINT, INK, PALETTE, Axes, Canvas, Data, Style
+from slcoe.analyses.drawing import as_percent, describe, legend, name_rows, panels
+from slcoe.analyses.wording import power_unit
 
 
 def plot(ax: Axes, data: Data, style: Style) -> None:
     """The duration curves of load and net load."""
     found = data["duration_curves"]
     hours, (scale, unit) = 8760 * np.array(found["share_of_hours"]), power_unit(found["load_mw"][0])
+    lines = ("net_load_mw", "net load", PALETTE[0]), ("load_mw", "load", INK)
     handles = {
         words: ax.plot(hours, np.array(found[key]) / scale, color=colour)[0]
-        for key, words, colour in (
-            ("net_load_mw", "net load", PALETTE[0]),
-            ("load_mw", "load", INK),
-        )
+        for key, words, colour in lines
     }
     ax.axhline(0, color=FAINT, linewidth=0.8)
     ax.margins(x=0.01)
@@ -36,42 +27,21 @@ def plot(ax: Axes, data: Data, style: Style) -> None:
 def curves(canvas: Canvas, data: Data, style: Style) -> None:
     left, right = panels(canvas, 2)
     plot(left, data, style)
-    handles, start = {}, 0.0
-    for row in data["segments"]:
+    rows, handles = data["segments"], {}
+    prices, edges = [row["price"] for row in rows], [0, *(row["cumulative_hours"] for row in rows)]
+    for row, span in zip(rows, pairwise(edges), strict=True):
         if row["hours"] > 0:
-            colour = style.colours.get(
-                row["set_by"].removesuffix(", charging").removesuffix(", discharging"), FAINT
-            )
-            colour = INK if row["set_by"] == "lost load" else colour
-            dashes = ":" if row["set_by"].endswith(", charging") else "-"
-            span = [start, row["cumulative_hours"]]
-            [handles[row["set_by"]]] = right.plot(
-                span,
-                [row["price"]] * 2,
-                dashes,
-                color=colour,
-                linewidth=3,
-                solid_capstyle="butt",
-                clip_on=False,
-            )
-        start = row["cumulative_hours"]
-    prices = [row["price"] for row in data["segments"]]
-    right.stairs(
-        prices,
-        [0, *(row["cumulative_hours"] for row in data["segments"])],
-        baseline=None,
-        color=FAINT,
-        linewidth=0.7,
-    )
+            owner = (name := row["set_by"]).removesuffix(", charging").removesuffix(", discharging")
+            colour = INK if name == "lost load" else style.colours.get(owner, FAINT)
+            dashes = ":" if name.endswith(", charging") else "-"
+            look = {"color": colour, "linewidth": 3, "solid_capstyle": "butt", "clip_on": False}
+            [handles[name]] = right.plot(span, [row["price"]] * 2, dashes, **look)
+    right.stairs(prices, edges, baseline=None, color=FAINT, linewidth=0.7)
     right.set_xscale("function", functions=(lambda x: np.sqrt(np.abs(x)), np.square))
-    right.set_yscale(
-        "symlog",
-        linthresh=10
-        ** np.floor(np.log10(min((each for each in prices if each > 1e-4 * prices[0]), default=1))),
-    )
-    right.set(
-        xlim=(0, 8760), ylim=(0, 1.5 * prices[0] or 1), xticks=[0, 100, 500, 2000, 4000, 8760]
-    )
+    lowest = min((each for each in prices if each > 1e-4 * prices[0]), default=1)
+    right.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(lowest)))
+    right.set(xlim=(0, 8760), xticks=[0, 100, 500, 2000, 4000, 8760])
+    right.set_ylim(0, 1.5 * prices[0] or 1)
     right.yaxis.set_major_formatter(lambda value, _: f"{value:,.6g}")
     describe(right, "Hours a year", f"Price, {style.per('MWh')}")
     legend(right, handles, loc="upper right", fontsize=8)

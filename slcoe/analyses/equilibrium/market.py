@@ -112,9 +112,7 @@ class Market:
     def available(self, fleet: Floats, series: Floats) -> Floats:
         """What each source can give in each row of `series`."""
         sizes = self.system.members * fleet
-        return np.asarray(
-            series[:, :-1] @ sizes[:, self.sites].T + sizes[:, self.plants].sum(axis=1)
-        )
+        return series[:, :-1] @ sizes[:, self.sites].T + sizes[:, self.plants].sum(axis=1)
 
     def left(self, fleet: Floats, flow: Floats, order: Integers) -> Floats:
         """Hours × (sources + 1): the load less the stores' `flow`, and less each in `order`."""

@@ -13,7 +13,7 @@ import pandas as pd
 
 from slcoe.analyses.equilibrium.accounts import Accounts
 from slcoe.analyses.equilibrium.market import SLACK
-from slcoe.core.arrays import Floats, Integers
+from slcoe.core.arrays import Floats, Integers, ratio
 from slcoe.risk.measures import tail_values
 from slcoe.risk.sampling import standard_error
 
@@ -34,14 +34,10 @@ class Recovery:
         expected = market.running_costs[None]
         # What the hourly price leaves unexplained, such as the worth of energy left in store,
         # moves with the plants' running costs.
-        rest = (
-            self._by_year(accounts.hourly_margins @ holdings.T)
-            - self._margins(expected, holdings)[0]
-        )
+        earned = self._by_year(accounts.hourly_margins @ holdings.T)
+        rest = earned - self._margins(expected, holdings)[0]
         weights = np.zeros(len(expected[0]))
-        weights[market.plants] = accounts.output_mwh[market.plants] * (
-            expected[0, market.plants] > 0
-        )
+        weights[market.plants] = (accounts.output_mwh * (expected[0] > 0))[market.plants]
         usual = float(expected[0] @ weights)
         level = running_costs @ weights / usual if usual else np.ones(len(running_costs))
         margins = self._margins(running_costs, holdings) + level[:, None, None] * rest
@@ -49,9 +45,7 @@ class Recovery:
 
     def _margins(self, running_costs: Floats, holdings: Floats) -> Floats:
         market, system = self.accounts.market, self.accounts.market.system
-        costs = np.minimum(
-            running_costs[:, system.sources], market.lost_load
-        )  # a dearer one is idle
+        costs = np.minimum(running_costs[:, system.sources], market.lost_load)  # dearer is idle
         rankings = pd.DataFrame(system.merit_order(costs)).assign(all=0)
         margins = np.zeros((len(costs), len(self.bounds) - 1, len(holdings)))
         per_mw = np.ones((len(market.hours), len(system.assets)))
@@ -72,9 +66,8 @@ class Recovery:
     def _reached(self, order: Integers) -> Floats:
         """Hours × steps of the merit order: how much of each step is in the hour's price."""
         left = self.accounts.market.left(self.accounts.clearing.fleet, self.flow, order)
-        reached = np.where(
-            np.abs(left) <= self._slack, self._share_on_breakpoint[:, None], left > 0
-        )
+        is_on = np.abs(left) <= self._slack
+        reached = np.where(is_on, self._share_on_breakpoint[:, None], left > 0)
         reached[:, 0] = 1.0
         return reached
 
@@ -98,7 +91,7 @@ class Recovery:
         found = self.accounts.clearing
         power = self.accounts.clearing.fleet[self.accounts.market.storage]
         flows = self.flow[:, None] if len(power) == 1 else found.to_load[found.groups]
-        return np.asarray(flows / np.where(power > 0, power, np.inf))
+        return ratio(flows, power)
 
     def _by_year(self, hourly: Floats) -> Floats:
         """Yearly totals: weather years × columns."""
@@ -117,12 +110,8 @@ def summary(
     }
     row = {name: float(values.mean()) for name, values in by_draw.items()}
     row |= {"std": float(profits.std()), "fixed_cost": cost}
-    row |= zip(
-        (f"percentile_{rank}" for rank in _PERCENTILES),
-        np.percentile(profits, _PERCENTILES),
-        strict=True,
-    )
-    return row | {
-        f"{name}_standard_error": standard_error(values, replicates)
-        for name, values in by_draw.items()
-    }
+    ranked = zip(_PERCENTILES, np.percentile(profits, _PERCENTILES), strict=True)
+    row |= {f"percentile_{rank}": value for rank, value in ranked}
+    for name, values in by_draw.items():
+        row[f"{name}_standard_error"] = standard_error(values, replicates)
+    return row

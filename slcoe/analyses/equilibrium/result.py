@@ -6,7 +6,15 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
-from slcoe.analyses.result import Result, by_technology, entry, grouped, nested, part_of
+from slcoe.analyses.result import (
+    Result,
+    by_technology,
+    entry,
+    grouped,
+    grouped_rows,
+    nested,
+    part_of,
+)
 from slcoe.core.arrays import Floats
 
 
@@ -70,53 +78,33 @@ class EquilibriumResult(Result):
     def profit_samples(self) -> pd.DataFrame:
         """One year's profit per kW of each built technology, by price path and weather year."""
         frames = {
-            name: pd.DataFrame(each, columns=self.years).stack()
-            for name, each in self._profits.items()
+            name: pd.DataFrame(each, columns=self.years) for name, each in self._profits.items()
         }
-        return (
-            pd.DataFrame(frames).rename_axis(["path", "weather_year"]) if frames else pd.DataFrame()
-        )
+        table = pd.DataFrame({name: each.stack() for name, each in frames.items()})
+        return table.rename_axis(["path", "weather_year"]) if frames else table
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        tables = {
-            "equilibrium": self.units,
-            "equilibrium_outcomes": self.outcomes.rename_axis("quantity").to_frame("value"),
-            "equilibrium_segments": self.segments,
-            "equilibrium_hours": self.hours,
-            "equilibrium_duration_curves": self.duration_curves,
-            "equilibrium_storage_models": self.storage_models,
-            "equilibrium_break_even": self.break_even,
-            "equilibrium_cost_recovery": self.cost_recovery,
-            "equilibrium_intervals": self.intervals,
-        }
-        return {name: table for name, table in tables.items() if table is not None and len(table)}
+        tables = {"equilibrium": self.units}
+        tables["equilibrium_outcomes"] = self.outcomes.rename_axis("quantity").to_frame("value")
+        return tables | self._tables(
+            "segments hours duration_curves storage_models break_even cost_recovery intervals"
+        )
 
     def _describe(self) -> dict[str, Any]:
         models, intervals = self.storage_models, self.intervals
         recovery = {name: entry(row) for name, row in self.cost_recovery.iterrows()}
         for name, profits in self._profits.items():
             recovery[name]["by_year"] = dict(zip(self.years, profits.mean(axis=0), strict=True))
-        names = (
-            "storage_model",
-            "years",
-            "synthetic",
-            "capacity_mw",
-            "technology_mw",
-            "profit_per_kw",
-            "running_hours",
-            "shedding_hours",
-            "optimality_residual",
-            "confidence",
-        )
         return {
             **self.outcomes,
-            **{name: getattr(self, name) for name in names},
+            **self._attributes(
+                "storage_model years synthetic capacity_mw technology_mw profit_per_kw "
+                "running_hours shedding_hours optimality_residual confidence"
+            ),
             "units": nested(self.units),
             "segments": self.segments.to_dict(orient="records"),
             "duration_curves": self.duration_curves.reset_index().to_dict(orient="list"),
-            "storage_models": None
-            if models is None
-            else {name: grouped(row) for name, row in nested(models).items()},
+            "storage_models": None if models is None else grouped_rows(models),
             "break_even": nested(self.break_even),
             "cost_recovery": recovery,
             "intervals": None if intervals is None else grouped(nested(intervals[["low", "high"]])),

@@ -2,23 +2,23 @@
 
 from collections.abc import Iterator
 
-from slcoe.analyses.content import (
-    Data,
-    Figure,
-    Listing,
-    Section,
-    Style,
-    fixed,
-    fleet_in_words,
-    number,
-    percent,
-    power_unit,
-    with_error,
-)
+from slcoe.analyses.content import Data, Figure, Listing, Section, Style
 from slcoe.analyses.drawing import on_weather
 from slcoe.analyses.equilibrium import figures as draw
 from slcoe.analyses.headlines import resampled
+from slcoe.analyses.wording import (
+    fixed,
+    fleet_in_words,
+    level,
+    number,
+    percent,
+    power_unit,
+    sampled,
+    tail,
+)
 from slcoe.core.units import MW, PER_YEAR, Estimate
+
+_OF_SEGMENT = ("price", "hours", "cumulative_hours")
 
 
 def headlines(data: Data) -> Iterator[Estimate]:
@@ -29,6 +29,7 @@ def headlines(data: Data) -> Iterator[Estimate]:
 
 def section(data: Data, style: Style) -> Section:
     figure, recovery = on_weather("equilibrium", data, style), data["cost_recovery"]
+    segments = data["segments"]
     blocks: list[Figure | Listing] = [
         _fleet(data, style),
         figure(
@@ -41,13 +42,7 @@ def section(data: Data, style: Style) -> Section:
         Listing(
             "The segments of the price. An hour on a breakpoint is shared between two.",
             ["Set by", style.per("MWh"), "Hours a year", "Hours at or above it"],
-            [
-                [
-                    row["set_by"],
-                    *(fixed(row[key], 1) for key in ("price", "hours", "cumulative_hours")),
-                ]
-                for row in data["segments"]
-            ],
+            [[row["set_by"], *(fixed(row[key], 1) for key in _OF_SEGMENT)] for row in segments],
         ),
         _books(data, style),
     ]
@@ -57,10 +52,8 @@ def section(data: Data, style: Style) -> Section:
             "the median, the 25th to 75th and the 5th to 95th percentile. Dots are the weather "
             "years' means."
         )
-        blocks += [
-            figure("recovery", caption, draw.recovery, 1.5 + 0.45 * len(recovery)),
-            _recovery(data, style),
-        ]
+        blocks.append(figure("recovery", caption, draw.recovery, 1.5 + 0.45 * len(recovery)))
+        blocks.append(_recovery(data, style))
     if data["storage_models"]:
         blocks.append(_models(data, style))
     if rows := [
@@ -69,18 +62,15 @@ def section(data: Data, style: Style) -> Section:
         if row["annual_cost_per_kw"] is not None
     ]:
         columns = ["Technology", f"{style.per('kW')} a year", f"Overnight, {style.per('kW')}"]
-        blocks.append(
-            Listing("Break-even costs: above these, the market would build none.", columns, rows)
-        )
+        caption = "Break-even costs: above these, the market would build none."
+        blocks.append(Listing(caption, columns, rows))
     return Section("equilibrium", "Market equilibrium", list(_findings(data, style)), blocks)
 
 
 def _findings(data: Data, style: Style) -> Iterator[str]:
     fleet, per_mwh = fleet_in_words(data["capacity_mw"]), style.per("MWh")
-    yield (
-        f"The market holds {fleet}, and sheds load for "
-        f"{number(data['shedding_hours'], 3)} hours a year."
-    )
+    shedding = number(data["shedding_hours"], 3)
+    yield f"The market holds {fleet}, and sheds load for {shedding} hours a year."
     cost, price = number(data["average_cost"]), number(data["average_price"])
     verdict = (
         "which is its average cost: every plant breaks even"
@@ -97,18 +87,14 @@ def _findings(data: Data, style: Style) -> Iterator[str]:
             f"Renewables deliver {percent(data['renewable_share'])} of the supply, after "
             f"{percent(data['curtailed_share'])} of their output is curtailed."
         )
-    risky = {
-        name: row
-        for name, row in data["cost_recovery"].items()
-        if row["chance_of_loss"] and row["fixed_cost"] > 0
-    }
+    rows = data["cost_recovery"].items()
+    risky = {name: row for name, row in rows if row["chance_of_loss"] and row["fixed_cost"] > 0}
     if risky:
         name = max(risky, key=lambda name: risky[name]["cvar_of_loss"] / risky[name]["fixed_cost"])
         row = risky[name]
         yield (
             f"The most exposed is {name}. It loses money in {row['chance_of_loss']:.0%} of years, "
-            "and in the worst "
-            f"{100 * (1 - data['confidence']):.3g}% falls short by "
+            f"and in the worst {tail(data)} falls short by "
             f"{row['cvar_of_loss'] / row['fixed_cost']:.0%} of its fixed cost."
         )
 
@@ -119,26 +105,12 @@ def _fleet(data: Data, style: Style) -> Listing:
     for name, mw in data["capacity_mw"].items():
         ends = intervals["capacity_mw"][name].values() if intervals else ()
         capacities = (fixed(each / scale, 2) for each in (mw, *ends))
-        rows.append(
-            [
-                name,
-                *capacities,
-                fixed(data["running_hours"].get(name), 1),
-                fixed(data["profit_per_kw"][name], 2),
-            ]
-        )
-    columns = [
-        "Technology",
-        unit,
-        *(["Low", "High"] if intervals else []),
-        "Hours running",
-        f"Profit, {style.per('kW')} a year",
-    ]
-    caption = (
-        f"The fleet{', with 95% intervals' if intervals else ''}. The system costs "
-        f"{style.money(data['total_cost'])}."
-    )
-    return Listing(caption, columns, rows)
+        hours, profit = data["running_hours"].get(name), data["profit_per_kw"][name]
+        rows.append([name, *capacities, fixed(hours, 1), fixed(profit, 2)])
+    columns = ["Technology", unit, *(["Low", "High"] if intervals else []), "Hours running"]
+    caption = "The fleet, with 95% intervals." if intervals else "The fleet."
+    caption += f" The system costs {style.money(data['total_cost'])}."
+    return Listing(caption, [*columns, f"Profit, {style.per('kW')} a year"], rows)
 
 
 def _books(data: Data, style: Style) -> Listing:
@@ -155,9 +127,8 @@ def _books(data: Data, style: Style) -> Listing:
     ]
     caption = (
         f"Each unit's books, in {unit}, and its LCOE in {style.per('MWh')}. A store's revenue is "
-        "net of what it buys. "
-        f"The system emits {number(data['co2_t'] / 1e3)} thousand t of CO₂ a year, and leaves "
-        f"{number(data['unserved_mwh'])} MWh unserved."
+        f"net of what it buys. The system emits {number(data['co2_t'] / 1e3)} thousand t of CO₂ a "
+        f"year, and leaves {number(data['unserved_mwh'])} MWh unserved."
     )
     columns = ["Unit", "MW", "GWh", "Revenue", "Cost", "Profit", "LCOE before curtailment", "After"]
     return Listing(caption, columns, rows, folded=len(rows) > 10)
@@ -170,7 +141,7 @@ def _recovery(data: Data, style: Style) -> Listing:
             number(row["fixed_cost"]),
             number(row["std"], 3),
             percent(row["chance_of_loss"], row["standard_error"]["chance_of_loss"]),
-            with_error(row["cvar_of_loss"], row["standard_error"]["cvar_of_loss"]),
+            sampled(row, "cvar_of_loss"),
         ]
         for name, row in data["cost_recovery"].items()
     ]
@@ -178,14 +149,8 @@ def _recovery(data: Data, style: Style) -> Listing:
         f"Cost recovery, in {style.per('kW')} a year. Errors are those of the price paths; the "
         f"weather is these {len(data['years'])} years only."
     )
-    columns = [
-        "Technology",
-        "Fixed cost",
-        "Std of profit",
-        "Chance of a loss",
-        f"CVaR {100 * data['confidence']:g}% of the loss",
-    ]
-    return Listing(caption, columns, rows)
+    columns = ["Technology", "Fixed cost", "Std of profit", "Chance of a loss"]
+    return Listing(caption, [*columns, f"CVaR {level(data)} of the loss"], rows)
 
 
 def _models(data: Data, style: Style) -> Listing:
@@ -200,13 +165,6 @@ def _models(data: Data, style: Style) -> Listing:
         ]
         for name, row in models.items()
     ]
-    columns = [
-        "Model",
-        f"{store}, MW",
-        "Saving",
-        "Cost against this study's",
-        f"Break-even, {style.per('kW')} a year",
-    ]
-    return Listing(
-        f"The same store under each storage model. Savings and costs are in {unit}.", columns, rows
-    )
+    columns = ["Model", f"{store}, MW", "Saving", "Cost against this study's"]
+    caption = f"The same store under each storage model. Savings and costs are in {unit}."
+    return Listing(caption, [*columns, f"Break-even, {style.per('kW')} a year"], rows)

@@ -42,34 +42,25 @@ def problems(settings: EquilibriumSettings, given: Assumptions) -> Iterator[Prob
     storing = given.of_kind("storage") if "storage" in settings.kinds else {}
     in_order = settings.storage_model == "chronological"
     if len(storing) > 1 and not in_order:
+        remedy = 'Keep one, or write "chronological".'
         yield Problem(
-            ("equilibrium", "storage_model"),
-            f'takes one store, not {len(storing)}. Keep one, or write "chronological".',
+            ("equilibrium", "storage_model"), f"takes one store, not {len(storing)}. {remedy}"
         )
     for name, store in storing.items():
         key = ("technologies", name)
         for other in store.changed(() if in_order else ("inflow_mw", "can_charge")):
             yield Problem((*key, other), 'needs storage_model = "chronological", or "none".')
         has_energy_cost = store.overnight_cost_per_kwh or store.annual_cost_per_kwh
-        if store.duration_hours is None and (
-            (has_energy_cost and not in_order) or (store.existing_mw and in_order)
-        ):
+        needs_duration = store.existing_mw if in_order else has_energy_cost
+        if store.duration_hours is None and needs_duration:
             yield Problem((*key, "duration_hours"), "is missing. Add the MWh stored for each MW.")
 
 
 def unused(settings: EquilibriumSettings, given: Assumptions) -> Unused:
-    if (
-        not given.of_kind("storage")
-        and settings.changed(["storage_model"])
-        and "storage" in settings.kinds
-    ):
+    stores, why = given.of_kind("storage"), 'only storage_model = "chronological" limits the energy'
+    if not stores and settings.changed(["storage_model"]) and "storage" in settings.kinds:
         yield ("equilibrium", "storage_model"), "there is no store"
-    for name, store in (
-        given.of_kind("storage").items() if settings.storage_model != "chronological" else ()
-    ):
+    for name, store in stores.items() if settings.storage_model != "chronological" else ():
         sized = store.overnight_cost_per_kwh or store.annual_cost_per_kwh
         for key in store.changed(["min_state_of_charge", *["duration_hours"] * (not sized)]):
-            yield (
-                ("technologies", name, key),
-                'only storage_model = "chronological" limits the energy',
-            )
+            yield ("technologies", name, key), why

@@ -39,21 +39,18 @@ def storage_models(chosen: Accounts, without: Accounts) -> pd.DataFrame:
         if model not in ("none", "chronological"):
             first = other.holding({place: _FIRST_UNIT * market.unit})
             most = Accounts(first, solve(first, without.clearing.fleet)).margins[place] / 1000
-        capacities = market.system.by_technology(accounts.clearing.fleet).add_prefix(
-            "technology_mw."
-        )
+        capacities = market.system.by_technology(accounts.clearing.fleet)
         return {
             "total_cost": accounts.total_cost,
             "saving": without.total_cost - accounts.total_cost,
             "cost_difference": accounts.total_cost - chosen.total_cost,
             "break_even_annual_cost_per_kw": most,
-            **capacities,
+            **capacities.add_prefix("technology_mw."),
         }
 
     models = [name for name in USES if name != "chronological" or name == market.storage_model]
-    return pd.DataFrame(
-        spread(row, models, label="Comparing storage models"), pd.Index(models, name="model")
-    )
+    rows = spread(row, models, label="Comparing storage models")
+    return pd.DataFrame(rows, pd.Index(models, name="model"))
 
 
 def break_even_costs(
@@ -66,10 +63,8 @@ def break_even_costs(
         places = np.flatnonzero(system.owners == name)
         bare = market.holding({place: assets[place].existing_mw for place in places.tolist()})
         profits = Accounts(bare, solve(bare)).margins - system.annual_cost_per_mw
-        best = max(
-            (profits[at] for at in places if system.max_mw[at] > system.existing_mw[at]),
-            default=np.nan,
-        )
+        has_room = (system.max_mw > system.existing_mw)[places]
+        best = max(profits[places][has_room], default=np.nan)
         rows[name] = assets[places[0]].break_even(profit_per_mw=best)
     if models is not None:
         margin = 1000 * models["break_even_annual_cost_per_kw"][chosen.market.storage_model]
@@ -93,19 +88,14 @@ def intervals(chosen: Accounts, weather: Weather, draws: int, seed: int) -> pd.D
         for end, each in zip((-np.inf, np.inf), market.bounds, strict=True)
     )
     low, high = np.clip(interval(estimate, found[:years], found[years:]), least, most)
-    labels = [
-        "total_cost",
-        *("capacity_mw." + market.system.by_technology(chosen.clearing.fleet).index),
-    ]
-    return pd.DataFrame(
-        {"estimate": estimate, "low": low, "high": high}, pd.Index(labels, name="quantity")
-    )
+    names = market.system.by_technology(chosen.clearing.fleet).index
+    index = pd.Index(["total_cost", *("capacity_mw." + names)], name="quantity")
+    return pd.DataFrame({"estimate": estimate, "low": low, "high": high}, index)
 
 
 def _quantities(accounts: Accounts) -> Floats:
-    return np.append(
-        accounts.total_cost, accounts.market.system.by_technology(accounts.clearing.fleet)
-    )
+    built = accounts.market.system.by_technology(accounts.clearing.fleet)
+    return np.append(accounts.total_cost, built)
 
 
 def _on_years(market: Market, guess: Floats, lengths: Integers, weights: Floats) -> Floats:

@@ -10,9 +10,7 @@ from slcoe.analyses.call import assume, call
 from slcoe.analyses.expansion import SPEC, measures
 from slcoe.analyses.expansion.horizon import Horizon
 from slcoe.analyses.expansion.result import ExpansionPlan, ExpansionResult
-from slcoe.analyses.expansion.settings import (
-    ExpansionSettings,
-)
+from slcoe.analyses.expansion.settings import ExpansionSettings
 from slcoe.core.errors import InfeasibleError, listed
 from slcoe.dispatch.commitment.plan import Plan
 from slcoe.dispatch.commitment.planning import optimise
@@ -51,13 +49,9 @@ def analyse(given: Assumptions, settings: ExpansionSettings) -> ExpansionResult:
     horizon, weather, seed = Horizon(given, settings), given.weather, given.seed
     planners = {"screening": _screening, "commitment": _commitment}
     horizon.outlook.refuse_overflow()
-    solved = {
-        name: planner(horizon) for name, planner in planners.items() if name in settings.plans
-    }
-    plans: dict[str, ExpansionPlan] = {
-        name: _measured(horizon, *each, Sampler(settings.sampler, seed))
-        for name, each in solved.items()
-    }
+    sampler = Sampler(settings.sampler, seed)
+    asked: list[str] = [name for name in planners if name in settings.plans]
+    plans = {name: _measured(horizon, *planners[name](horizon), sampler) for name in asked}
     return ExpansionResult(
         plans=plans,
         years=weather.years,
@@ -65,20 +59,13 @@ def analyse(given: Assumptions, settings: ExpansionSettings) -> ExpansionResult:
         reduction=measures.reduction(horizon),
         confidence=settings.confidence,
         _merit_order=horizon.merit_order,
-        warnings=tuple(
-            line for name, plan in plans.items() for line in _warnings(name, plan, horizon)
-        ),
+        warnings=tuple(line for name in plans for line in _warnings(name, plans[name], horizon)),
     )
 
 
 def _commitment(horizon: Horizon) -> tuple[Plan, dict[str, float]]:
-    settings = horizon.settings
-    return optimise(
-        horizon.investment,
-        horizon.blocks(limited=True),
-        gap=settings.gap,
-        seconds=settings.time_limit_seconds,
-    ), {}
+    blocks = horizon.blocks(limited=True)
+    return optimise(horizon.investment, blocks, **horizon.settings.effort), {}
 
 
 def _screening(horizon: Horizon) -> tuple[Plan, dict[str, float]]:
@@ -88,27 +75,17 @@ def _screening(horizon: Horizon) -> tuple[Plan, dict[str, float]]:
     found = plan_on_steps(investment, years, gap=min(settings.gap, 1e-4))
     if found.values is None:
         raise _conflict(horizon)
-    plan = operate(
-        investment,
-        horizon.blocks(limited=False),
-        found.values,
-        gap=settings.gap,
-        seconds=settings.time_limit_seconds,
-    )
-    return plan, {
-        "planned_cost": found.cost,
-        "planned_gap": max(found.cost - found.bound, 0) / (abs(found.cost) or 1.0),
-    }
+    plan = operate(investment, horizon.blocks(limited=False), found.values, **settings.effort)
+    gap = max(found.cost - found.bound, 0) / (abs(found.cost) or 1.0)
+    return plan, {"planned_cost": found.cost, "planned_gap": gap}
 
 
 def _conflict(horizon: Horizon) -> InfeasibleError:
+    limits = ("min_renewable_share", "min_renewable_mwh", 0.0), ("max_co2_t", "max_co2_t", np.inf)
     yearly = {
         f"expansion.{key} in {label}": (year, field, free)
         for year, label in enumerate(horizon.weather.years)
-        for key, field, free in (
-            ("min_renewable_share", "min_renewable_mwh", 0.0),
-            ("max_co2_t", "max_co2_t", np.inf),
-        )
+        for key, field, free in limits
         if getattr(horizon.stepped(year), field) != free
     }
 
@@ -125,43 +102,27 @@ def _measured(
     horizon: Horizon, plan: Plan, more: Mapping[str, float], sampler: Sampler
 ) -> ExpansionPlan:
     chosen = [plan.schedules(year) for year in horizon.years]
-    everywhere = None
+    runs, out_of_sample = chosen, None
     if horizon.settings.out_of_sample:
         weeks = [(fleet, horizon.every_week(year)) for year, fleet in enumerate(plan.fleets)]
         everywhere = operate_weeks(horizon.system, weeks, label="Operating every week")
-    runs = (
-        chosen
-        if everywhere is None
-        else [[run.schedules[0] for run in year] for year in everywhere]
-    )
-    out_of_sample = None
-    if everywhere:
+        runs = [[run.schedules[0] for run in year] for year in everywhere]
         out_of_sample = measures.outcomes(horizon, plan, runs)
-        slack = float(
-            plan.investment.discount
-            @ [sum(run.cost - run.bound for run in year) for year in everywhere]
-        )
-        out_of_sample["gap"] = slack / (abs(out_of_sample["total_cost"]) or 1.0)
+        slack = [sum(run.cost - run.bound for run in year) for year in everywhere]
+        size = abs(out_of_sample["total_cost"]) or 1.0
+        out_of_sample["gap"] = float(plan.investment.discount @ slack) / size
     found = measures.outcomes(horizon, plan, chosen)
     schedule, hours = measures.schedule_tables(horizon, plan)
+    cost, fleet = found["total_cost"], pd.Series(plan.fleets[-1], horizon.system.table().index)
+    proof = {"total_cost": cost, "lower_bound": min(plan.bound, cost), "gap": plan.gap}
     return ExpansionPlan(
-        outcomes=pd.Series(
-            {
-                "total_cost": found["total_cost"],
-                "lower_bound": min(plan.bound, found["total_cost"]),
-                "gap": plan.gap,
-                **more,
-                **found,
-            }
-        ),
+        outcomes=pd.Series({**proof, **more, **found}),
         build_out=measures.by_technology(horizon, plan.fleets),
         orders=measures.by_technology(horizon, plan.ordered * (1 - horizon.system.each("is_sunk"))),
-        site_mw=pd.Series(plan.fleets[-1], horizon.system.table().index)[
-            list(horizon.system.sites)
-        ],
+        site_mw=fleet[list(horizon.system.sites)],
         by_year=measures.by_year(horizon, plan, chosen),
         out_of_sample=None if out_of_sample is None else pd.Series(out_of_sample),
-        out_of_sample_by_year=measures.by_year(horizon, plan, runs) if everywhere else None,
+        out_of_sample_by_year=measures.by_year(horizon, plan, runs) if out_of_sample else None,
         cost_distribution=measures.repriced(horizon, plan, runs, sampler),
         schedule=schedule,
         hours=hours,
@@ -171,44 +132,28 @@ def _measured(
 def _warnings(name: str, plan: ExpansionPlan, horizon: Horizon) -> Iterator[str]:
     settings = horizon.settings
     if plan.gap > max(settings.gap, 1e-6):
-        yield (
-            f"The {name} plan's gap is {plan.gap:.2%}, above the {settings.gap:.2%} asked for. "
-            + (
-                "Raise expansion.time_limit_seconds to search on."
-                if name == "commitment"
-                else "Its weeks could not be proved closer to their best."
-            )
-        )
+        remedy = "Its weeks could not be proved closer to their best."
+        if name == "commitment":
+            remedy = "Raise expansion.time_limit_seconds to search on."
+        gaps = f"{plan.gap:.2%}, above the {settings.gap:.2%} asked for"
+        yield f"The {name} plan's gap is {gaps}. {remedy}"
     if name == "commitment" and (worst := plan.by_year["unserved_share"]).max() > _MUCH_UNSERVED:
-        late = not horizon.investment.serves[0].any(axis=0).all()
-        yield (
-            f"The commitment plan leaves {worst.max():.0%} of the load unserved in "
-            f"{worst.idxmax()}. "
-            + (
-                "Given construction_years, orders come too late for the first years: add "
-                "existing_mw."
-                if late
-                else "Check value_of_lost_load, the caps and the budget."
-            )
-        )
-    for where, table in (
-        ("in operation", plan.by_year),
-        ("when run on every week", plan.out_of_sample_by_year),
-    ):
+        remedy = "Check value_of_lost_load, the caps and the budget."
+        if horizon.investment.is_late:
+            remedy = "Given construction_years, orders come too late for it: add existing_mw."
+        share = f"{worst.max():.0%} of the load"
+        yield f"The commitment plan leaves {share} unserved in {worst.idxmax()}. {remedy}"
+    quota, cap = np.transpose([settings.limits(year) for year in horizon.years])
+    tables = {"in operation": plan.by_year, "when run on every week": plan.out_of_sample_by_year}
+    for where, table in tables.items():
         if table is None:
             continue
-        quota, cap = (
-            [settings.in_year(key, year) for year in horizon.years]
-            for key in ("min_renewable_share", "max_co2_t")
-        )
-        if len(
-            short := table["renewable_share"][table["renewable_share"] < np.array(quota) - 1e-6]
-        ):
+        if len(short := table["renewable_share"][table["renewable_share"] < quota - 1e-6]):
             yield (
                 f"The {name} plan misses its renewable quota {where}, in "
                 f"{listed(short.index, most=12)}: its share falls to {short.min():.2%}."
             )
-        if len(over := table["co2_t"][table["co2_t"] > np.array(cap) * (1 + 1e-6) + 1]):
+        if len(over := table["co2_t"][table["co2_t"] > cap * (1 + 1e-6) + 1]):
             yield (
                 f"The {name} plan breaks its cap on CO₂ {where}, in "
                 f"{listed(over.index, most=12)}: it emits up to {over.max():,.0f} t."

@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from slcoe.analyses.content import PALETTE, Data, Style, power_unit
-from slcoe.analyses.drawing import INK, Axes, Canvas, as_percent, describe, legend, panels
+from slcoe.analyses.content import INK, PALETTE, Axes, Canvas, Data, Style
+from slcoe.analyses.drawing import EDGED, as_percent, describe, legend, paired, panels
+from slcoe.analyses.wording import power_unit
 
 
 def plot(ax: Axes, data: Data, style: Style) -> None:
@@ -15,9 +16,7 @@ def plot(ax: Axes, data: Data, style: Style) -> None:
 
 def build_out(canvas: Canvas, data: Data, style: Style) -> None:
     handles: dict[str, Any] = {}
-    for ax, name in zip(
-        panels(canvas, len(data["plans"]), sharey=True), data["plans"], strict=True
-    ):
+    for ax, name in paired(canvas, data["plans"], sharey=True):
         handles |= _fleets(ax, data, name, style)
     legend(canvas, handles, ncols=min(len(handles), 7))
 
@@ -27,15 +26,8 @@ def _fleets(ax: Axes, data: Data, name: str, style: Style) -> dict[str, Any]:
     years, handles, base = data[name]["build_out_mw"], {}, 0.0
     for technology in data["merit_order"]:
         heights = np.array([fleet[technology] for fleet in years.values()]) / scale
-        handles[technology] = ax.bar(
-            range(len(years)),
-            heights,
-            0.75,
-            base,
-            color=style.colour(technology),
-            edgecolor="white",
-            linewidth=0.5,
-        )
+        look = EDGED | {"color": style.colour(technology)}
+        handles[technology] = ax.bar(range(len(years)), heights, 0.75, base, **look)
         base = base + heights
     step = -(-len(years) // 9)
     dates = [each.get("calendar_year", label) for label, each in data[name]["by_year"].items()]
@@ -49,9 +41,7 @@ def _fleets(ax: Axes, data: Data, name: str, style: Style) -> dict[str, Any]:
 
 def week(canvas: Canvas, data: Data, style: Style) -> None:
     handles = {}
-    for ax, name in zip(
-        panels(canvas, len(data["plans"]), 1, sharex=True, sharey=True), data["plans"], strict=True
-    ):
+    for ax, name in paired(canvas, data["plans"], 1, sharex=True, sharey=True):
         found = data[name]["week"]
         scale, unit = power_unit(max(found["load_mw"]))
         hours = np.arange(len(found["load_mw"]) + 1)
@@ -59,28 +49,21 @@ def week(canvas: Canvas, data: Data, style: Style) -> None:
             key: (found["output_mw"][key], {"color": style.colour(key)})
             for key in data["merit_order"]
         }
-        layers["unserved load"] = (
-            found["unserved_mw"],
-            {"facecolor": "white", "edgecolor": INK, "hatch": "//////", "linewidth": 0},
-        )
+        hatched = {"facecolor": "white", "edgecolor": INK, "hatch": "//////", "linewidth": 0}
+        layers["unserved load"] = found["unserved_mw"], hatched
         above, below = np.zeros((2, len(hours) - 1))
         for words, (megawatts, look) in layers.items():
             if (values := np.array(megawatts) / scale).any():
-                handles[words] = ax.stairs(
-                    above + np.maximum(values, 0), hours, baseline=above, fill=True, **look
-                )
-                ax.stairs(below + np.minimum(values, 0), hours, baseline=below, fill=True, **look)
-                above, below = above + np.maximum(values, 0), below + np.minimum(values, 0)
-        handles["load "] = ax.stairs(
-            np.array(found["load_mw"]) / scale, hours, baseline=None, color=INK, linewidth=1
-        )
+                top, bottom = above + np.maximum(values, 0), below + np.minimum(values, 0)
+                handles[words] = ax.stairs(top, hours, baseline=above, fill=True, **look)
+                ax.stairs(bottom, hours, baseline=below, fill=True, **look)
+                above, below = top, bottom
+        load = np.array(found["load_mw"]) / scale
+        handles["load "] = ax.stairs(load, hours, baseline=None, color=INK, linewidth=1)
         ax.set(xlim=(0, hours[-1]), xticks=hours[:: 24 if len(hours) > 48 else 6])
         describe(ax, "Hour of the week" * (name == data["plans"][-1]), unit, name)
-    legend(
-        canvas,
-        {key: handles[key] for key in (*layers, "load ") if key in handles},
-        ncols=min(len(handles), 8),
-    )
+    shown = {key: handles[key] for key in (*layers, "load ") if key in handles}
+    legend(canvas, shown, ncols=min(len(handles), 8))
 
 
 def flexibility(canvas: Canvas, data: Data, style: Style) -> None:
@@ -95,9 +78,11 @@ def flexibility(canvas: Canvas, data: Data, style: Style) -> None:
     for place, (name, run, alpha) in enumerate(runs):
         look = {"color": PALETTE[9 if name == "commitment" else 8], "alpha": alpha}
         shift = (place + 0.5) * width - 0.4
-        handles[name + ", every week" * (alpha < 1)] = left.bar(
-            np.arange(2) + shift, [run["irre_up"], run["irre_down"]], width, **look
+        words, shares = (
+            f"{name}, every week" if alpha < 1 else name,
+            [run["irre_up"], run["irre_down"]],
         )
+        handles[words] = left.bar(np.arange(2) + shift, shares, width, **look)
         right.bar(np.arange(3) + shift, run["efs_up_mw"].values(), width, **look)
     left.set_xticks([0, 1], ["upward ramps", "downward ramps"])
     right.set_xticks([0, 1, 2], ["worst 5%", "worst 1%", "worst 0.1%"])

@@ -50,10 +50,8 @@ def flexibility(
     confidence = Measure.checked("cvar", confidence).confidence
     net = np.atleast_2d(finite_numbers(net_load, "net_load"))
     if net.ndim > 2 or net.shape[1] < 2 or not net.size:
-        raise InputError(
-            f"net_load has the shape {np.shape(net_load)}. Give two or more hours, or weeks × "
-            "hours."
-        )
+        remedy = "Give two or more hours, or weeks × hours."
+        raise InputError(f"net_load has the shape {np.shape(net_load)}. {remedy}")
     ramps = np.diff(net)
     shares = finite_numbers(np.ones(len(net)) if weights is None else weights, "weights")
     if shares.shape != (len(net),) or shares.min() <= 0:
@@ -63,18 +61,13 @@ def flexibility(
     def measured(name: str, values: ArrayLike, sign: int) -> Shortfall:
         room = np.atleast_2d(finite_numbers(values, name))
         if room.shape not in (net.shape, ramps.shape):
-            raise InputError(
-                f"{name} has the shape {np.shape(values)}. Give that of net_load, or one hour "
-                "fewer."
-            )
+            remedy = "Give that of net_load, or one hour fewer."
+            raise InputError(f"{name} has the shape {np.shape(values)}. {remedy}")
         if (room < 0).any():
-            raise InputError(
-                f"{name} has negative values. Give MW of flexibility as 0 or more, in either "
-                "direction."
-            )
-        return _shortfall(
-            sign * ramps.ravel(), room[:, : ramps.shape[1]].ravel(), counts, confidence
-        )
+            remedy = "Give MW of flexibility as 0 or more, in either direction."
+            raise InputError(f"{name} has negative values. {remedy}")
+        room = room[:, : ramps.shape[1]].ravel()
+        return _shortfall(sign * ramps.ravel(), room, counts, confidence)
 
     return Flexibility(measured("up", up, 1), None if down is None else measured("down", down, -1))
 
@@ -97,18 +90,16 @@ def room_to_move(system: Grid, fleet: Floats, schedule: Schedule) -> Sequence[Fl
     """
     _, plants, stores, _ = system.split(fleet)
     up, down = np.zeros((2, schedule.week.hours))
-    for plant, built, on, output in zip(
-        system.plants.values(), plants, schedule.units_on, schedule.output, strict=True
-    ):
+    operated = zip(system.plants.values(), plants, schedule.units_on, schedule.output, strict=True)
+    for plant, built, on, output in operated:
         running, most = on * (plant.unit_mw or 1.0), plant.availability
         least, ramp = plant.min_output_share, plant.ramp_share_per_hour
         up += np.minimum(ramp * running, most * running - output)
         down += np.minimum(ramp * running, output - least * running)
         if plant.min_up_hours <= 1:
             stops = np.maximum(np.roll(running, 1) - running, 0)
-            resting = sum(
-                np.roll(stops, back) for back in range(min(plant.min_down_hours, len(on)) - 1)
-            )
+            rests = range(min(plant.min_down_hours, len(on)) - 1)
+            resting = sum(np.roll(stops, back) for back in rests)
             up += (built - running - resting) * min(max(least, ramp), most)
     for place, (asset, power) in enumerate(zip(system.stores.values(), stores, strict=True)):
         net, stored = schedule.discharge[place] - schedule.charge[place], schedule.stored[place]
@@ -121,8 +112,5 @@ def room_to_move(system: Grid, fleet: Floats, schedule: Schedule) -> Sequence[Fl
     net_load = schedule.week.load.sum(axis=0) - schedule.renewables.sum(axis=0)
     # Rounded, so that a solver's last digits make no ramp and no shortfall.
     grain = 1e-8 * system.peak_mw
-    return (
-        np.round(net_load / grain) * grain,
-        np.maximum(up, 0) + 3 * grain,
-        np.maximum(down, 0) + 3 * grain,
-    )
+    up, down = np.maximum([up, down], 0) + 3 * grain
+    return np.round(net_load / grain) * grain, up, down

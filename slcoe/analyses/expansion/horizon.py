@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -48,9 +48,8 @@ class Horizon:
     @cached_property
     def load(self) -> Floats:
         scales = [self.settings.in_year("load_scale", year) for year in self.years]
-        return np.asarray(
-            self.weather.load.to_numpy(dtype=float) * np.repeat(scales, self.weather.hours_per_year)
-        )
+        load = self.weather.load.to_numpy(dtype=float)
+        return load * np.repeat(scales, self.weather.hours_per_year)
 
     @cached_property
     def profiles(self) -> Floats:
@@ -74,14 +73,8 @@ class Horizon:
 
     @cached_property
     def steps(self) -> list[Steps]:
-        return [
-            load_steps(
-                self.load[self.rows(year)],
-                self.profiles[:, self.rows(year)],
-                self.settings.load_steps,
-            )
-            for year in self.years
-        ]
+        rows, count = map(self.rows, self.years), self.settings.load_steps
+        return [load_steps(self.load[each], self.profiles[:, each], count) for each in rows]
 
     @cached_property
     def selections(self) -> list[Selection]:
@@ -89,16 +82,13 @@ class Horizon:
 
     def stepped(self, year: int) -> SteppedYear:
         steps = self.steps[year]
-        hours = HOURS_PER_YEAR * steps.shares
-        quota = self.settings.in_year("min_renewable_share", year) * float(hours @ steps.load)
-        months = self.weather.load.index[self.rows(year)].month - 1
+        hours, (share, cap) = HOURS_PER_YEAR * steps.shares, self.settings.limits(year)
+        months, stores = self.weather.load.index[self.rows(year)].month - 1, self.system.stores
         inflow = np.array(
-            [np.take(each.store.inflow_mw, months).mean() for each in self.system.stores.values()]
+            [np.take(each.store.inflow_mw, months).mean() for each in stores.values()]
         )
-        limits = quota, self.settings.in_year("max_co2_t", year)
-        return SteppedYear(
-            hours, steps.load, steps.profiles, self.running_costs[year], inflow, *limits
-        )
+        quota, costs = share * float(hours @ steps.load), self.running_costs[year]
+        return SteppedYear(hours, steps.load, steps.profiles, costs, inflow, quota, cap)
 
     def every_week(self, year: int) -> list[Week]:
         count = len(week_starts(self.weather, year, self.settings.week_hours))
@@ -108,20 +98,16 @@ class Horizon:
         """The chosen weeks of all years, with or without the quota and the cap."""
         blocks = []
         for year, chosen in enumerate(self.selections):
-            weeks = tuple(
-                self._week(year, week, share)
-                for week, share in zip(chosen.weeks, chosen.shares, strict=True)
-            )
-            share, cap = (
-                self.settings.in_year(key, year) for key in ("min_renewable_share", "max_co2_t")
-            )
-            names = ["expansion.min_renewable_share"] * (share > 0) + [
-                "expansion.max_co2_t"
-            ] * bool(np.isfinite(cap))
-            if limited and names:
+            weeks = tuple(map(partial(self._week, year), chosen.weeks, chosen.shares))
+            share, cap = self.settings.limits(year)
+            binds = {
+                "expansion.min_renewable_share": share > 0,
+                "expansion.max_co2_t": cap < np.inf,
+            }
+            if limited and (names := listed(key for key in binds if binds[key])):
                 quota = share * sum(week.weight * week.load.sum() for week in weeks)
                 blocks.append(
-                    Block(weeks, year, quota, cap, f"{listed(names)} in {self.weather.years[year]}")
+                    Block(weeks, year, quota, cap, f"{names} in {self.weather.years[year]}")
                 )
             else:
                 blocks += [Block((week,), year) for week in weeks]
@@ -137,9 +123,9 @@ class Horizon:
             overnight = system.each("overnight_cost_per_mw")
             yearly = yearly - overnight * system.each("annuity")
             # An order is paid evenly over its years of building, of which the last is its year 0.
+            building = (each.construction_years for each in system.assets.values())
             spread_out = [
-                discount_factors(each.construction_years, rate=finance.real_rate).mean()
-                for each in system.assets.values()
+                discount_factors(each, rate=finance.real_rate).mean() for each in building
             ]
             once = np.outer(discount * (1 + finance.real_rate) ** 2, overnight * spread_out)
             once *= 1 - system.each("investment_tax_credit")
@@ -152,19 +138,15 @@ class Horizon:
         settings, owners = self.settings, self.system.owners
         yield from investment.caps([f"technologies.{name}.max_mw" for name in owners])
         for name, most in settings.max_new_mw.items():
+            built = (owners == name) * (1 - self.system.each("is_sunk"))
             yield Limit(
-                f"expansion.max_new_mw.{name}",
-                -np.outer(
-                    np.ones(len(self.years)), (owners == name) * (1 - self.system.each("is_sunk"))
-                ),
-                -most,
+                f"expansion.max_new_mw.{name}", -np.tile(built, (len(self.years), 1)), -most
             )
         credits = np.array([settings.capacity_credit.get(name, 1.0) for name in owners])
         for year, label in enumerate(self.weather.years):
             if settings.budget is not None:
-                spent = np.outer(
-                    np.eye(len(self.years))[year], self.system.each("overnight_cost_per_mw")
-                )
+                overnight = self.system.each("overnight_cost_per_mw")
+                spent = np.outer(np.eye(len(self.years))[year], overnight)
                 yield Limit("expansion.budget", -spent, -settings.in_year("budget", year))
             if settings.reserve_margin is not None:
                 need = (1 + settings.reserve_margin) * self.load[self.rows(year)].max()
@@ -186,10 +168,7 @@ class Horizon:
         hours = self.settings.week_hours
         first = self.weather.bounds[year] + week * hours
         rows, middle = slice(first, first + hours), self.weather.load.index[first + hours // 2]
+        weight, load = share * HOURS_PER_YEAR / hours, self.load[None, rows]
         return Week(
-            self.load[None, rows],
-            self.profiles[:, rows],
-            self.running_costs[year],
-            share * HOURS_PER_YEAR / hours,
-            month=middle.month,
+            load, self.profiles[:, rows], self.running_costs[year], weight, month=middle.month
         )

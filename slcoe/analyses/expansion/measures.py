@@ -12,7 +12,7 @@ from slcoe.dispatch.commitment.plan import Plan
 from slcoe.dispatch.commitment.totals import COSTS, yearly_totals
 from slcoe.dispatch.commitment.weeks import Schedule
 from slcoe.prices.simulate import Sampler, simulate
-from slcoe.risk.summary import summarise
+from slcoe.risk.summary import PERCENTILES, summarise
 
 Years = Sequence[Sequence[Schedule]]
 EFS_LEVELS = {"95": 0.95, "99": 0.99, "99_9": 0.999}
@@ -20,11 +20,8 @@ EFS_LEVELS = {"95": 0.95, "99": 0.99, "99_9": 0.999}
 
 def by_year(horizon: Horizon, plan: Plan, schedules: Years) -> pd.DataFrame:
     """Undiscounted. `investment` is the overnight cost of that year's orders."""
-    rows = [
-        yearly_totals(horizon.system, [(fleet, each)])
-        for fleet, each in zip(plan.fleets, schedules, strict=True)
-    ]
-    table = pd.DataFrame(rows, _years(horizon))
+    years = zip(plan.fleets, schedules, strict=True)
+    table = pd.DataFrame([yearly_totals(horizon.system, [each]) for each in years], _years(horizon))
     if horizon.outlook.finance.base_year:
         table["calendar_year"] = horizon.outlook.calendar[horizon.outlook.early_years :]
     return table.assign(
@@ -35,15 +32,12 @@ def by_year(horizon: Horizon, plan: Plan, schedules: Years) -> pd.DataFrame:
 
 def outcomes(horizon: Horizon, plan: Plan, schedules: Years) -> dict[str, float]:
     """Over the whole horizon, with costs discounted."""
-    found = yearly_totals(horizon.system, list(zip(plan.fleets, schedules, strict=True)))
+    years = list(zip(plan.fleets, schedules, strict=True))
+    found = yearly_totals(horizon.system, years)
     found |= (plan.investment.discount @ by_year(horizon, plan, schedules)[list(COSTS)]).to_dict()
     fixed = plan.investment.cost(plan.ordered)
     found = {"total_cost": fixed + sum(found[key] for key in COSTS), "fixed_cost": fixed, **found}
-    rooms = [
-        room_to_move(horizon.system, fleet, each)
-        for fleet, year in zip(plan.fleets, schedules, strict=True)
-        for each in year
-    ]
+    rooms = [room_to_move(horizon.system, fleet, each) for fleet, weeks in years for each in weeks]
     net_load, up, down = np.swapaxes(rooms, 0, 1)
     weights = [each.week.weight for year in schedules for each in year]
     for label, confidence in EFS_LEVELS.items():
@@ -59,9 +53,7 @@ def repriced(horizon: Horizon, plan: Plan, schedules: Years, sampler: Sampler) -
     outlook, settings, system = horizon.outlook, horizon.settings, horizon.system
     weights = np.zeros((1, *outlook.expected.shape))
     for row, use in zip(weights[0], system.running_costs(list(outlook.prices)).use.T, strict=True):
-        bought = [
-            sum(each.week.weight * each.total(system, use) for each in year) for year in schedules
-        ]
+        bought = [sum(at.week.weight * at.total(system, use) for at in year) for year in schedules]
         row[outlook.early_years :] = bought * plan.investment.discount
     weights *= outlook.expected
     yearly = [sum(each.yearly_cost(horizon.system) for each in year) for year in schedules]
@@ -69,9 +61,7 @@ def repriced(horizon: Horizon, plan: Plan, schedules: Years, sampler: Sampler) -
     [costs] = simulate(outlook.process, sampler, weights, np.array([rest]), paths=settings.paths)
     found = summarise(costs, confidence=settings.confidence, replicates=sampler.replicates)
     table = pd.DataFrame({"value": found.value, "standard_error": found.error})
-    return table.rename(
-        lambda key: key if isinstance(key, str) else f"percentile_{key}"
-    ).rename_axis("statistic")
+    return table.rename({key: f"percentile_{key}" for key in PERCENTILES}).rename_axis("statistic")
 
 
 def by_technology(horizon: Horizon, megawatts: Floats) -> pd.DataFrame:
@@ -91,25 +81,16 @@ def schedule_tables(horizon: Horizon, plan: Plan) -> tuple[pd.DataFrame, pd.Data
             built = np.outer(np.round(fleet / sizes, 9), np.ones(len(clock)))
             on = built.copy()
             on[system.split(np.arange(len(fleet)))[1]] = each.units_on
-            output = np.vstack(
-                [each.site_output(system, fleet), each.output, each.discharge - each.charge]
-            )
-            columns = {"units_built": built, "units_on": on, "output_mw": output}
-            keyed = keys | {
-                "hour": np.repeat(clock, len(technologies)),
+            flows = each.site_output(system, fleet), each.output, each.discharge - each.charge
+            by_asset = {"units_built": built, "units_on": on, "output_mw": np.vstack(flows)}
+            columns = {key: (member @ rows).T.ravel() for key, rows in by_asset.items()}
+            labels = {
+                "hour": np.repeat(clock, len(member)),
                 "technology": technologies * len(clock),
             }
-            parts.append(
-                pd.DataFrame(
-                    keyed | {key: (member @ rows).T.ravel() for key, rows in columns.items()}
-                )
-            )
-            hours.append(
-                pd.DataFrame(
-                    keys
-                    | {"hour": clock, "load_mw": each.week.load[0], "unserved_mw": each.shed[0]}
-                )
-            )
+            parts.append(pd.DataFrame(keys | labels | columns))
+            whole = {"hour": clock, "load_mw": each.week.load[0], "unserved_mw": each.shed[0]}
+            hours.append(pd.DataFrame(keys | whole))
     index = ["year", "week", "hour"]
     return pd.concat(parts).set_index([*index, "technology"]), pd.concat(hours).set_index(index)
 
@@ -118,22 +99,18 @@ def reduction(horizon: Horizon) -> pd.DataFrame:
     """What the steps and the weeks keep of each year. Errors are over the series' range."""
     renewables, rows = horizon.system.renewables, []
     for year, (steps, chosen) in enumerate(zip(horizon.steps, horizon.selections, strict=True)):
-        weeks = horizon.every_week(year)
-        rows.append(
-            {
-                "steps_error": steps.error,
-                "weeks": " ".join(str(week + 1) for week in chosen.weeks),
-                "week_shares": " ".join(f"{share:.6g}" for share in chosen.shares),
-                "exhaustive": chosen.exhaustive,
-                "weeks_error": chosen.errors[0],
-                **{
-                    f"profile_error.{name}": error
-                    for name, error in zip(renewables, chosen.errors[1:], strict=False)
-                },
-                "peak_mw": horizon.load[horizon.rows(year)].max(),
-                "weeks_peak_mw": max(weeks[week].load.max() for week in chosen.weeks),
-            }
-        )
+        weeks, errors = horizon.every_week(year), zip(renewables, chosen.errors[1:], strict=False)
+        row = {
+            "steps_error": steps.error,
+            "weeks": " ".join(str(week + 1) for week in chosen.weeks),
+            "week_shares": " ".join(f"{share:.6g}" for share in chosen.shares),
+            "exhaustive": chosen.exhaustive,
+            "weeks_error": chosen.errors[0],
+            **{f"profile_error.{name}": error for name, error in errors},
+            "peak_mw": horizon.load[horizon.rows(year)].max(),
+            "weeks_peak_mw": max(weeks[week].load.max() for week in chosen.weeks),
+        }
+        rows.append(row)
     return pd.DataFrame(rows, _years(horizon))
 
 

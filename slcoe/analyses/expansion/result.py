@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
-from slcoe.analyses.result import PlanResult, PlansResult, entry, grouped, nested
+from slcoe.analyses.result import PlanResult, PlansResult, entry, grouped, grouped_rows, nested
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,6 +32,11 @@ class ExpansionPlan(PlanResult):
 
     def _describe(self, week: tuple[int, int]) -> dict[str, Any]:
         spread, everywhere = self.cost_distribution, self.out_of_sample
+        if everywhere is not None:
+            everywhere = grouped(everywhere) | {"by_year": nested(self.out_of_sample_by_year)}
+        errors = spread["standard_error"].add_suffix("_standard_error")
+        output = self.schedule.loc[week]["output_mw"].groupby("technology", sort=False).agg(list)
+        hours = self.hours.loc[week].to_dict(orient="list")
         return grouped(self.outcomes) | {
             "capacity_mw": self.capacity_mw,
             "technology_mw": self.technology_mw,
@@ -39,20 +44,9 @@ class ExpansionPlan(PlanResult):
             "build_out_mw": nested(self.build_out),
             "orders_mw": nested(self.orders),
             "by_year": nested(self.by_year),
-            "out_of_sample": None
-            if everywhere is None
-            else grouped(everywhere) | {"by_year": nested(self.out_of_sample_by_year)},
-            "cost_distribution": entry(
-                pd.concat([spread["value"], spread["standard_error"].add_suffix("_standard_error")])
-            ),
-            "week": {
-                "year": week[0],
-                "week": week[1],
-                "output_mw": self.schedule.loc[week]["output_mw"]
-                .groupby("technology", sort=False)
-                .agg(list),
-                **self.hours.loc[week].to_dict(orient="list"),
-            },
+            "out_of_sample": everywhere,
+            "cost_distribution": entry(pd.concat([spread["value"], errors])),
+            "week": {"year": week[0], "week": week[1], "output_mw": output, **hours},
         }
 
 
@@ -70,17 +64,9 @@ class ExpansionResult(PlansResult[ExpansionPlan]):
 
     def tables(self) -> dict[str, pd.DataFrame]:
         tables = {"expansion": self._overview(), "expansion_reduction": self.reduction}
-        names = (
-            "build_out",
-            "orders",
-            "by_year",
-            "out_of_sample",
-            "out_of_sample_by_year",
-            "cost_distribution",
-            "schedule",
-            "hours",
-        )
-        tables |= {f"expansion_{name}": self._stacked(name) for name in names}
+        names = "build_out orders by_year out_of_sample out_of_sample_by_year cost_distribution"
+        names += " schedule hours"
+        tables |= {f"expansion_{name}": self._stacked(name) for name in names.split()}
         return {name: table for name, table in tables.items() if len(table)}
 
     def _describe(self) -> dict[str, Any]:
@@ -92,6 +78,6 @@ class ExpansionResult(PlansResult[ExpansionPlan]):
             "merit_order": self._merit_order,
             "synthetic": self.synthetic,
             "confidence": self.confidence,
-            "reduction": {year: grouped(row) for year, row in nested(self.reduction).items()},
+            "reduction": grouped_rows(self.reduction),
             **{name: plan._describe((year, week)) for name, plan in self.plans.items()},
         }

@@ -2,22 +2,19 @@
 
 from collections.abc import Callable, Iterator
 
-from slcoe.analyses.content import (
-    Data,
-    Figure,
-    Listing,
-    Section,
-    Style,
-    fixed,
-    fleet_in_words,
-    number,
-    power_unit,
-    small_percent,
-    with_error,
-)
+from slcoe.analyses.content import Data, Figure, Listing, Section, Style
 from slcoe.analyses.drawing import on_weather
 from slcoe.analyses.expansion import figures as draw
 from slcoe.analyses.headlines import of_plans
+from slcoe.analyses.wording import (
+    fixed,
+    fleet_in_words,
+    fleet_rows,
+    number,
+    sampled,
+    small_percent,
+    tail,
+)
 from slcoe.core.errors import counted, listed
 from slcoe.core.units import MONEY, Estimate
 
@@ -28,29 +25,20 @@ def headlines(data: Data) -> Iterator[Estimate]:
 
 def section(data: Data, style: Style) -> Section:
     figure, week = on_weather("expansion", data, style), data[data["plans"][0]]["week"]
+    of_fleet = f"The fleet in each planning year, with the weather of {listed(data['years'])}."
+    of_week = (
+        f"Week {week['week']} of {week['year']}, which has the highest load of the weeks planned "
+        "on."
+    )
+    of_ramps = (
+        "How often the fleet cannot follow the net load up (IRRE), and by how much in the worst "
+        "hours (EFS). Pale bars are for every week of the weather, where it was operated."
+    )
     blocks: list[Figure | Listing] = [
         _plans(data, style),
-        figure(
-            "build_out",
-            f"The fleet in each planning year, with the weather of {listed(data['years'])}.",
-            draw.build_out,
-            3.6,
-        ),
-        figure(
-            "week",
-            f"Week {week['week']} of {week['year']}, which has the highest load of the weeks "
-            "planned on.",
-            draw.week,
-            1 + 2.3 * len(data["plans"]),
-        ),
-        figure(
-            "flexibility",
-            "How often the fleet cannot follow the net load up (IRRE), and by how much in the "
-            "worst hours (EFS). Pale bars are for every week of the weather, where it was "
-            "operated.",
-            draw.flexibility,
-            3.0,
-        ),
+        figure("build_out", of_fleet, draw.build_out, 3.6),
+        figure("week", of_week, draw.week, 1 + 2.3 * len(data["plans"])),
+        figure("flexibility", of_ramps, draw.flexibility, 3.0),
         _operation(data, style),
         _reduction(data),
     ]
@@ -60,14 +48,12 @@ def section(data: Data, style: Style) -> Section:
 def _findings(data: Data, style: Style) -> Iterator[str]:
     for name in reversed(data["plans"]):
         plan = data[name]
-        proof = f", within {small_percent(plan['gap'])} of the least possible" * (
-            name == "commitment"
-        )
+        proof = f", within {small_percent(plan['gap'])} of the least possible"
+        cost = style.sum(plan["total_cost"]) + (proof if name == "commitment" else "")
         yield (
             f"The {name} plan ends with {fleet_in_words(plan['capacity_mw'])}. Over "
-            f"{counted(len(data['years']), 'year')} it costs "
-            f"{style.sum(plan['total_cost'])}{proof}, "
-            f"and leaves {small_percent(plan['unserved_share'])} of the load unserved."
+            f"{counted(len(data['years']), 'year')} it costs {cost}, and leaves "
+            f"{small_percent(plan['unserved_share'])} of the load unserved."
         )
     best = data[data["plans"][-1]]
     if len(data["plans"]) == 2:
@@ -84,21 +70,14 @@ def _findings(data: Data, style: Style) -> Iterator[str]:
         )
     if (spread := best["cost_distribution"])["std"]:
         scale, unit = style.total(spread["cvard"])
-        yield (
-            f"In the worst {100 * (1 - data['confidence']):.3g}% of price paths it costs "
-            f"{with_error(spread['cvard'] / scale, spread['standard_error']['cvard'] / scale)} "
-            f"{unit} more than on average."
-        )
+        more = f"{sampled(spread, 'cvard', scale)} {unit} more"
+        yield f"In the worst {tail(data)} of price paths it costs {more} than on average."
 
 
 def _plans(data: Data, style: Style) -> Listing:
     plans = [data[name] for name in data["plans"]]
-    scale, unit = power_unit(max(plans[0]["capacity_mw"].values()))
     size, money = style.total(plans[0]["total_cost"])
-    rows = [
-        [f"{name}, {unit}", *(fixed(plan["capacity_mw"][name] / scale, 2) for plan in plans)]
-        for name in plans[0]["capacity_mw"]
-    ]
+    rows = fleet_rows([plan["capacity_mw"] for plan in plans], sized_by=0)
     costs = {
         "total_cost": "Total cost",
         "fixed_cost": "Of which fixed",
@@ -107,30 +86,20 @@ def _plans(data: Data, style: Style) -> Listing:
     }
     for key, words in costs.items():
         if any(key in plan for plan in plans):
-            rows.append(
-                [
-                    f"{words}, {money}",
-                    *(number(plan[key] / size if key in plan else None) for plan in plans),
-                ]
-            )
+            amounts = (plan[key] / size if key in plan else None for plan in plans)
+            rows.append([f"{words}, {money}", *map(number, amounts)])
     rows.append(["Gap", *(small_percent(plan["gap"]) for plan in plans)])
-    caption = (
-        "The last year's fleet, and the discounted costs. The screening plan's gap is on running "
-        "its fleet."
-    )
+    caption = "The last year's fleet, and the discounted costs."
+    caption += " The screening plan's gap is on running its fleet."
     return Listing(caption, ["Plan", *data["plans"]], rows)
 
 
 def _operation(data: Data, style: Style) -> Listing:
-    runs = {
-        f"{name}, {words}": each
-        for name in data["plans"]
-        for words, each in (
-            ("chosen weeks", data[name]),
-            ("every week", data[name]["out_of_sample"]),
-        )
-        if each
-    }
+    runs = {}
+    for name in data["plans"]:
+        runs[f"{name}, chosen weeks"] = data[name]
+        if everywhere := data[name]["out_of_sample"]:
+            runs[f"{name}, every week"] = everywhere
     size, money = style.total(data[data["plans"][0]]["total_cost"])
     lines: dict[str, Callable[[Data], str]] = {
         f"Total cost, {money}": lambda run: number(run["total_cost"] / size),
@@ -143,45 +112,18 @@ def _operation(data: Data, style: Style) -> Listing:
         "EFS up at 99%, MW": lambda run: fixed(run["efs_up_mw"]["99"], 0),
         "EFS down at 99%, MW": lambda run: fixed(run["efs_down_mw"]["99"], 0),
     }
-    return Listing(
-        "Each plan in operation, over all its years.",
-        ["", *runs],
-        [[words, *map(cell, runs.values())] for words, cell in lines.items()],
-    )
+    rows = [[words, *map(cell, runs.values())] for words, cell in lines.items()]
+    return Listing("Each plan in operation, over all its years.", ["", *runs], rows)
 
 
 def _reduction(data: Data) -> Listing:
     names = list(next(iter(data["reduction"].values())).get("profile_error", ()))
-    rows = [
-        [
-            year,
-            row["weeks"].replace(" ", ", "),
-            *map(
-                small_percent,
-                (
-                    row["steps_error"],
-                    row["weeks_error"],
-                    *(row["profile_error"][name] for name in names),
-                ),
-            ),
-            *(fixed(row[key], 0) for key in ("peak_mw", "weeks_peak_mw")),
-        ]
-        for year, row in data["reduction"].items()
-    ]
-    columns = [
-        "Year",
-        "Weeks",
-        "Load, by steps",
-        "Load, by weeks",
-        *(f"{name}, by weeks" for name in names),
-        "Peak, MW",
-        "Peak in the weeks",
-    ]
-    return Listing(
-        "What the reduced years miss: the root mean square error in each duration curve, over "
-        "its range.",
-        columns,
-        rows,
-        2,
-        True,
-    )
+    rows = []
+    for year, row in data["reduction"].items():
+        errors = row["steps_error"], row["weeks_error"], *row.get("profile_error", {}).values()
+        peaks = (fixed(row[key], 0) for key in ("peak_mw", "weeks_peak_mw"))
+        rows.append([year, row["weeks"].replace(" ", ", "), *map(small_percent, errors), *peaks])
+    errors_of = ["Load, by steps", "Load, by weeks", *(f"{name}, by weeks" for name in names)]
+    columns = ["Year", "Weeks", *errors_of, "Peak, MW", "Peak in the weeks"]
+    caption = "What the reduced years miss: the root mean square error in each duration curve, "
+    return Listing(caption + "over its range.", columns, rows, labels=2, folded=True)

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from slcoe.analyses.keys import Unused
-from slcoe.core.errors import Problem, counted, listed, suggest
+from slcoe.core.errors import Problem, counted, listed, unless_known
 from slcoe.core.tables import Amount, AmountByYear, Share, ShareByYear, Whole, any_case
 from slcoe.dispatch.commitment.settings import Commitment, commitment_problems
 from slcoe.prices.settings import Sampling
@@ -76,13 +76,16 @@ class ExpansionSettings(Commitment, Sampling):
         value = getattr(self, key)
         return float("inf") if value is None else value[year] if isinstance(value, list) else value
 
+    def limits(self, year: int) -> tuple[float, float]:
+        """That year's least renewable share, and its cap on CO₂."""
+        return self.in_year("min_renewable_share", year), self.in_year("max_co2_t", year)
+
     def problems(self) -> Iterator[Problem]:
         if 0 in (self.load_scale if isinstance(self.load_scale, list) else [self.load_scale]):
             yield Problem(("load_scale",), "must be above 0.")
         if self.weeks == 1 and self.week_selection == "load_and_renewables":
-            yield Problem(
-                ("weeks",), "leaves only the peak week to stand for the year. Give 2 or more."
-            )
+            remedy = "Give 2 or more."
+            yield Problem(("weeks",), f"leaves only the peak week to stand for the year. {remedy}")
         if self.capacity_credit and self.reserve_margin is None:
             yield Problem(("reserve_margin",), "is missing. Add it, or remove capacity_credit.")
 
@@ -92,16 +95,11 @@ def problems(settings: ExpansionSettings, given: Assumptions) -> Iterator[Proble
     yield from commitment_problems(settings, given)
     for key in ("max_new_mw", "capacity_credit"):
         for name in getattr(settings, key):
-            if name not in technologies:
-                yield Problem(
-                    ("expansion", key, name), f"is not a technology. {suggest(name, technologies)}"
-                )
+            yield from unless_known(("expansion", key, name), name, technologies, "a technology")
     for name, each in technologies.items() if settings.budget is not None else ():
         if each.annual_cost_per_kw or each.annual_cost_per_kwh:
-            yield Problem(
-                ("technologies", name, "overnight_cost_per_kw"),
-                "is missing. A budget needs overnight costs in place of annual ones.",
-            )
+            remedy = "is missing. A budget needs overnight costs in place of annual ones."
+            yield Problem(("technologies", name, "overnight_cost_per_kw"), remedy)
 
 
 def horizon_problems(settings: ExpansionSettings, given: Assumptions) -> Iterator[Problem]:
@@ -109,16 +107,11 @@ def horizon_problems(settings: ExpansionSettings, given: Assumptions) -> Iterato
     weather, years = given.weather, len(given.weather.years)
     for key in _BY_YEAR:
         if isinstance(values := getattr(settings, key), list) and len(values) != years:
-            yield Problem(
-                ("expansion", key),
-                f"has {counted(len(values), 'value')} for {counted(years, 'weather year')}. Give "
-                "one for each, or one number for all.",
-            )
+            fault = f"has {counted(len(values), 'value')} for {counted(years, 'weather year')}."
+            yield Problem(("expansion", key), f"{fault} Give one for each, or one number for all.")
     if (most := weather.hours_per_year.min() // settings.week_hours) < settings.weeks:
-        yield Problem(
-            ("expansion", "weeks"),
-            f"is more than a weather year holds. Give at most {most}, or lower week_hours.",
-        )
+        remedy = f"Give at most {most}, or lower week_hours."
+        yield Problem(("expansion", "weeks"), f"is more than a weather year holds. {remedy}")
     if years > 100:
         yield Problem(("weather", "years"), "gives expansion over 100 planning years. Pick fewer.")
 
@@ -127,9 +120,8 @@ def unused(settings: ExpansionSettings, given: Assumptions) -> Unused:
     if settings.capital == "annuity":
         return
     why = 'capital = "overnight" is paid in full, with no tax'
-    credited = [
-        name for name, each in given.technologies.items() if each.production_tax_credit_per_mwh
-    ]
+    plants = given.technologies
+    credited = [name for name in plants if plants[name].production_tax_credit_per_mwh]
     for key in given.finance.changed(["depreciation", *["tax_rate"] * (not credited)]):
         yield ("finance", key), why
     for name, each in given.technologies.items():

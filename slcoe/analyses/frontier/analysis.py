@@ -61,18 +61,16 @@ def analyse(lcoe: LcoeResult, chosen: FrontierSettings) -> FrontierResult:
         trace = functools.partial(_trace, system)
         frontiers[name] = paths.portfolios(measure, allowed, trace, emissions)
         portfolios[name] = picked = _portfolios(system, paths, measure, allowed)
-        contributions[name] = pd.concat(
-            {
-                label: paths.contributions(weights.to_numpy(), measure)
-                for label, weights in picked.weights.iterrows()
-                if label in _EXPLAINED
-            },
-            names=["portfolio"],
-        )
+        rows = {key: row.to_numpy() for key, row in picked.weights.iterrows() if key in _EXPLAINED}
+        parts = {key: paths.contributions(row, measure) for key, row in rows.items()}
+        contributions[name] = pd.concat(parts, names=["portfolio"])
         alone[name] = [paths.costs.risk(weights, measure) for weights in np.eye(size)]
         if system.is_renewable.any():
             free = FeasibleSet(size, stated)
             producer[name] = bare.portfolios(measure, free, trace, emissions)
+    warnings = [*system.warnings(), *_present_warnings(system, stated)]
+    if bare.count < lcoe.paths:
+        warnings.append(f"The frontier uses the first {bare.count:,} of the {lcoe.paths:,} paths.")
     return FrontierResult(
         frontiers=frontiers,
         portfolios=portfolios,
@@ -83,12 +81,7 @@ def analyse(lcoe: LcoeResult, chosen: FrontierSettings) -> FrontierResult:
         paths=bare.count,
         _system=system,
         _spreads=paths.spreads[:, :_PATHS_SHOWN].copy(),
-        warnings=(
-            *system.warnings(),
-            *_present_warnings(system, stated),
-            *[f"The frontier uses the first {bare.count:,} of the {lcoe.paths:,} paths."]
-            * (bare.count < lcoe.paths),
-        ),
+        warnings=tuple(warnings),
     )
 
 
@@ -130,12 +123,8 @@ def _portfolios(
     if not system.added_share:
         return picked
     model, limits = system.transition()
-    strategies = paths.under(model).portfolios(
-        measure,
-        FeasibleSet(len(system.names), limits),
-        functools.partial(_strategies, system),
-        system.emissions,
-    )
+    allowed, choose = FeasibleSet(len(system.names), limits), functools.partial(_strategies, system)
+    strategies = paths.under(model).portfolios(measure, allowed, choose, system.emissions)
     return picked._followed_by(strategies)
 
 

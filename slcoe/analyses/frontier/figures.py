@@ -5,22 +5,27 @@ from typing import Any
 
 import numpy as np
 
-from slcoe.analyses.content import MEASURE_NAMES, Data, Figure, Style, case_name, sentence
+from slcoe.analyses.content import FAINT, INK, Axes, Canvas, Data, Figure, Style
 from slcoe.analyses.drawing import (
-    FAINT,
-    INK,
+    BELOW,
     MOST_IN_LEGEND,
-    Axes,
-    Canvas,
     as_percent,
     describe,
     height,
     label,
     legend,
     name_rows,
+    paired,
     panels,
 )
+from slcoe.analyses.wording import case_name, level, sentence
 
+MEASURE_NAMES = {
+    "std": "standard deviation",
+    "cvard": "CVaRD",
+    "cvar": "CVaR",
+    "semi_deviation": "upper semi-deviation",
+}
 PORTFOLIOS = {
     "minimum_risk": ("least risk", "o", "#009E73"),
     "max_risk": ("least cost within max_risk", "s", "#CC79A7"),
@@ -31,11 +36,11 @@ PORTFOLIOS = {
     "cheapest_integration": ("cheapest integration", "", ""),
     "least_risk_integration": ("least-risk integration", "", ""),
 }
+_BELOW = BELOW | {"borderaxespad": 4.2, "fontsize": 8}
 
 
 def risk_name(data: Data, measure: str) -> str:
-    level = f" {100 * data['confidence']:g}%" if measure.startswith("cvar") else ""
-    return MEASURE_NAMES[measure] + level
+    return MEASURE_NAMES[measure] + (f" {level(data)}" if measure.startswith("cvar") else "")
 
 
 def named_points(frontier: Data) -> dict[str, Data]:
@@ -54,28 +59,15 @@ def plot(ax: Axes, data: Data, style: Style, measure: str | None = None) -> None
     for key, point in reversed(named_points(data[measure]).items()):
         words, marker, colour = PORTFOLIOS[key]
         if marker:
-            size = 13 if marker == "*" else 7
-            [handles[words]] = ax.plot(
-                point["risk"],
-                point["mean"],
-                marker,
-                color=colour,
-                markersize=size,
-                markeredgecolor="white",
-                markeredgewidth=0.6,
-            )
+            look = {
+                "markersize": 13 if marker == "*" else 7,
+                "markeredgecolor": "white",
+                "markeredgewidth": 0.6,
+            }
+            [handles[words]] = ax.plot(point["risk"], point["mean"], marker, color=colour, **look)
     ax.margins(0.08)
     name_axes(ax, data, measure, style)
-    legend(
-        ax,
-        handles,
-        loc="upper left",
-        bbox_to_anchor=(0, 0),
-        borderaxespad=4.2,
-        ncols=2,
-        fontsize=8,
-        columnspacing=1,
-    )
+    legend(ax, handles, **_BELOW | {"ncols": 2, "columnspacing": 1})
 
 
 def with_producer(canvas: Canvas, data: Data, measure: str, style: Style) -> None:
@@ -87,9 +79,8 @@ def with_producer(canvas: Canvas, data: Data, measure: str, style: Style) -> Non
     for words, (frontier, dashes, colour) in curves.items():
         if frontier:
             risk, mean = (column(frontier["points"], key) for key in ("risk", "mean"))
-            [handles[words]] = ax.plot(
-                risk, mean, dashes + "x" * bool(mean[0] == mean[-1]), color=colour
-            )
+            dashes += "x" if mean[0] == mean[-1] else ""
+            [handles[words]] = ax.plot(risk, mean, dashes, color=colour)
     for name, alone in list(data["technologies"].items())[:12]:
         spot = alone[measure], alone["mean"]
         ax.plot(*spot, "o", color=style.colour(name), markersize=5)
@@ -114,36 +105,20 @@ def frontier_and_shares(canvas: Canvas, data: Data, measure: str, style: Style) 
     shares = {name: [point["weights"][name] for point in points] for name in data["technologies"]}
     shares = {name: values for name, values in shares.items() if max(values) > 1e-6}
     ax, lower = axes["shares"], axes["co2"]
-    areas = ax.stackplot(
-        risk,
-        *shares.values(),
-        colors=list(map(style.colour, shares)),
-        edgecolor="white",
-        linewidth=0.4,
-    )
+    colours = list(map(style.colour, shares))
+    areas = ax.stackplot(risk, *shares.values(), colors=colours, edgecolor="white", linewidth=0.4)
     ax.set(xlim=(risk.min(), risk.max()), ylim=(0, 1))
     ax.tick_params(labelbottom=False)
     ax.grid(visible=False)
     as_percent(ax.yaxis)
     describe(ax, y="Share of output")
     lower.sharex(ax)
-    lower.plot(risk, column(points, "co2_t_per_mwh"), color=INK)
-    lower.set_ylim(
-        min(0, column(points, "co2_t_per_mwh").min()),
-        1.15 * max(column(points, "co2_t_per_mwh").max(), 0.01),
-    )
+    lower.plot(risk, rates := column(points, "co2_t_per_mwh"), color=INK)
+    lower.set_ylim(min(0, rates.min()), 1.15 * max(rates.max(), 0.01))
     describe(lower, f"{sentence(risk_name(data, measure))}, {style.per('MWh')}", "t CO₂/MWh")
     if is_one_point:
         lower.set(xticks=[], xlabel="One portfolio has both the least risk and the least cost")
-    legend(
-        lower,
-        dict(zip(shares, areas, strict=True)),
-        loc="upper left",
-        bbox_to_anchor=(0, 0),
-        borderaxespad=4.2,
-        ncols=3,
-        fontsize=8,
-    )
+    legend(lower, dict(zip(shares, areas, strict=True)), **_BELOW)
 
 
 def contributions(canvas: Canvas, portfolios: Data, style: Style) -> None:
@@ -154,19 +129,11 @@ def contributions(canvas: Canvas, portfolios: Data, style: Style) -> None:
             colours = [style.colours.get(name, FAINT) for name in parts]
             errors = list(point["standard_error"][f"risk_by_{by}"].values())
             ax.barh(
-                range(len(parts)),
-                list(parts.values()),
-                0.66,
-                color=colours,
-                xerr=errors,
-                ecolor=INK,
+                range(len(parts)), [*parts.values()], 0.66, color=colours, xerr=errors, ecolor=INK
             )
             name_rows(ax, list(parts))
-            describe(
-                ax,
-                style.per("MWh") if key == list(portfolios)[-1] else "",
-                title=f"{sentence(PORTFOLIOS[key][0])}, by {by}",
-            )
+            unit = style.per("MWh") if key == list(portfolios)[-1] else ""
+            describe(ax, unit, title=f"{sentence(PORTFOLIOS[key][0])}, by {by}")
 
 
 def swept(cases: Sequence[Data], style: Style) -> list[Figure]:
@@ -176,7 +143,7 @@ def swept(cases: Sequence[Data], style: Style) -> list[Figure]:
         from matplotlib import colormaps
 
         colours, handles = colormaps["viridis"](np.linspace(0, 0.88, len(cases))), {}
-        for ax, measure in zip(panels(canvas, len(measures), 2), measures, strict=True):
+        for ax, measure in paired(canvas, measures, 2):
             for case, colour in zip(cases, colours, strict=True):
                 if found := case["frontier"].get(measure):
                     line = [column(found["points"], key) for key in ("risk", "mean")]

@@ -112,9 +112,8 @@ class Integration:
         assert self.present is not None
         firm = np.where(self.is_renewable, 0.0, self.present)
         fleet = firm + (1 - firm.sum()) * self.displacement - self._retired
-        borne = np.diag(1.0 * self.is_renewable) + np.outer(
-            self.is_renewable, fleet / self.penetration
-        )
+        borne = np.diag(1.0 * self.is_renewable)
+        borne += np.outer(self.is_renewable, fleet / self.penetration)
         caps = [
             Limit(f"the present share of {name}", members(self.names, [name]), upper=share)
             for name, share, renewable in zip(self.names, firm, self.is_renewable, strict=True)

@@ -93,9 +93,8 @@ class FeasibleSet:
         """The weights of least mean, if any. `held` adds `rows @ weights = values`."""
         rows, values = held or (np.empty((0, self.size)), np.empty(0))
         lower = np.where(np.arange(len(self.bound)) < self.equalities, self.bound, -np.inf)
-        programme = LinearProgram(
-            np.append(lower, values), np.append(self.bound, values), "the cheapest portfolio"
-        )
+        ends = np.append(lower, values), np.append(self.bound, values)
+        programme = LinearProgram(*ends, "the cheapest portfolio")
         programme.add_columns(np.vstack([self.matrix, rows]).T, means, 0.0, 1.0)
         return programme.values if programme.solve() else None
 

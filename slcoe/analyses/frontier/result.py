@@ -76,12 +76,8 @@ class FrontierResult(Result):
             if label in STRATEGIES:
                 displaced = np.maximum(system.present - weights, 0) / system.added_share
                 portfolios[label]["displacement"] = displaced[~system.is_renewable]
-        described = self.frontiers[measure].to_dict()
-        for point, weights in zip(
-            described["points"], self.frontiers[measure].weights.to_numpy(), strict=True
-        ):
+        described, rows = self.frontiers[measure].to_dict(), self.frontiers[measure].weights
+        for point, weights in zip(described["points"], rows.to_numpy(), strict=True):
             point["histogram"] = histogram(point["mean"] + weights @ self._spreads, _BINS)
-        return described | {
-            "minimum_risk": portfolios.pop("minimum_risk"),
-            "portfolios": portfolios,
-        }
+        safest = portfolios.pop("minimum_risk")
+        return described | {"minimum_risk": safest, "portfolios": portfolios}

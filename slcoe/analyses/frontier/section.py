@@ -3,29 +3,12 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from slcoe.analyses.content import (
-    Data,
-    Explorer,
-    Figure,
-    Listing,
-    Section,
-    Style,
-    number,
-    percent,
-    sentence,
-    visible,
-    with_error,
-)
+from slcoe.analyses.content import Data, Explorer, Figure, Listing, Section, Style
 from slcoe.analyses.drawing import height
-from slcoe.analyses.frontier.figures import (
-    PORTFOLIOS,
-    contributions,
-    frontier_and_shares,
-    named_points,
-    risk_name,
-    with_producer,
-)
+from slcoe.analyses.frontier import figures as draw
+from slcoe.analyses.frontier.figures import PORTFOLIOS, named_points, risk_name
 from slcoe.analyses.headlines import margin_of
+from slcoe.analyses.wording import number, percent, sampled, sentence, visible
 from slcoe.core.errors import listed
 from slcoe.core.units import PER_MWH, SHARE, Estimate
 
@@ -35,13 +18,11 @@ def headlines(data: Data) -> Iterator[Estimate]:
     for measure in data["measures"]:
         point, key = data[measure]["minimum_risk"], (measure, "minimum_risk")
         errors, title = point["standard_error"], f"Least {risk_name(data, measure)}"
-        yield Estimate(
-            (*key, "risk"), point["risk"], PER_MWH, margin_of(errors["risk"]), title=title
-        )
+        margin = margin_of(errors["risk"])
+        yield Estimate((*key, "risk"), point["risk"], PER_MWH, margin, title=title)
         for name, weight in point["weights"].items():
-            yield Estimate(
-                (*key, "weights", name), weight, SHARE, margin_of(errors["weights"][name])
-            )
+            margin = margin_of(errors["weights"][name])
+            yield Estimate((*key, "weights", name), weight, SHARE, margin)
     if len(points := data[data["measures"][0]]["points"]) > 1:
         last = data["measures"][0], "points", len(points) - 1, "mean"
         yield Estimate(last, points[-1]["mean"], PER_MWH, title="Least mean")
@@ -50,11 +31,8 @@ def headlines(data: Data) -> Iterator[Estimate]:
 def section(data: Data, style: Style) -> Section:
     measures, unit = data["measures"], style.per("MWh")
     lead = "cvard" if "cvard" in measures else measures[0]
-    used = [
-        name
-        for name in data["technologies"]
-        if any(each["weights"][name] > 0 for m in measures for each in _every(data[m]))
-    ]
+    weights = [each["weights"] for measure in measures for each in _every(data[measure])]
+    used = [name for name in data["technologies"] if any(each[name] > 0 for each in weights)]
     blocks: list[Figure | Listing | Explorer] = [
         Listing(
             f"Portfolios of least risk: shares of output, and cost and risk in {unit}.",
@@ -63,64 +41,39 @@ def section(data: Data, style: Style) -> Section:
         ),
         _explorer(data, lead, style),
     ]
+    columns = [*used, "Mean", "Risk", "Risk on fresh paths", "t CO₂/MWh"]
     for measure in measures:
-        blocks.append(
-            Figure(
-                f"frontier_{measure}",
-                f"The efficient frontier for {risk_name(data, measure)}, and the shares and "
-                "emissions of its portfolios. No allowed portfolio lies below or to the left of "
-                "it.",
-                partial(frontier_and_shares, data=data, measure=measure, style=style),
-                (9, 4.6),
-            )
+        risk, named = risk_name(data, measure), named_points(data[measure])
+        caption = (
+            f"The efficient frontier for {risk}, and the shares and emissions of its portfolios. "
+            "No allowed portfolio lies below or to the left of it."
         )
-        named = named_points(data[measure])
-        columns = [*used, "Mean", "Risk", "Risk on fresh paths", "t CO₂/MWh"]
+        fill = partial(draw.frontier_and_shares, data=data, measure=measure, style=style)
+        blocks.append(Figure(f"frontier_{measure}", caption, fill, (9, 4.6)))
         if len(named) > 1:
-            rows = [
-                [sentence(PORTFOLIOS[key][0]), *_row(each, used)] for key, each in named.items()
-            ]
-            blocks.append(
-                Listing(
-                    f"Portfolios by {risk_name(data, measure)}, ± one standard error.",
-                    ["Portfolio", *columns],
-                    rows,
-                )
-            )
+            rows = [[sentence(PORTFOLIOS[key][0]), *_row(named[key], used)] for key in named]
+            caption = f"Portfolios by {risk}, ± one standard error."
+            blocks.append(Listing(caption, ["Portfolio", *columns], rows))
         rows = [[str(at), *_row(each, used)] for at, each in enumerate(data[measure]["points"])]
-        blocks.append(
-            Listing(
-                f"Every point of the frontier for {risk_name(data, measure)}.",
-                ["Point", *columns],
-                rows,
-                folded=True,
-            )
-        )
-    blocks.append(
-        Figure(
-            "frontier_context",
+        caption = f"Every point of the frontier for {risk}."
+        blocks.append(Listing(caption, ["Point", *columns], rows, folded=True))
+    caption = "The frontier, and each technology alone."
+    if data["producer"]:
+        caption = (
             "Each technology alone, with renewables bearing their integration cost. A producer, "
             "who bears none and may choose any share of them, has its own frontier."
-            if data["producer"]
-            else "The frontier, and each technology alone.",
-            partial(with_producer, data=data, measure=lead, style=style),
         )
-    )
-    explained = {
-        key: each
-        for key, each in named_points(data[lead]).items()
-        if each.get("risk_by_source") and each["risk"]
-    }
-    if explained:
-        blocks.append(
-            Figure(
-                "frontier_contributions",
-                f"Euler contributions to {risk_name(data, lead)}, by technology and by source of "
-                "risk. Each set sums to the portfolio's risk.",
-                partial(contributions, portfolios=explained, style=style),
-                (9, height(len(explained), 1, 0.9 + 0.22 * len(data["technologies"]))),
-            )
+    fill = partial(draw.with_producer, data=data, measure=lead, style=style)
+    blocks.append(Figure("frontier_context", caption, fill))
+    risky = {key: each for key, each in named_points(data[lead]).items() if each["risk"]}
+    if explained := {key: each for key, each in risky.items() if each.get("risk_by_source")}:
+        caption = (
+            f"Euler contributions to {risk_name(data, lead)}, by technology and by source of "
+            "risk. Each set sums to the portfolio's risk."
         )
+        fill = partial(draw.contributions, portfolios=explained, style=style)
+        size = 9, height(len(explained), 1, 0.9 + 0.22 * len(data["technologies"]))
+        blocks.append(Figure("frontier_contributions", caption, fill, size))
     return Section("frontier", "Cost against risk", list(_findings(data, lead, style)), blocks)
 
 
@@ -133,8 +86,8 @@ def _row(point: Data, names: Sequence[str]) -> list[str]:
     return [
         *(percent(point["weights"][name], errors["weights"][name]) for name in names),
         number(point["mean"]),
-        with_error(point["risk"], errors["risk"]),
-        with_error(point["fresh_risk"], errors["fresh_risk"]),
+        sampled(point, "risk"),
+        sampled(point, "fresh_risk"),
         number(point["co2_t_per_mwh"], 3),
     ]
 
@@ -148,23 +101,18 @@ def _findings(data: Data, measure: str, style: Style) -> Iterator[str]:
     safest, cheapest = named["minimum_risk"], data[measure]["points"][-1]
     yield (
         f"The portfolio of least {risk} is {_shares(safest['weights'])}. It costs "
-        f"{number(safest['mean'])} "
-        f"{unit}, with a risk of {with_error(safest['risk'], safest['standard_error']['risk'])}."
+        f"{number(safest['mean'])} {unit}, with a risk of {sampled(safest, 'risk')}."
     )
     if cheapest["mean"] < safest["mean"]:
+        saving = number(safest["mean"] - cheapest["mean"], 3)
         yield (
-            f"The cheapest, {_shares(cheapest['weights'])}, saves "
-            f"{number(safest['mean'] - cheapest['mean'], 3)} "
-            f"{unit} and raises that risk to "
-            f"{with_error(cheapest['risk'], cheapest['standard_error']['risk'])}."
+            f"The cheapest, {_shares(cheapest['weights'])}, saves {saving} {unit} and raises that "
+            f"risk to {sampled(cheapest, 'risk')}."
         )
     if data["renewable_lcoe"] is not None:
-        idled = (
-            f", with the {listed(data['displacement'])} plant that they leave idle"
-            if data["displacement"]
-            else ""
-        )
-        yield f"Renewables cost the system {number(data['renewable_lcoe'])} {unit}{idled}."
+        idled = f", with the {listed(data['displacement'])} plant that they leave idle"
+        cost = f"{number(data['renewable_lcoe'])} {unit}"
+        yield f"Renewables cost the system {cost}{idled if data['displacement'] else ''}."
     if present := named.get("present"):
         gains = [
             f"{words} could be {number(present[key] - named[other][key], 3)} {unit} lower at {held}"
@@ -174,16 +122,14 @@ def _findings(data: Data, measure: str, style: Style) -> Iterator[str]:
             )
             if other in named and present[key] - named[other][key] > 1e-6 * abs(present[key])
         ]
-        verdict = (
-            f"is off the frontier: {', or '.join(gains)}"
-            if gains
-            else "is bettered by no allowed portfolio"
-        )
-        yield f"The present portfolio {verdict}."
+        if gains:
+            yield f"The present portfolio is off the frontier: {', or '.join(gains)}."
+        else:
+            yield "The present portfolio is bettered by no allowed portfolio."
     if "cheapest_integration" in named:
         ways = [
-            _shares(named[f"{way}_integration"]["displacement"])
-            for way in ("cheapest", "least_risk")
+            _shares(named[key]["displacement"])
+            for key in ("cheapest_integration", "least_risk_integration")
         ]
         yield (
             f"From the present fleet, the new renewables are cheapest if they displace {ways[0]}, "
@@ -194,20 +140,16 @@ def _findings(data: Data, measure: str, style: Style) -> Iterator[str]:
 def _explorer(data: Data, lead: str, style: Style) -> Explorer:
     unit, frontiers = style.per("MWh"), []
     for measure in dict.fromkeys([lead, *data["measures"]]):
-        points = [
-            {
-                **{key: point[key] for key in ("mean", "risk", "histogram")},
-                "shares": [
-                    pair for pair in enumerate(point["weights"].values()) if pair[1] >= 0.0005
-                ],
-                "words": visible(
-                    f"It costs {number(point['mean'])} {unit}, with a {risk_name(data, measure)} "
-                    f"of {with_error(point['risk'], point['standard_error']['risk'])}, and emits "
-                    f"{number(point['co2_t_per_mwh'], 3)} t CO₂/MWh."
-                ),
-            }
-            for point in data[measure]["points"]
-        ]
+        points = []
+        for point in data[measure]["points"]:
+            shares = [pair for pair in enumerate(point["weights"].values()) if pair[1] >= 0.0005]
+            words = visible(
+                f"It costs {number(point['mean'])} {unit}, with a {risk_name(data, measure)} of "
+                f"{sampled(point, 'risk')}, and emits "
+                f"{number(point['co2_t_per_mwh'], 3)} t CO₂/MWh."
+            )
+            shown = {key: point[key] for key in ("mean", "risk", "histogram")}
+            points.append(shown | {"shares": shares, "words": words})
         frontiers.append({"risk": sentence(risk_name(data, measure)), "points": points})
     technologies = [(visible(name), style.colour(name)) for name in data["technologies"]]
     return Explorer({"unit": visible(unit), "technologies": technologies, "frontiers": frontiers})

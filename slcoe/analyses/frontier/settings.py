@@ -118,13 +118,9 @@ def problems(settings: FrontierSettings, given: Assumptions) -> Iterator[Problem
         for name in getattr(settings, key) or {}:
             found += unless_known((key, name), name, known, kind)
     if renewable and not firm and sum(settings.renewable_share.values()) < 1 - SUM_TOLERANCE:
-        found.append(
-            Problem(
-                ("renewable_share",),
-                "leaves output to dispatchable plant, and the study has none. Add one, or make "
-                "the shares sum to 1.",
-            )
-        )
+        remedy = "Add one, or make the shares sum to 1."
+        fault = f"leaves output to dispatchable plant, and the study has none. {remedy}"
+        found.append(Problem(("renewable_share",), fault))
     return (problem.under("frontier") for problem in found)
 
 

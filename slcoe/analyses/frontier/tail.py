@@ -38,9 +38,8 @@ class TailOptimiser:
         spreads, allowed, size = self._spreads, self._allowed, len(self._spreads)
         side = self._sides(self._first_guess(max_mean) if guess is None else guess)
         inside = np.flatnonzero(side > 0)
-        totals = np.append(
-            -self._tail * self._slope - spreads[:, inside].sum(axis=1), self._tail - len(inside)
-        )
+        by_technology = -self._tail * self._slope - spreads[:, inside].sum(axis=1)
+        totals = np.append(by_technology, self._tail - len(inside))
         programme = LinearProgram(totals, totals, "the portfolio of least tail risk")
         rows = np.pad(np.vstack([allowed.matrix, self._means]), [(0, 0), (0, 1)])
         free = np.where(np.arange(len(rows)) < allowed.equalities, -np.inf, 0.0)

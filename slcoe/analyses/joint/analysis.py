@@ -92,12 +92,10 @@ def analyse(given: Assumptions, settings: JointSettings) -> JointResult:
 
 def paid_prices(given: Assumptions, system: System, settings: JointSettings) -> Outlook:
     """The prices that the dispatch depends on, over the horizon."""
-    bought = {name for each in system.assets.values() for name in each.purchases}
-    paid = {
-        name: each for name, each in given.prices.items() if name in {*settings.basket, *bought}
-    }
-    pairs = [pair for pair in given.correlations if set(pair.between) <= set(paid)]
-    outlook = Outlook(paid, pairs, given.finance, settings.horizon_years)
+    paid = {*settings.basket, *(name for each in system.assets.values() for name in each.purchases)}
+    prices = {name: each for name, each in given.prices.items() if name in paid}
+    pairs = [pair for pair in given.correlations if set(pair.between) <= set(prices)]
+    outlook = Outlook(prices, pairs, given.finance, settings.horizon_years)
     outlook.refuse_overflow()
     return outlook
 
@@ -154,6 +152,5 @@ def _tail_warnings(
     for at, use in enumerate(cost.use.T):
         bought = assessor.expected(np.array(use), choice.fleet)
         weights[at, outlook.early_years :] = bought * assessor.dispatch.scenarios.discount
-    yield from outlook.heavy_tails(
-        {"the system's cost": weights * outlook.expected}, settings.paths
-    )
+    costs = {"the system's cost": weights * outlook.expected}
+    yield from outlook.heavy_tails(costs, settings.paths)

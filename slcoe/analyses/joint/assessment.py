@@ -127,9 +127,8 @@ class Assessor:
     def _amounts(self, exposure: Exposure, fleet: Floats, fixed: float) -> Amounts:
         values = self._sums(fleet).values
         drawn, averaged = exposure.samples(values), exposure.by_path @ values.mean(axis=0)
-        return Amounts(
-            fixed + drawn, fixed + averaged, self.confidence, self.dispatch.scenarios.replicates
-        )
+        replicates = self.dispatch.scenarios.replicates
+        return Amounts(fixed + drawn, fixed + averaged, self.confidence, replicates)
 
 
 def _groups() -> list[slice]:
@@ -150,11 +149,6 @@ def _split(averaged: Floats, from_weather: Floats) -> dict[str, float]:
     parts[parts < (1e-7 * averaged.mean()) ** 2] = 0.0  # rounding, in a cost that does not vary
     shares = parts / np.maximum(parts.sum(axis=1, keepdims=True), 1e-300)
     names = [f"{source}_share" for source in SOURCES]
-    errors = {
-        f"{name}_standard_error": x for name, x in zip(names, batch_error(shares[1:]), strict=True)
-    }
-    return (
-        dict(zip(names, shares[0], strict=True))
-        | errors
-        | {"weather_std": float(np.sqrt(parts[0, 1]))}
-    )
+    labels = [*names, *(f"{name}_standard_error" for name in names), "weather_std"]
+    values = [*shares[0], *batch_error(shares[1:]), float(np.sqrt(parts[0, 1]))]
+    return dict(zip(labels, values, strict=True))

@@ -2,19 +2,18 @@
 
 import numpy as np
 
-from slcoe.analyses.content import PALETTE, Data, Style, power_unit
+from slcoe.analyses.content import FAINT, INK, PALETTE, Axes, Canvas, Data, Style
 from slcoe.analyses.drawing import (
-    FAINT,
-    INK,
-    Axes,
-    Canvas,
+    BELOW,
     as_percent,
     describe,
     legend,
     name_rows,
+    note,
     panels,
     stack_rows,
 )
+from slcoe.analyses.wording import level, power_unit
 
 _SOURCES = {"prices": "#332288", "weather": "#88CCEE", "interaction": "#44AA99"}
 
@@ -31,20 +30,12 @@ def plot(ax: Axes, data: Data, style: Style) -> None:
         [handles["on fresh paths"]] = ax.plot(fresh_risk, fresh_mean, "x", color=FAINT, zorder=1)
         for at in (0, -1) if np.ptp(risk) > 1e-6 * abs(mean[0]) else ():
             words = f"weight {points[at]['risk_weight']:g}"
-            ax.annotate(
-                words,
-                (risk[at], mean[at]),
-                (0, 7),
-                textcoords="offset points",
-                fontsize=8,
-                ha="center",
-            )
+            note(ax, words, (risk[at], mean[at]), (0, 7), ha="center")
     spot = data["cvard"] / scale, data["mean"] / scale
-    [handles["this fleet"]] = ax.plot(
-        *spot, "*", color=PALETTE[1], markersize=13, markeredgewidth=0
-    )
+    look = {"color": PALETTE[1], "markersize": 13, "markeredgewidth": 0}
+    [handles["this fleet"]] = ax.plot(*spot, "*", **look)
     ax.margins(0.1)
-    describe(ax, f"CVaRD {100 * data['confidence']:g}%, {unit}", f"Mean cost, {unit}")
+    describe(ax, f"CVaRD {level(data)}, {unit}", f"Mean cost, {unit}")
     legend(ax, handles, loc="upper right")
 
 
@@ -52,10 +43,8 @@ def frontier(canvas: Canvas, data: Data, style: Style) -> None:
     left, right = panels(canvas, 2)
     plot(left, data, style)
     points = data["frontier"]
-    held = {
-        name: np.array([each["technology_mw"][name] for each in points])
-        for name in data["technology_mw"]
-    }
+    fleets = [each["technology_mw"] for each in points]
+    held = {name: np.array([each[name] for each in fleets]) for name in data["technology_mw"]}
     scale, unit = power_unit(max(map(np.max, held.values())))
     weights = [each["risk_weight"] for each in points]
     lines = {
@@ -69,10 +58,8 @@ def frontier(canvas: Canvas, data: Data, style: Style) -> None:
 
 def costs(canvas: Canvas, data: Data, style: Style) -> None:
     (left, right), (scale, unit), handles = panels(canvas, 2), style.yearly(data["mean"]), {}
-    for key, words, colour in (
-        ("risk_neutral", "cheapest fleet", FAINT),
-        ("fleet", "this fleet", PALETTE[1]),
-    ):
+    curves = ("risk_neutral", "cheapest fleet", FAINT), ("fleet", "this fleet", PALETTE[1])
+    for key, words, colour in curves:
         if bins := data["histograms"].get(key):
             edges = np.linspace(bins["low"], bins["high"], len(bins["density"]) + 1) / scale
             handles[words] = left.stairs(bins["density"], edges, color=colour, linewidth=1.5)
@@ -82,9 +69,8 @@ def costs(canvas: Canvas, data: Data, style: Style) -> None:
     years, rows = list(map(int, data["by_year"])), data["by_year"].values()
     for ends in (("5", "95"), ("25", "75")):
         low, high = (np.array([row["percentiles"][end] for row in rows]) / scale for end in ends)
-        right.fill_between(
-            years, low, high, color=PALETTE[1], alpha=0.2, linewidth=8 * (len(years) == 1)
-        )
+        width = 8 if len(years) == 1 else 0
+        right.fill_between(years, low, high, color=PALETTE[1], alpha=0.2, linewidth=width)
     right.plot(years, [row["mean"] / scale for row in rows], ".-", color=PALETTE[1], markersize=3)
     right.locator_params(axis="x", integer=True, nbins=6, min_n_ticks=1)
     describe(right, "Year", f"Cost, {unit}")
@@ -93,16 +79,10 @@ def costs(canvas: Canvas, data: Data, style: Style) -> None:
 def sources(canvas: Canvas, data: Data, style: Style) -> None:
     left, right = panels(canvas, 2)
     years = list(data["by_year"])
-    shown = {
-        f"year {year}": data["by_year"][year]
-        for year in (years[0], years[len(years) // 2], years[-1])
-    }
-    shown = {"lifetime": data, **shown}
-    parts = {
-        source: [each["variance_share"][source] for each in shown.values()] for source in _SOURCES
-    }
-    below = {"loc": "upper left", "bbox_to_anchor": (0, 0), "borderaxespad": 3.2, "ncols": 3}
-    legend(left, stack_rows(left, parts, _SOURCES), **below)
+    picked = years[0], years[len(years) // 2], years[-1]
+    shown = {"lifetime": data} | {f"year {year}": data["by_year"][year] for year in picked}
+    parts = {key: [each["variance_share"][key] for each in shown.values()] for key in _SOURCES}
+    legend(left, stack_rows(left, parts, _SOURCES), **BELOW)
     name_rows(left, list(shown))
     left.set_xlim(0, 1)
     as_percent(left.xaxis)
@@ -118,4 +98,4 @@ def sources(canvas: Canvas, data: Data, style: Style) -> None:
     right.use_sticky_edges = False
     name_rows(right, list(effects))
     describe(right, f"Effect of one more kW, {style.yearly(1)[1]}")
-    legend(right, handles, **below)
+    legend(right, handles, **BELOW)

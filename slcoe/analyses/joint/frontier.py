@@ -36,19 +36,17 @@ class Comparison:
             for name in ("mean", "cvard"):
                 row[prefix + name], row[f"{prefix}{name}_standard_error"] = cost.estimate(name)
         load, system = seen.hours.load_mwh.mean(), seen.system
+        renewable = load - seen.expected(seen.dispatch.non_renewable, fleet)
         row |= {
             "gap": np.nan if choice.gap is None else choice.gap,
             "carbon_charge_per_t": choice.charges.get(CAP, 0.0),
-            "renewable_share": renewable_share(
-                load - seen.expected(seen.dispatch.non_renewable, fleet), load
-            ),
+            "renewable_share": renewable_share(renewable, load),
             "co2_t_per_mwh": seen.expected(seen.dispatch.co2, fleet) / load,
             "unserved_share": seen.expected(seen.dispatch.unserved, fleet) / load,
         }
         row |= system.by_technology(fleet).add_prefix("technology_mw.").to_dict()
-        return row | {
-            f"capacity_mw.{name}": mw for name, mw in zip(system.assets, fleet, strict=True)
-        }
+        names = (f"capacity_mw.{name}" for name in system.assets)
+        return row | dict(zip(names, fleet, strict=True))
 
 
 def hedge(cost: Amounts, other: Amounts) -> dict[str, float]:
@@ -64,7 +62,5 @@ def hedge(cost: Amounts, other: Amounts) -> dict[str, float]:
     if row["risk_removed"] > 1e-6 * abs(other.averaged.mean()):
         ratio = row["premium"] / row["risk_removed"]
         error = standard_error(premium - ratio * removed, cost.replicates) / row["risk_removed"]
-    return row | {
-        "premium_per_risk_removed": ratio,
-        "premium_per_risk_removed_standard_error": error,
-    }
+    name = "premium_per_risk_removed"
+    return row | {name: ratio, f"{name}_standard_error": error}

@@ -110,9 +110,8 @@ class Planner:
         return float(unmet[years].sum() / self.hours.load_mwh[years].sum())
 
     def _surcharges(self, charges: Charges) -> Floats:
-        return sum(
-            (each * self._limits[key][0] for key, each in charges.items()), 0 * self.dispatch.co2
-        )
+        parts = (each * self._limits[key][0] for key, each in charges.items())
+        return sum(parts, 0 * self.dispatch.co2)
 
     def _within(
         self, limits: Sequence[str], charges: Charges, weight: float, start: Choice
@@ -128,9 +127,8 @@ class Planner:
             weights, allowed = mean_weights(found.dispatch, rates), (most + SLACK / 100) * load
 
             def excess(fleet: Floats) -> float:
-                return float(
-                    weights @ found.dispatch.sums(self.hours, fleet).values.mean(axis=0) - allowed
-                )
+                terms = found.dispatch.sums(self.hours, fleet).values.mean(axis=0)
+                return float(weights @ terms - allowed)
 
             return _Attempt(found, charge, excess)
 
@@ -159,9 +157,8 @@ class Planner:
             if width * min(low.excess, -high.excess) <= _BLEND_GAP * abs(low.choice.bound):
                 return self._blend(weight, low, high)
             is_stuck = len(sides) > 2 and len(set(sides[-3:])) == 1
-            charge = low.charge + width * (
-                0.5 if is_stuck else low.excess / (low.excess - high.excess)
-            )
+            share = 0.5 if is_stuck else low.excess / (low.excess - high.excess)
+            charge = low.charge + width * share
         raise SolverError(f"The search for the charge that meets {key} did not settle.")
 
     def _solved(self, charges: Charges, weight: float, start: Choice) -> Choice:
@@ -193,9 +190,8 @@ class Planner:
         found = replace(nearer, fleet=fleet(share), dispatch=replace(self.dispatch, rules=rules))
         if found.gap is None:
             return found
-        value = self.problem(found.dispatch, found.charges, self.hours.years).value(
-            found.fleet, weight
-        )
+        problem = self.problem(found.dispatch, found.charges, self.hours.years)
+        value = problem.value(found.fleet, weight)
         return replace(found, gap=max(value - found.bound, 0.0) / (abs(value) or 1.0))
 
     def _require_sites(self, key: str) -> None:

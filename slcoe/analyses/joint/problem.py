@@ -6,7 +6,7 @@ That objective is (1 - risk_weight) × mean + risk_weight × CVaR, which is conv
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -91,23 +91,16 @@ class Problem:
         money = self._size(point, risk_weight, 1.0)
         penalty = 3.0
         for _ in range(12):
-            best, bound = bundle.minimise(
-                lambda at: self._trial(at, risk_weight, money, penalty),  # noqa: B023
-                point,
-                lower,
-                upper,
-            )
+            trial = partial(self._trial, risk_weight=risk_weight, money=money, penalty=penalty)
+            best, bound = bundle.minimise(trial, point, lower, upper)
             point, size = best.point, self._size(best.point, risk_weight, money)
             if self.most_unmet is not None and self._excess(point * unit)[0] > SLACK:
                 penalty *= 10
             elif size < 0.3:  # the gap must be small beside the answer, not beside the start
                 money *= size
             else:
-                fleet = np.select(
-                    [point == lower, point == upper],
-                    [system.existing_mw, system.max_mw],
-                    point * unit,
-                )
+                on_bounds = [point == lower, point == upper]
+                fleet = np.select(on_bounds, [system.existing_mw, system.max_mw], point * unit)
                 return Plan(fleet, bound * money, (best.value - bound) / size)
         raise SolverError("The search for the best fleet did not settle within the limits.")
 
@@ -136,18 +129,14 @@ class Problem:
         weights = np.zeros_like(found.values)
         weights[self.years] = (1 - risk_weight) * self.exposure.mean_weights
         if risk_weight:
-            weights[self.years] += risk_weight * self.exposure.tail(
-                found.values[self.years], self.confidence
-            )
+            tail = self.exposure.tail(found.values[self.years], self.confidence)
+            weights[self.years] += risk_weight * tail
         # Fixed costs, less the most that credits could pay, are a plane too. It keeps the bound
         # finite where sites have no cap.
         least = np.minimum(weights, 0).sum(axis=1) @ hours.load_mwh
-        heights = system.fixed_costs(fleet).sum() + np.array(
-            [least, (weights * found.values).sum()]
-        )
-        slopes = system.annual_cost_per_mw + np.outer(
-            [0, 1], np.tensordot(weights, found.slopes, 2)
-        )
+        running, gradient = (weights * found.values).sum(), np.tensordot(weights, found.slopes, 2)
+        heights = system.fixed_costs(fleet).sum() + np.array([least, running])
+        slopes = system.annual_cost_per_mw + np.outer([0, 1], gradient)
         if self.most_unmet is not None and penalty:
             excess, falls = self._excess(fleet)
             heights = np.append(heights, heights[1] + money * penalty * excess)

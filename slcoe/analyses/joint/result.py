@@ -62,14 +62,11 @@ class JointResult(Result):
     ) -> JointResult:
         dispatch, load = assessor.dispatch, assessor.hours.load_mwh.mean()
         cost = assessor.cost(fleet)
-        amounts = {
-            "cost": cost,
-            "cost_per_mwh": replace(cost, drawn=cost.drawn / load, averaged=cost.averaged / load),
-            **(
-                {"co2_t": assessor.levelised(dispatch.co2, fleet)} if settings.has_emissions else {}
-            ),
-            "unserved_mwh": assessor.levelised(dispatch.unserved, fleet),
-        }
+        per_mwh = replace(cost, drawn=cost.drawn / load, averaged=cost.averaged / load)
+        amounts = {"cost": cost, "cost_per_mwh": per_mwh}
+        if settings.has_emissions:
+            amounts["co2_t"] = assessor.levelised(dispatch.co2, fleet)
+        amounts["unserved_mwh"] = assessor.levelised(dispatch.unserved, fleet)
         output = {name: assessor.expected(rates, fleet) for name, rates in dispatch.outputs.items()}
         new = np.maximum(fleet - assessor.system.standing_mw, 0)
         summary = pd.DataFrame([each.summary() for each in amounts.values()], list(amounts))
@@ -135,46 +132,35 @@ class JointResult(Result):
         return pd.Series(cost.drawn, name=year)
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        tables = {
-            "joint": self.summary,
-            "joint_fleet": self.fleet,
-            "joint_frontier": self.frontier,
-            "joint_years": self.by_year,
-            "joint_variance": self.lifetime.rename_axis("quantity").to_frame("value"),
-            "joint_marginal_effects": self.marginal_effects,
-            "joint_standard_errors": self.standard_errors,
-        }
-        return {name: table for name, table in tables.items() if len(table)}
+        variance = self.lifetime.rename_axis("quantity").to_frame("value")
+        tables = {"joint": self.summary, **self._tables("fleet frontier")}
+        tables |= {"joint_years": self.by_year, "joint_variance": variance}
+        return tables | self._tables("marginal_effects standard_errors")
 
     def _describe(self) -> dict[str, Any]:
-        settings = self._settings
+        stated = {"dispatch", "paths", "sampler", "confidence", "risk_weight"}
         costs = {"fleet": self.samples["cost"].to_numpy(), "risk_neutral": self._neutral}
         return {
-            **settings.model_dump(
-                include={"dispatch", "paths", "sampler", "confidence", "risk_weight"}
-            ),
-            "years": self.years,
-            "synthetic": self.synthetic,
+            **self._settings.model_dump(include=stated),
+            **self._attributes("years synthetic"),
             "load_mwh": self._assessor.hours.load_mwh.mean(),
             **_entry(pd.concat([self.point, self.lifetime])),
             "fleet": nested(self.fleet),
-            "summary": {name: _entry(row) for name, row in self.summary.iterrows()},
-            "histograms": {
-                name: histogram(each) for name, each in costs.items() if each is not None
-            },
-            "by_year": {year: _entry(row) for year, row in self.by_year.iterrows()},
-            "frontier": [
-                {"risk_weight": at, **_entry(row)} for at, row in self.frontier.iterrows()
-            ],
-            "marginal_effects": {
-                name: _entry(row) for name, row in self.marginal_effects.iterrows()
-            },
+            "summary": _entries(self.summary),
+            "histograms": {key: histogram(each) for key, each in costs.items() if each is not None},
+            "by_year": _entries(self.by_year),
+            "frontier": [{"risk_weight": at, **row} for at, row in _entries(self.frontier).items()],
+            "marginal_effects": _entries(self.marginal_effects),
             "error_by_source": {key: grouped(each) for key, each in self.error_by_source.items()},
         }
 
 
 def _label(kind: str, name: str) -> str:
     return name if kind == "outcome" else f"technology_mw.{name}"
+
+
+def _entries(table: pd.DataFrame) -> dict[Any, dict[str, Any]]:
+    return {label: _entry(row) for label, row in table.iterrows()}
 
 
 def _entry(row: Mapping[str, float]) -> dict[str, Any]:

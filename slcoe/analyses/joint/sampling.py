@@ -14,6 +14,7 @@ from slcoe.core.parallel import spread
 from slcoe.risk.sampling import BATCHES, batch_error
 
 _MOST_LEFT_OUT = 20
+_Variant = Callable[[Problem, int], Problem]
 
 
 def standard_errors(planner: Planner, assessor: Assessor, choice: Choice) -> pd.DataFrame:
@@ -46,11 +47,7 @@ def standard_errors(planner: Planner, assessor: Assessor, choice: Choice) -> pd.
 
 
 def _again(
-    planner: Planner,
-    choice: Choice,
-    years: int,
-    vary: Callable[[Problem, int], Problem],
-    cases: Sequence[int],
+    planner: Planner, choice: Choice, years: int, vary: _Variant, cases: Sequence[int]
 ) -> Floats:
     steered = planner.problem(choice.dispatch, choice.charges, years)
     paid = planner.problem(choice.dispatch, {}, years) if any(choice.charges.values()) else steered

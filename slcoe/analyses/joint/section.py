@@ -5,19 +5,19 @@ from functools import reduce
 from operator import getitem
 from typing import Any
 
-from slcoe.analyses.content import (
-    Data,
-    Figure,
-    Listing,
-    Section,
-    Style,
+from slcoe.analyses.content import Data, Figure, Listing, Section, Style
+from slcoe.analyses.drawing import on_weather
+from slcoe.analyses.joint import figures as draw
+from slcoe.analyses.wording import (
+    fixed,
+    fleet_rows,
+    level,
     number,
     percent,
     power_unit,
-    with_error,
+    sampled,
+    tail,
 )
-from slcoe.analyses.drawing import on_weather
-from slcoe.analyses.joint import figures as draw
 from slcoe.core.errors import counted, listed
 from slcoe.core.units import MW, PER_YEAR, Estimate
 from slcoe.risk.intervals import student
@@ -32,9 +32,8 @@ def headlines(data: Data) -> Iterator[Estimate]:
             error: Any = 0.0 if is_given else reduce(getitem, key, data["error_by_source"][source])
             margins.append(error and student(samples) * error)
         value: Any = reduce(getitem, key, data)
-        return Estimate(
-            key, value, unit, margins[0], margins[1], title=title, line="".join(key[1:])
-        )
+        paths, years = margins
+        return Estimate(key, value, unit, paths, years, title=title, line="".join(key[1:]))
 
     yield estimate(("mean",), PER_YEAR, "Joint mean")
     yield estimate(("cvard",), PER_YEAR, "Joint CVaRD")
@@ -63,11 +62,8 @@ def section(data: Data, style: Style) -> Section:
             "Where the variance of the cost comes from, and what one more kW of each technology "
             "would add to the mean and to the risk."
         )
-        blocks.append(
-            figure(
-                "sources", caption, draw.sources, max(3.2, 1.4 + 0.4 * len(data["technology_mw"]))
-            )
-        )
+        tall = max(3.2, 1.4 + 0.4 * len(data["technology_mw"]))
+        blocks.append(figure("sources", caption, draw.sources, tall))
     blocks += [_errors(data, style), *_frontier(data, style), _fleet(data)]
     return Section("joint", "Prices and weather together", list(_findings(data, style)), blocks)
 
@@ -77,35 +73,27 @@ def _findings(data: Data, style: Style) -> Iterator[str]:
     for row in data["fleet"].values():
         new[row["technology"]] += row.get("new_mw", row["capacity_mw"] - row["existing_mw"])
     scale, unit = power_unit(max(data["technology_mw"].values()))
-    built = listed(
-        f"{number(mw / scale, 3)} {unit} of {name}"
-        for name, mw in new.items()
-        if mw >= 5e-4 * scale
-    )
-    tail = f"the worst {100 * (1 - data['confidence']):.3g}% of futures"
-    verb = (
-        "The given fleet adds"
-        if data["gap"] is None
-        else f"At a risk weight of {data['risk_weight']:g}, build"
-    )
+    held = {name: mw for name, mw in new.items() if mw >= 5e-4 * scale}
+    built = listed(f"{number(mw / scale, 3)} {unit} of {name}" for name, mw in held.items())
+    worst, verb = f"the worst {tail(data)} of futures", "The given fleet adds"
+    if data["gap"] is not None:
+        verb = f"At a risk weight of {data['risk_weight']:g}, build"
     yield (
         f"{verb} {built or 'nothing'}. The system then costs {style.money(data['mean'])}, and "
-        f"{style.money(data['mean'] + data['cvard'])} in {tail}."
+        f"{style.money(data['mean'] + data['cvard'])} in {worst}."
     )
     if (ratio := data.get("premium_per_risk_removed")) is not None:
         saving = data["saving_in_tail"]
         yield (
             f"Against the cheapest fleet, on fresh paths, this hedge costs "
             f"{style.money(data['premium'])}, and "
-            f"{'saves' if saving >= 0 else 'still loses'} {style.money(abs(saving))} in {tail}. "
+            f"{'saves' if saving >= 0 else 'still loses'} {style.money(abs(saving))} in {worst}. "
             f"Its cost is {percent(ratio, data['standard_error']['premium_per_risk_removed'])} of "
             "the CVaRD that it removes."
         )
     elif data.get("premium", 0) > 1e-6 * abs(data["mean"]):
-        yield (
-            f"It costs {style.money(data['premium'])} more than the cheapest fleet, and is no "
-            f"safer."
-        )
+        premium = style.money(data["premium"])
+        yield f"It costs {premium} more than the cheapest fleet, and is no safer."
     elif data["frontier"]:
         yield "This is also the cheapest fleet: it pays for no hedge."
     if data["carbon_charge_per_t"]:
@@ -121,9 +109,7 @@ def _findings(data: Data, style: Style) -> Iterator[str]:
             f"{counted(len(data['by_year']), 'year')}, and {once} in "
             f"{year if len(year) == 4 else 'the first'}."
         )
-        paths, years = (
-            data["error_by_source"][key]["mean"] for key in ("monte_carlo", "weather_years")
-        )
+        paths, years = (each["mean"] for each in data["error_by_source"].values())
         yield (
             f"Having only {len(data['years'])} weather years leaves an error of "
             f"{style.money(years)} in the mean cost. "
@@ -131,13 +117,9 @@ def _findings(data: Data, style: Style) -> Iterator[str]:
         )
 
 
-def _scaled(point: Data, key: str, scale: float) -> str:
-    return with_error(point[key] / scale, point["standard_error"][key] / scale)
-
-
 def _outcomes(point: Data, scale: float) -> list[str]:
     return [
-        *(_scaled(point, key, scale) for key in ("mean", "cvard", "fresh_cvard")),
+        *(sampled(point, key, scale) for key in ("mean", "cvard", "fresh_cvard")),
         percent(point["renewable_share"]),
         number(point["co2_t_per_mwh"], 3),
     ]
@@ -149,23 +131,12 @@ _OUTCOMES = ("Mean cost", "CVaRD", "CVaRD on fresh paths", "Load met by renewabl
 def _decision(data: Data, style: Style) -> Listing:
     fleets = dict(zip(("This fleet", "Cheapest fleet"), [data, *data["frontier"]], strict=False))
     scale, unit = style.yearly(data["mean"])
-    size, power = power_unit(max(data["technology_mw"].values()))
-    rows = [
-        [
-            f"{name}, {power}",
-            *(f"{each['technology_mw'][name] / size:,.1f}" for each in fleets.values()),
-        ]
-        for name in data["technology_mw"]
-    ]
-    rows += map(
-        list, zip(_OUTCOMES, *(_outcomes(each, scale) for each in fleets.values()), strict=True)
-    )
-    rows = [row for row in rows if row[1] != "–"]
-    proof = (
-        ""
-        if data["gap"] is None
-        else f" No fleet does better by more than {max(data['gap'], 1e-9):.0e} of the objective."
-    )
+    rows = fleet_rows([each["technology_mw"] for each in fleets.values()], sized_by=0, places=1)
+    outcomes = zip(_OUTCOMES, *(_outcomes(each, scale) for each in fleets.values()), strict=True)
+    rows += [list(row) for row in outcomes if row[1] != "–"]
+    proof = ""
+    if data["gap"] is not None:
+        proof = f" No fleet does better by more than {max(data['gap'], 1e-9):.0e} of the objective."
     caption = (
         f"Costs are levelised, in {unit}, ± one standard error for each fleet as it stands, on "
         f"these weather years; the error of the whole answer is larger.{proof}"
@@ -185,30 +156,19 @@ def _distributions(data: Data, style: Style) -> Listing:
     for key, found in data["summary"].items():
         words, scale = names[key]
         ranked = {**found["percentiles"], "standard_error": found["standard_error"]["percentiles"]}
-        moments = (_scaled(found, each, scale) for each in ("mean", "std", "cvar"))
-        rows.append([words, *moments, *(_scaled(ranked, rank, scale) for rank in ("5", "95"))])
-    columns = [
-        "",
-        "Mean",
-        "Std",
-        f"CVaR {100 * data['confidence']:g}%",
-        "5th percentile",
-        "95th percentile",
-    ]
-    return Listing(
-        "This fleet's outcomes on these weather years, levelised over the horizon.", columns, rows
-    )
+        moments = (sampled(found, each, scale) for each in ("mean", "std", "cvar"))
+        rows.append([words, *moments, *(sampled(ranked, rank, scale) for rank in ("5", "95"))])
+    columns = ["", "Mean", "Std", f"CVaR {level(data)}", "5th percentile", "95th percentile"]
+    caption = "This fleet's outcomes on these weather years, levelised over the horizon."
+    return Listing(caption, columns, rows)
 
 
 def _errors(data: Data, style: Style) -> Listing:
     (scale, unit), sources = style.yearly(data["mean"]), [data, *data["error_by_source"].values()]
 
     def row(words: str, values: list[float | None], scale: float) -> list[str]:
-        digits = zip(values, (4, 2, 2), strict=True)
-        return [
-            words,
-            *(number(None if x is None else round(x / scale, 6), most) for x, most in digits),
-        ]
+        scaled = (None if each is None else round(each / scale, 6) for each in values)
+        return [words, *map(number, scaled, (4, 2, 2))]
 
     rows = [
         row(f"{words}, {unit}", [each[key] for each in sources], scale)
@@ -216,9 +176,8 @@ def _errors(data: Data, style: Style) -> Listing:
     ]
     size, power = power_unit(max(data["technology_mw"].values()))
     for name in sources[1].get("technology_mw", ()):
-        rows.append(
-            row(f"{name}, {power}", [each["technology_mw"][name] for each in sources], size)
-        )
+        values = [each["technology_mw"][name] for each in sources]
+        rows.append(row(f"{name}, {power}", values, size))
     caption = (
         "Standard errors of the whole answer, found afresh each time. More paths shrink the first; "
         "only more weather years shrink the second."
@@ -228,15 +187,10 @@ def _errors(data: Data, style: Style) -> Listing:
 
 def _frontier(data: Data, style: Style) -> Iterator[Listing]:
     scale, unit = style.yearly(data["mean"])
+    ratio = "premium_per_risk_removed"
     rows = [
-        [
-            f"{point['risk_weight']:g}",
-            *_outcomes(point, scale),
-            with_error(
-                *(each["premium_per_risk_removed"] for each in (point, point["standard_error"]))
-            ),
-        ]
-        for point in data["frontier"]
+        [f"{each['risk_weight']:g}", *_outcomes(each, scale), sampled(each, ratio)]
+        for each in data["frontier"]
     ]
     if rows:
         columns = ["Risk weight", *_OUTCOMES, "Premium per unit of risk removed"]
@@ -244,14 +198,11 @@ def _frontier(data: Data, style: Style) -> Iterator[Listing]:
 
 
 def _fleet(data: Data) -> Listing:
-    rows = [
-        [
-            name,
-            f"{row['existing_mw']:,.0f}",
-            f"{row['capacity_mw']:,.0f}",
-            "–" if row["output_mwh"] is None else f"{row['output_mwh'] / 1e3:,.0f}",
-        ]
-        for name, row in data["fleet"].items()
-    ]
+    rows = []
+    for name, row in data["fleet"].items():
+        output = row["output_mwh"] and row["output_mwh"] / 1e3
+        rows.append(
+            [name, *(fixed(each, 0) for each in (row["existing_mw"], row["capacity_mw"], output))]
+        )
     columns = ["Site or plant", "Existing MW", "MW in all", "Dispatched, GWh a year"]
     return Listing("This fleet, by site and plant.", columns, rows, folded=True)

@@ -9,7 +9,7 @@ from pydantic import Field
 from slcoe.analyses.keys import Unused
 from slcoe.core.errors import Problem, suggest, unless_known
 from slcoe.core.tables import Amount, Positive, Share, Whole, any_case, one_or_table
-from slcoe.finance.terms import Finance
+from slcoe.finance.terms import NO_WACC, Finance
 from slcoe.prices.price import CARBON, Price
 from slcoe.prices.settings import MAX_SAMPLES, Sampling
 from slcoe.system.assets import at_site
@@ -90,9 +90,7 @@ class JointSettings(Sampling):
 def problems(settings: JointSettings, given: Assumptions) -> Iterator[Problem]:
     prices, dispatched = given.prices, given.of_kind(*{*settings.kinds} - {"renewable"})
     if given.finance.wacc_nominal is None:
-        yield Problem(
-            ("finance", "wacc_nominal"), "is missing. Add the discount rate, such as 0.07."
-        )
+        yield NO_WACC
     if settings.dispatch == "merit_order" and not 0 < len(dispatched) <= MAX_PLANTS:
         yield Problem(
             ("joint", "dispatch"),
@@ -102,10 +100,8 @@ def problems(settings: JointSettings, given: Assumptions) -> Iterator[Problem]:
     for name in settings.basket:
         yield from unless_known(("joint", "follows"), name, prices, "in [prices]")
         if name in prices and 0 in _base_price(prices[name], given.finance):
-            remedy = "Raise it, or follow another."
-            yield Problem(
-                ("prices", name), f"is 0 in the base year, so alpha cannot follow it. {remedy}"
-            )
+            fault = "is 0 in the base year, so alpha cannot follow it."
+            yield Problem(("prices", name), f"{fault} Raise it, or follow another.")
     per_path = settings.horizon_years * (2 + len(prices) + len(dispatched) // 8)
     if settings.paths * per_path > MAX_SAMPLES // 2:
         most = MAX_SAMPLES // 2 // per_path

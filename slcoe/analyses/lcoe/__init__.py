@@ -20,7 +20,7 @@ SPEC = Spec(
     units={SHARE: "lcoe_probability_cheaper:*", PER_MWH: "lcoe:* lcoe_*:*"},
     headlines=later("lcoe.section.headlines"),
     section=later("lcoe.section.section"),
-    plot=later("lcoe.section.plot"),
+    plot=later("lcoe.figures.plot"),
     coloured=lambda data: [
         *data["technologies"],
         *next(iter(data["technologies"].values()))["std_by_source"],

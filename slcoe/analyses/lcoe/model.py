@@ -102,15 +102,9 @@ class LcoeModel:
         self, sampler: Sampler, paths: int, *, first_path: int = 0, label: str | None = None
     ) -> Floats:
         """LCOE on each path: technologies × paths."""
+        payoff = self.process, sampler, self.weights, self._unpriced
         drawn = simulate(
-            self.process,
-            sampler,
-            self.weights,
-            self._unpriced,
-            paths=paths,
-            first_path=first_path,
-            one_offs=self._draws,
-            label=label,
+            *payoff, paths=paths, first_path=first_path, one_offs=self._draws, label=label
         )
         costs, normals = drawn[: len(self.plants)], iter(drawn[len(self.plants) :])
         for shares, plant in zip(self._borne.T, self.plants, strict=True):

@@ -92,9 +92,7 @@ class LcoeResult(Result):
     @property
     def std_by_source(self) -> pd.DataFrame:
         """Technologies × sources of risk: Euler contributions, which sum to `exact_std`."""
-        variances = np.array(
-            [self._model.variance_by_source(row) for row in np.eye(len(self._names))]
-        )
+        variances = np.array([*map(self._model.variance_by_source, np.eye(len(self._names)))])
         shares = variances / np.where(self._exact_std > 0, self._exact_std, 1.0)[:, None]
         return pd.DataFrame(shares, self._names, self._model.sources)
 
@@ -113,9 +111,8 @@ class LcoeResult(Result):
         if name not in self._model.prices:
             raise InputError(f"{name!r} is not a price. {suggest(name, self._model.prices)}")
         if not (isinstance(paths, int | np.integer) and 1 <= paths <= _MOST_PRICE_PATHS):
-            raise InputError(
-                f"paths is {paths!r}: give a whole number up to {_MOST_PRICE_PATHS:,}."
-            )
+            most = _MOST_PRICE_PATHS
+            raise InputError(f"paths is {paths!r}: give a whole number up to {most:,}.")
         drawn = self._model.price_paths(self._sampler, int(paths), name)
         return pd.DataFrame(drawn.T, columns=pd.Index(self._model.outlook.calendar, name="year"))
 
@@ -135,13 +132,9 @@ class LcoeResult(Result):
     def _describe(self) -> dict[str, Any]:
         errors = self.standard_error
         cheaper_errors = self._cheaper_errors()
-        columns = {
-            "percentiles": self.percentiles,
-            "breakdown": self.breakdown,
-            "std_by_source": self.std_by_source,
-            "covariance": self.covariance,
-            "probability_cheaper": self.probability_cheaper,
-        }
+        columns = self._attributes(
+            "percentiles breakdown std_by_source covariance probability_cheaper"
+        )
         technologies = nested(self.summary)
         for (name, entry), costs in zip(technologies.items(), self._drawn.costs, strict=True):
             entry |= {key: table.loc[name] for key, table in columns.items()}

@@ -65,9 +65,8 @@ def _drawings(
     summary = partial(summarise, confidence=confidence, replicates=sampler.replicates)
     costs: Floats = np.empty((count, 0))
     for size in (each for each in sizes if each * count <= MOST_KEPT):
-        added = model.sample(
-            sampler, size - costs.shape[1], first_path=costs.shape[1], label="Simulating prices"
-        )
+        kept = costs.shape[1]
+        added = model.sample(sampler, size - kept, first_path=kept, label="Simulating prices")
         costs = np.hstack([costs, added]) if costs.size else added
         yield Drawn(size, costs, spread(summary, list(costs)))
     if not (sizes := [each for each in sizes if each * count > MOST_KEPT]):
@@ -75,29 +74,23 @@ def _drawings(
     done = min(_FIRST_PATHS, _power_of_two(MOST_KEPT // count))
     costs = model.sample(sampler, done)
     step = min(max(_power_of_two(_COSTS_PER_BLOCK // count), 2**13), done)
-    streams = {
-        at: Stream.begun(costs[at], confidence, reach)
-        for at in np.flatnonzero(np.diag(model.covariance) > 0).tolist()
-    }
+    risky = np.flatnonzero(np.diag(model.covariance) > 0).tolist()
+    streams = {at: Stream.begun(costs[at], confidence, reach) for at in risky}
     won = wins(costs)
     for size in sizes:
         rounds = []
         while done < size:
-            rounds.append(
-                (
-                    done,
-                    done := min(2 * done, done + _TASKS_PER_ROUND * _BLOCKS_PER_TASK * step, size),
-                )
+            first, done = (
+                done,
+                min(2 * done, done + _TASKS_PER_ROUND * _BLOCKS_PER_TASK * step, size),
             )
+            rounds.append((first, done))
         for first, end in tracked(rounds, "Streaming paths"):
             brackets = {at: (each.centre, each.ends) for at, each in streams.items()}
             span = step * math.ceil((end - first) / step / _TASKS_PER_ROUND)
-            tasks = [
-                range(start, min(start + span, end), step) for start in range(first, end, span)
-            ]
-            parts, counts = zip(
-                *distribute(partial(_sifted, model, sampler, brackets), tasks), strict=True
-            )
+            tasks = [range(at, min(at + span, end), step) for at in range(first, end, span)]
+            sifted = distribute(partial(_sifted, model, sampler, brackets), tasks)
+            parts, counts = zip(*sifted, strict=True)
             pairs = [(each, [part[at] for part in parts]) for at, each in streams.items()]
             extended = spread(lambda pair: pair[0].extended(pair[1], reach), pairs)
             streams, won = dict(zip(streams, extended, strict=True)), won + np.sum(counts, axis=0)
@@ -117,9 +110,8 @@ def _sifted(
         costs = model.sample(sampler, min(blocks.step, blocks.stop - first), first_path=first)
         parts.append({at: Stream.of(costs[at], *each) for at, each in brackets.items()})
         counts.append(wins(costs))
-    return {at: Stream.joined([part[at] for part in parts]) for at in brackets}, np.sum(
-        counts, axis=0
-    )
+    joined = {at: Stream.joined([part[at] for part in parts]) for at in brackets}
+    return joined, np.sum(counts, axis=0)
 
 
 def _power_of_two(most: int) -> int:

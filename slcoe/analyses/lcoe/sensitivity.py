@@ -16,15 +16,8 @@ STEP = 0.2
 """Each input moves by this share of its value, as far as its range allows."""
 
 _TECHNOLOGY_KEYS = (
-    "overnight_cost_per_kw",
-    "annual_cost_per_kw",
-    "fixed_om_per_kw_year",
-    "variable_om_per_mwh",
-    "capacity_factor",
-    "life_years",
-    "heat_rate_btu_per_kwh",
-    "efficiency",
-    "overnight_cost_relative_std",
+    "overnight_cost_per_kw annual_cost_per_kw fixed_om_per_kw_year variable_om_per_mwh "
+    "capacity_factor life_years heat_rate_btu_per_kwh efficiency overnight_cost_relative_std"
 )
 _CEILINGS = {"capacity_factor": 1.0, "efficiency": 1.0, "tax_rate": 0.99}
 
@@ -54,7 +47,7 @@ def _std(model: LcoeModel) -> float:
 
 def _variants(model: LcoeModel, scale: float) -> Iterator[tuple[str, LcoeModel]]:
     [(name, technology)] = model.technologies.items()
-    for key in _TECHNOLOGY_KEYS:
+    for key in _TECHNOLOGY_KEYS.split():
         if getattr(technology, key):
             yield key, replace(model, technologies={name: _possible(technology, key, scale)})
     plant = {name: _scaled(technology, scale, "wacc_nominal")}

@@ -33,10 +33,8 @@ def problems(settings: LcoeSettings, given: Assumptions) -> Iterator[Problem]:
         pays_prices = bool(technology.fuel or purchases(technology, given.prices))
         yield from cost_problems(name, technology, given.finance, pays_prices=pays_prices)
         if technology.capacity_factor is None:
-            yield Problem(
-                ("technologies", name, "capacity_factor"),
-                "is missing. Add the mean output as a share of capacity, such as 0.85.",
-            )
+            remedy = "is missing. Add the mean output as a share of capacity, such as 0.85."
+            yield Problem(("technologies", name, "capacity_factor"), remedy)
 
 
 def unused(settings: LcoeSettings, given: Assumptions) -> Unused:

@@ -92,28 +92,23 @@ def alpha_from_price(problem: MixProblem, mean_price: float) -> float:
         return mean_price / problem.existing_price(1.0)
     from scipy.optimize import brentq
 
-    return float(
-        np.exp(brentq(lambda at: problem.existing_price(np.exp(at)) - mean_price, -69, 69))
-    )
+    log_alpha = brentq(lambda at: problem.existing_price(np.exp(at)) - mean_price, -69, 69)
+    return float(np.exp(log_alpha))
 
 
 def _models(problem: MixProblem, alphas: Sequence[float], best: Solutions) -> pd.DataFrame:
     """By alpha and model: the cost that the model expects, and its mix's true outcomes."""
     tables = {"variable": _table(problem, best).assign(expected_cost=best.outcomes["total_cost"])}
     for model in MODELS:
-        mixes, expected = zip(
-            *(simpler_mix(problem, model, alpha) for alpha in alphas), strict=True
-        )
+        found = [simpler_mix(problem, model, alpha) for alpha in alphas]
+        mixes, expected = zip(*found, strict=True)
         measured = problem.measure(np.array(mixes), np.array(alphas))
         tables[model] = _table(problem, measured).assign(expected_cost=expected)
     for table in tables.values():
         table["excess_cost"] = np.maximum(table["total_cost"] - best.outcomes["total_cost"], 0)
         table.index = pd.Index(alphas)
-    return (
-        pd.concat(tables, names=["model", "alpha"])
-        .swaplevel()
-        .sort_index(level=0, sort_remaining=False)
-    )
+    by_alpha = pd.concat(tables, names=["model", "alpha"]).swaplevel()
+    return by_alpha.sort_index(level=0, sort_remaining=False)
 
 
 def _alpha_sweep(problem: MixProblem, alphas: Sequence[float]) -> pd.DataFrame | None:
@@ -137,24 +132,16 @@ def _mean_variance(
         budget = float((best - problem.existing) @ problem.annual_cost)
     found = mean_variance_mix(problem, terms, budget)
     equivalent = (terms.exponent, terms.variance_weight) == (2, 1) and found.multiplier > 0
-    return pd.Series(
-        {
-            "exponent": terms.exponent,
-            "variance_weight": terms.variance_weight,
-            "budget_per_year": budget,
-            "multiplier": found.multiplier,
-            "equivalent_alpha": 1 / (HOURS_PER_YEAR * found.multiplier) if equivalent else np.nan,
-            **_table(problem, problem.measure(found.capacity[None], alpha)).iloc[0],
-        }
-    )
+    stated = {"exponent": terms.exponent, "variance_weight": terms.variance_weight}
+    stated |= {"budget_per_year": budget, "multiplier": found.multiplier}
+    stated["equivalent_alpha"] = 1 / (HOURS_PER_YEAR * found.multiplier) if equivalent else np.nan
+    outcomes = _table(problem, problem.measure(found.capacity[None], alpha)).iloc[0]
+    return pd.Series({**stated, **outcomes})
 
 
 def _table(problem: MixProblem, solutions: Solutions) -> pd.DataFrame:
-    totals = {
-        f"technology_mw.{name}": mw
-        for name, mw in problem.by_technology(solutions.capacity).items()
-    }
-    sites = pd.DataFrame(
-        solutions.capacity, columns=[f"capacity_mw.{name}" for name in problem.system.sites]
-    )
+    built = problem.by_technology(solutions.capacity)
+    totals = {f"technology_mw.{name}": mw for name, mw in built.items()}
+    sites = pd.DataFrame(solutions.capacity, columns=[*problem.system.sites])
+    sites = sites.add_prefix("capacity_mw.")
     return pd.concat([solutions.outcomes, pd.DataFrame(totals), sites], axis=1)

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from slcoe.analyses.content import PALETTE, Data, Style, power_unit
-from slcoe.analyses.drawing import FAINT, INK, Axes, Canvas, describe, legend, name_rows, panels
+from slcoe.analyses.content import FAINT, INK, PALETTE, Axes, Canvas, Data, Style
+from slcoe.analyses.drawing import describe, legend, name_rows, note, paired
+from slcoe.analyses.wording import fixed, power_unit
 
 MODELS = {
     "variable": ("hourly (true)", PALETTE[0]),
@@ -48,21 +49,15 @@ def plot(ax: Axes, data: Data, style: Style) -> None:
         handles["cap"] = ax.barh(rows, np.nan_to_num(caps) / scale, 0.72, color="#ebebeb")
     owners = np.array([site["technology"] for site in sites])
     for name in dict.fromkeys(owners.tolist()):
-        handles[name] = ax.barh(
-            rows[owners == name], capacity[owners == name] / scale, 0.72, color=style.colour(name)
-        )
+        own = owners == name
+        handles[name] = ax.barh(rows[own], capacity[own] / scale, 0.72, color=style.colour(name))
     if standing.any():
-        handles["existing"] = ax.barh(
-            rows, standing / scale, 0.72, fill=False, hatch="////", edgecolor=INK, linewidth=0
-        )
+        hatched = {"fill": False, "hatch": "////", "edgecolor": INK, "linewidth": 0}
+        handles["existing"] = ax.barh(rows, standing / scale, 0.72, **hatched)
     if data["intervals"]:
-        low, high = (
-            np.array([data["intervals"]["capacity_mw"][name][end] for name in names])
-            for end in ("low", "high")
-        )
-        handles["95% interval"] = ax.hlines(
-            rows, low / scale, high / scale, color=INK, linewidth=1.1
-        )
+        ends = [data["intervals"]["capacity_mw"][name] for name in names]
+        low, high = (np.array([each[end] for each in ends]) for end in ("low", "high"))
+        handles["95% interval"] = ax.hlines(rows, low / scale, high / scale, INK, linewidth=1.1)
         reach = max(reach, high.max())
         built = ax.secondary_yaxis("right")
         built.set_yticks(rows, [f"{site['share_of_resamples_built']:.0%}" for site in sites])
@@ -76,13 +71,9 @@ def plot(ax: Axes, data: Data, style: Style) -> None:
 
 
 def bootstrap(canvas: Canvas, data: Data, style: Style) -> None:
-    for ax, (key, (words, scale)) in zip(
-        panels(canvas, 4, 4), outcomes(data, style).items(), strict=True
-    ):
-        ends = data["intervals"][key]
-        ax.axvspan(
-            ends["low"] / scale, ends["high"] / scale, color=PALETTE[5], alpha=0.2, linewidth=0
-        )
+    for ax, (key, (words, scale)) in paired(canvas, outcomes(data, style).items(), 4):
+        low, high = (data["intervals"][key][end] / scale for end in ("low", "high"))
+        ax.axvspan(low, high, color=PALETTE[5], alpha=0.2, linewidth=0)
         if bins := data["bootstrap"][key]:
             edges = np.linspace(bins["low"], bins["high"], len(bins["counts"]) + 1) / scale
             ax.stairs(bins["counts"], edges, fill=True, color=PALETTE[0])
@@ -108,24 +99,14 @@ def value(canvas: Canvas, data: Data, style: Style) -> None:
     describe(ax, "Share of hours, %", unit)
     legend(ax, handles)
     scale, unit = style.yearly(data["total_cost_without_renewables"])
-    words: tuple[str, ...] = (
-        "renewables",
-        "mean residual load",
-        "its variance",
-        "curtailment effect",
-        "value of renewables",
+    words = ["renewables", "mean residual load", "its variance", "curtailment effect"]
+    parts = dict(
+        zip([*words, "value of renewables"], np.array([*total.values()]) / scale, strict=True)
     )
-    _waterfall(
-        axes["total"],
-        dict(zip(words, np.array(list(total.values())) / scale, strict=True)),
-        f"Cost without renewables, {unit}",
-    )
-    words = ("renewables' LCOE", "rent", "variability", "fall in price")
-    _waterfall(
-        axes["marginal"],
-        dict(zip(words, marginal.values(), strict=True)),
-        f"Price without renewables, {style.per('MWh')}",
-    )
+    _waterfall(axes["total"], parts, f"Cost without renewables, {unit}")
+    words = ["renewables' LCOE", "rent", "variability", "fall in price"]
+    parts = dict(zip(words, marginal.values(), strict=True))
+    _waterfall(axes["marginal"], parts, f"Price without renewables, {style.per('MWh')}")
 
 
 def _waterfall(ax: Axes, parts: Data, words: str) -> None:
@@ -133,15 +114,7 @@ def _waterfall(ax: Axes, parts: Data, words: str) -> None:
     colours = [*[PALETTE[0] if size >= 0 else PALETTE[4] for size in sizes[:-1]], PALETTE[2]]
     ax.barh(range(len(sizes)), sizes, 0.66, np.cumsum(sizes) - sizes, color=colours)
     for row, (size, end) in enumerate(zip(sizes, np.cumsum(sizes), strict=True)):
-        shown = f"{round(size, 2) + 0.0:,.2f}".replace("-", "−")
-        ax.annotate(
-            shown,
-            (max(end, end - size), row),
-            (3, 0),
-            textcoords="offset points",
-            va="center",
-            fontsize=8,
-        )
+        note(ax, fixed(size, 2), (max(end, end - size), row), (3, 0), va="center")
     ax.set_xlim(right=1.16 * np.cumsum(sizes).max() or 1)
     name_rows(ax, list(parts))
     describe(ax, words)
@@ -149,16 +122,11 @@ def _waterfall(ax: Axes, parts: Data, words: str) -> None:
 
 def alpha_sweep(canvas: Canvas, data: Data, style: Style) -> None:
     sweep, handles = data["alpha_sweep"], {}
-    for ax, (key, (words, scale)) in zip(
-        panels(canvas, 4, 2, sharex=True), outcomes(data, style).items(), strict=True
-    ):
+    alphas, marks = [each["alpha"] for each in sweep], ".-" if len(sweep) < 15 else "-"
+    for ax, (key, (words, scale)) in paired(canvas, outcomes(data, style).items(), 2, sharex=True):
         for model, (name, colour) in reversed(MODELS.items()):
-            [handles[name]] = ax.plot(
-                [each["alpha"] for each in sweep],
-                [each[model][key] / scale for each in sweep],
-                "." * (len(sweep) < 15) + "-",
-                color=colour,
-            )
+            values = [each[model][key] / scale for each in sweep]
+            [handles[name]] = ax.plot(alphas, values, marks, color=colour)
         ax.locator_params(axis="x", nbins=5)
         describe(ax, "alpha" if key in ("curtailed_share", "mean_price") else "", words)
     legend(canvas, dict(reversed(handles.items())))
@@ -167,35 +135,23 @@ def alpha_sweep(canvas: Canvas, data: Data, style: Style) -> None:
 def convergence(canvas: Canvas, data: Data, style: Style) -> None:
     steps, labels = data["convergence"], outcomes(data, style)
     counts = [step["years"] for step in steps]
-    for ax, key in zip(panels(canvas, 3), ("total_cost", "penetration", "mean_price"), strict=True):
+    for ax, key in paired(canvas, ("total_cost", "penetration", "mean_price")):
         words, scale = labels[key]
         at = {
             name: np.array([step[key][name] for step in steps], dtype=float) / scale
             for name in steps[0][key]
         }
+        band = at["subsets_5th"], at["subsets_95th"]
         handles = {
             "random subsets": ax.fill_between(
-                counts,
-                at["subsets_5th"],
-                at["subsets_95th"],
-                color=PALETTE[5],
-                alpha=0.3,
-                linewidth=0,
+                counts, *band, color=PALETTE[5], alpha=0.3, linewidth=0
             ),
             "latest years": ax.plot(counts, at["estimate"], ".-", color=INK)[0],
             "95% interval": ax.vlines(counts, at["low"], at["high"], color=INK, linewidth=0.9),
         }
         # The interval from two or three years would dwarf all else.
         settled = np.array(counts) >= min(4, counts[-1])
-        bounds = np.concatenate(
-            [
-                at["subsets_5th"],
-                at["subsets_95th"],
-                at["estimate"],
-                at["low"][settled],
-                at["high"][settled],
-            ]
-        )
+        bounds = np.concatenate([*band, at["estimate"], at["low"][settled], at["high"][settled]])
         if (span := np.ptp(bounds)) > 1e-9 * abs(bounds.max()):
             ax.set_ylim(bounds.min() - 0.1 * span, bounds.max() + 0.1 * span)
         ax.locator_params(axis="x", integer=True)
@@ -205,11 +161,8 @@ def convergence(canvas: Canvas, data: Data, style: Style) -> None:
 
 def years(canvas: Canvas, data: Data, style: Style) -> None:
     labels = list(map(int, data["by_year"]))
-    for ax, (key, words) in zip(
-        panels(canvas, 2),
-        {"cost": "Cost of the best mix", "regret": "Regret of planning on one year"}.items(),
-        strict=True,
-    ):
+    titles = {"cost": "Cost of the best mix", "regret": "Regret of planning on one year"}
+    for ax, (key, words) in paired(canvas, titles.items()):
         values = np.array([year[key] for year in data["by_year"].values()])
         scale, unit = style.yearly(values.max())
         if key == "cost":

@@ -64,9 +64,8 @@ def mean_variance_mix(problem: MixProblem, terms: MeanVariance, budget: float) -
             level = max(float(mean.value), 0.0)
             return on_mean * level**exponent + on_variance * float(variance.value), level
 
-        level = min(
-            map(after_tangent_at, [*np.geomspace(1e-8, 0.03, 10), *np.linspace(0.05, 1, 39)])
-        )[1]
+        tangents = [*np.geomspace(1e-8, 0.03, 10), *np.linspace(0.05, 1, 39)]
+        level = min(map(after_tangent_at, tangents))[1]
         for _ in range(500):
             before, level = level, after_tangent_at(level)[1]
             if abs(level - before) < 1e-9:
@@ -75,6 +74,5 @@ def mean_variance_mix(problem: MixProblem, terms: MeanVariance, budget: float) -
     for bound in (problem.existing, problem.cap):
         capacity = np.where(np.abs(capacity - bound) < 1e-7 * unit, bound, capacity)
     binding = budget - (capacity - problem.existing) @ problem.annual_cost <= 1e-5 * money
-    return MeanVarianceMix(
-        capacity, float(affordable.dual_value) * scale / money if binding else 0.0
-    )
+    multiplier = float(affordable.dual_value) * scale / money if binding else 0.0
+    return MeanVarianceMix(capacity, multiplier)

@@ -11,7 +11,7 @@ import pandas as pd
 
 from slcoe.analyses.mix.hinges import Hinges, terms
 from slcoe.analyses.mix.kernel import Anchor, solve_each
-from slcoe.core.arrays import Floats, Integers
+from slcoe.core.arrays import Floats, Integers, ratio
 from slcoe.core.errors import SolverError
 from slcoe.core.parallel import distribute, spread
 from slcoe.core.units import HOURS_PER_YEAR
@@ -107,9 +107,8 @@ class MixProblem:
             mixes.append(mixes[-1])
             for blur in _BLURS if self.running_cost.min() < 0 else _BLURS[:1]:
                 try:
-                    [mixes[-1]], _ = self._run(
-                        self._hinges(alpha, blur).at(mixes[-1]), alpha, weights[:1]
-                    )
+                    nearer = self._hinges(alpha, blur).at(mixes[-1])
+                    [mixes[-1]], _ = self._run(nearer, alpha, weights[:1])
                 except SolverError:
                     if blur == _BLURS[0]:
                         raise
@@ -130,9 +129,8 @@ class MixProblem:
         size = max(_SOLVES_PER_TASK, len(distinct) // _MOST_TASKS)
         tasks = np.split(distinct, range(size, len(distinct), size))
         # Only the long jobs, which have a label, are worth sending the weather to a cluster.
-        solved = (distribute if label else spread)(
-            partial(self._run, anchor, alpha), tasks, label=label
-        )
+        run = partial(self._run, anchor, alpha)
+        solved = (distribute if label else spread)(run, tasks, label=label)
         mixes, moments = (np.concatenate(part)[places] for part in zip(*solved, strict=True))
         return self._solutions(mixes, moments, weights, alpha)
 
@@ -141,12 +139,8 @@ class MixProblem:
     ) -> tuple[Floats, ...]:
         """Dispatchable output, the renewables' running cost, and the price."""
         costs = np.unique(self.running_cost)
-        left = np.vstack(
-            [
-                self.load,
-                self.load - (self.running_cost <= costs[:, None]) * capacity @ self.profiles,
-            ]
-        )
+        offered = (self.running_cost <= costs[:, None]) * capacity @ self.profiles
+        left = np.vstack([self.load, self.load - offered])
         output, price = dispatched(left, costs, alpha), np.full(len(self.load), min(costs[0], 0.0))
         for sites, offset, weight, _ in terms(self.running_cost / (2 * alpha * self.unit), blur):
             unmet = left[len(np.unique(self.running_cost[sites > 0]))] - offset * self.unit
@@ -155,9 +149,8 @@ class MixProblem:
 
     def yearly_costs(self, capacity: Floats, alpha: float) -> Floats:
         """What each row of capacities costs in each year."""
-        return (
-            self.fixed_cost(capacity)[:, None] + HOURS_PER_YEAR * self._yearly(capacity, alpha)[1]
-        )
+        running = HOURS_PER_YEAR * self._yearly(capacity, alpha)[1]
+        return self.fixed_cost(capacity)[:, None] + running
 
     def measure(self, capacity: Floats, alphas: Floats | float) -> Solutions:
         """The outcomes of mixes that were chosen some other way, on all years."""
@@ -171,9 +164,8 @@ class MixProblem:
         if self.running_cost.any():
             for row, (mix, alpha) in enumerate(zip(capacity, alphas, strict=True)):
                 output, running, price = self.hourly(mix, alpha)
-                sums = np.add.reduceat(
-                    [output, alpha * output**2 + running, price], self.bounds[:-1], 1
-                )
+                hourly = [output, alpha * output**2 + running, price]
+                sums = np.add.reduceat(hourly, self.bounds[:-1], 1)
                 found[:, row] = sums / np.diff(self.bounds)
             return found
         for year, (first, end) in enumerate(pairwise(self.bounds)):
@@ -228,10 +220,5 @@ class MixProblem:
         curtailed = dispatch - load + output
         curtailed[curtailed < 1e-12 * load] = 0.0
         total = self.fixed_cost(capacity) + HOURS_PER_YEAR * cost
-        shares = (
-            output / np.where(load > 0, load, np.inf),
-            curtailed / np.where(output > 0, output, np.inf),
-        )
-        return Solutions(
-            capacity, pd.DataFrame(dict(zip(OUTCOMES, (total, *shares, price), strict=True)))
-        )
+        outcomes = total, ratio(output, load), ratio(curtailed, output), price
+        return Solutions(capacity, pd.DataFrame(dict(zip(OUTCOMES, outcomes, strict=True))))

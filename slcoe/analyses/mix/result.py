@@ -101,18 +101,11 @@ class MixResult(Result):
 
     def _describe(self) -> dict[str, Any]:
         described = {
-            "alpha": self.alpha,
-            "years": self.years,
-            "synthetic": self.synthetic,
+            **self._attributes("alpha years synthetic"),
             **self._outcomes,
-            "renewable_share": self.renewable_share,
-            "technology_mw": self.technology_mw,
-            "capacity_mw": self.capacity_mw,
+            **self._attributes("renewable_share technology_mw capacity_mw"),
             "sites": nested(self.sites),
-            "total_value": self.total_value,
-            "adequacy_cost": self.adequacy_cost,
-            "marginal_value": self.marginal_value,
-            "optimality_residual": self.optimality_residual,
+            **self._attributes("total_value adequacy_cost marginal_value optimality_residual"),
             "duration_curves": self.duration_curves.reset_index().to_dict(orient="list"),
             "simpler_models": _by_model(self.simpler_models),
             "alpha_sweep": None,

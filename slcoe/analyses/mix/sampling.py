@@ -43,9 +43,8 @@ class Resampler:
 
     @cached_property
     def _each_year(self) -> Solutions:
-        alone = [
-            self.problem.year(place).solve(np.array([self.alpha])) for place in range(self.years)
-        ]
+        alpha = np.array([self.alpha])
+        alone = [self.problem.year(place).solve(alpha) for place in range(self.years)]
         outcomes = pd.concat([each.outcomes for each in alone], ignore_index=True)
         return Solutions(np.vstack([each.capacity for each in alone]), outcomes)
 
@@ -85,13 +84,11 @@ class Resampler:
         margin = student(self.years, LEVEL) * gaps.std() / math.sqrt(self.years)
         on_mean_year = self.problem.mean_year().solve(np.array([self.alpha])).capacity
         best = by_year["cost"].mean()
+        if_on_mean_year = self.problem.yearly_costs(on_mean_year, self.alpha).mean()
         values = {
             "optimality_gap": gaps.mean(),
             "optimality_gap_bound": gaps.mean() + margin,
-            "value_of_stochastic_solution": self.problem.yearly_costs(
-                on_mean_year, self.alpha
-            ).mean()
-            - best,
+            "value_of_stochastic_solution": if_on_mean_year - best,
             "value_of_foresight": best - by_year["cost_with_foresight"].mean(),
         }
         return pd.Series(values).clip(lower=0)
@@ -107,9 +104,8 @@ class Resampler:
             latest = intervals if size == self.years else self._latest(size)
             subsets = self._each_year
             if size > 1:
-                subsets = self._resolve(
-                    subset_weights(self.years, _SUBSETS, seed=self.seed, size=size)
-                )
+                weights = subset_weights(self.years, _SUBSETS, seed=self.seed, size=size)
+                subsets = self._resolve(weights)
             spread = self._quantities(subsets).quantile([0.05, 0.5, 0.95]).T
             spread.columns = ["subsets_5th", "subsets_median", "subsets_95th"]
             tables[size] = latest.join(spread).loc[list(_TRACKED)]
@@ -128,15 +124,11 @@ class Resampler:
 
         best = on_latest(np.full((1, size), 1 / size))
         if size == 1:
-            return (
-                self._quantities(best)
-                .T.set_axis(["estimate"], axis=1)
-                .assign(low=np.nan, high=np.nan)
-            )
+            estimates = self._quantities(best).T.set_axis(["estimate"], axis=1)
+            return estimates.assign(low=np.nan, high=np.nan)
         resamples = on_latest(bootstrap_weights(size, _RESOLVES_PER_SPAN, seed=self.seed))
-        return self._intervals(
-            best, on_latest(jackknife_weights(size)), self._quantities(resamples)
-        )
+        left_out = on_latest(jackknife_weights(size))
+        return self._intervals(best, left_out, self._quantities(resamples))
 
     def _resolve(self, weights: Floats, label: str | None = None) -> Solutions:
         return self.problem.resolve(self._anchor, weights, self.alpha, label=label)

@@ -45,25 +45,17 @@ class Ambiguity:
         distances = np.abs(days[:, :, None] - seen[hours])
         is_at = distances == distances.min(axis=2, keepdims=True)
         lowest, highest = (np.where(is_at, levels[hours], end) for end in (np.inf, -np.inf))
-        least = np.where(is_at[:, :24], lowest[:, 1:].min(axis=2, keepdims=True), np.inf).min(
-            axis=0
-        )
-        greatest = np.where(is_at[:, :24], highest[:, 1:].max(axis=2, keepdims=True), -np.inf).max(
-            axis=0
-        )
+        floors, ceilings = lowest[:, 1:].min(2, keepdims=True), highest[:, 1:].max(2, keepdims=True)
+        least = np.where(is_at[:, :24], floors, np.inf).min(axis=0)
+        greatest = np.where(is_at[:, :24], ceilings, -np.inf).max(axis=0)
         widening = step_radius * np.roll(ranges, -1)
-        return cls(
-            levels,
-            least - levels - widening,
-            greatest - levels + widening,
-            np.clip(seen - np.abs(outwards), 0, most)[:, :-1].mean(axis=1),
-            np.clip(seen + np.abs(outwards), 0, most)[:, 1:].mean(axis=1),
-        )
+        low = np.clip(seen - np.abs(outwards), 0, most)[:, :-1].mean(axis=1)
+        high = np.clip(seen + np.abs(outwards), 0, most)[:, 1:].mean(axis=1)
+        return cls(levels, least - levels - widening, greatest - levels + widening, low, high)
 
     def path(self, goal: Goal, hours: int, budget: float | None = None) -> Floats:
         """An extreme week that repeats. `budget` is a share of the most that a path could use."""
-        levels, low, high = (
-            np.tile(each, (hours // 24, 1)) for each in (self.levels, self.min_step, self.max_step)
-        )
+        daily = self.levels, self.min_step, self.max_step
+        levels, low, high = (np.tile(each, (hours // 24, 1)) for each in daily)
         steps = None if budget is None else round(budget * hours * ((levels.shape[1] - 1) // 2))
         return extreme_path(levels, low, high, goal, budget=steps, cyclic=True)

@@ -47,9 +47,8 @@ def robust_plan(
 def analyse(given: Assumptions, settings: RobustSettings) -> RobustResult:
     weather = given.weather
     lines = {name: each.asset(name) for name, each in settings.lines.items()}
-    whole = System(
-        {**given.system().assets, **lines}, (*settings.regions,) or (None,), settings.vehicles
-    )
+    regions = tuple(settings.regions) or (None,)
+    whole = System({**given.system().assets, **lines}, regions, settings.vehicles)
     rates = whole.running_costs(list(given.prices))
     running = rates.at(given.outlook(settings.horizon_years).levelised)
     history = History(weather, whole, settings, running)
@@ -57,17 +56,11 @@ def analyse(given: Assumptions, settings: RobustSettings) -> RobustResult:
     investment, stresses = _investment(system, settings), Stresses(history, given.seed)
 
     def planned(weeks: Sequence[Stress]) -> Plan:
-        return optimise(
-            investment,
-            _blocks(history, weeks),
-            gap=settings.gap,
-            seconds=settings.time_limit_seconds,
-        )
+        return optimise(investment, _blocks(history, weeks), **settings.effort)
 
     plans = {"nominal": planned([])}
-    weeks = stresses.weeks(
-        list(dict.fromkeys(settings.stress)), system.split(plans["nominal"].fleets[0])[0]
-    )
+    goals = list(dict.fromkeys(settings.stress))
+    weeks = stresses.weeks(goals, system.split(plans["nominal"].fleets[0])[0])
     if high := [each for each in weeks if each.goal == "highest"]:
         plans["high_load"] = planned(high)
     plans["robust"] = plans["high_load"] if weeks == high else planned(weeks)
@@ -112,9 +105,8 @@ def _investment(system: Grid, settings: RobustSettings) -> Investment:
     limits = bare.caps([_cap_name(name, settings) for name in system.owners])
     kinds = np.array([each.kind for each in system.assets.values()])
     if least := settings.min_renewable_mw:
-        limits.append(
-            bare.on_fleet("robust.min_renewable_mw", 0, 1.0 * (kinds == "renewable"), least)
-        )
+        is_counted = 1.0 * (kinds == "renewable")
+        limits.append(bare.on_fleet("robust.min_renewable_mw", 0, is_counted, least))
     if (most := settings.max_emitting_mw) is not None:
         emitting = (kinds == "dispatchable") & (system.each("co2_t_per_mwh") > 0)
         limits.append(bare.on_fleet("robust.max_emitting_mw", 0, -1.0 * emitting, -most))

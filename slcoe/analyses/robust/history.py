@@ -30,11 +30,8 @@ class History:
     @cached_property
     def planning(self) -> list[int]:
         """The places of the years that are not held out."""
-        return [
-            at
-            for at, year in enumerate(self.weather.years)
-            if year not in self.settings.held_out_years
-        ]
+        held_out = self.settings.held_out_years
+        return [at for at, year in enumerate(self.weather.years) if year not in held_out]
 
     @cached_property
     def load_growth(self) -> float:
@@ -53,9 +50,8 @@ class History:
     def load(self) -> Floats:
         """Regions × hours. Planning years are brought to the level of the last of them."""
         years, scales = np.array(self.weather.years), np.ones(len(self.weather.years))
-        scales[self.planning] = (1 + self.load_growth) ** (
-            years[self.planning[-1]] - years[self.planning]
-        )
+        behind = years[self.planning[-1]] - years[self.planning]
+        scales[self.planning] = (1 + self.load_growth) ** behind
         return np.asarray(self._observed_load * np.repeat(scales, self.weather.hours_per_year))
 
     @cached_property
@@ -81,9 +77,8 @@ class History:
     def starts(self, hours: int) -> Integers:
         """Each midnight of a planning year that has this many hours of that year ahead."""
         bounds, clock = self.weather.bounds, np.asarray(self.weather.load.index.hour)
-        rows = np.concatenate(
-            [np.arange(bounds[at], bounds[at + 1] - hours + 1) for at in self.planning]
-        )
+        spans = [np.arange(bounds[at], bounds[at + 1] - hours + 1) for at in self.planning]
+        rows = np.concatenate(spans)
         return np.asarray(rows[clock[rows] == 0])
 
     def week(self, first: int, share: float) -> Week:
@@ -91,15 +86,11 @@ class History:
         hours = self.settings.week_hours
         rows, month = slice(first, first + hours), int(self.months[first + hours // 2])
         clock = self.weather.load.index[first].hour
-        return Week(
-            self.load[:, rows],
-            self.profiles[:, rows],
-            self.running_costs,
+        series, weight = (
+            (self.load[:, rows], self.profiles[:, rows]),
             share * HOURS_PER_YEAR / hours,
-            False,
-            month,
-            clock,
         )
+        return Week(*series, self.running_costs, weight, month=month, first_hour=clock)
 
     @cached_property
     def typical(self) -> dict[int, Week]:
@@ -135,10 +126,10 @@ class History:
     def _observed_load(self) -> Floats:
         whole, regions = self.weather.load.to_numpy(dtype=float), self.settings.regions.values()
         own = self.weather.other_loads
-        return np.array(
-            [own[each.load] if each.load else whole * (each.load_share or 0) for each in regions]
-            or [whole]
-        )
+        loads = [
+            own[each.load] if each.load else whole * (each.load_share or 0) for each in regions
+        ]
+        return np.array(loads or [whole])
 
 
 def severity(residual: Floats, goal: Goal) -> Floats:

@@ -43,10 +43,8 @@ def extreme_path(
     if not (budget is None or (isinstance(budget, Integral) and budget >= 0)):
         raise InputError(f"budget is {budget!r}. Give a whole number, 0 or more.")
     walked = np.vstack([values, values[:1]]) if cyclic else values
-    low, high = (
-        _bounds(each, name, walked[:-1].shape)
-        for each, name in ((min_step, "min_step"), (max_step, "max_step"))
-    )
+    low = _bounds(min_step, "min_step", walked[:-1].shape)
+    high = _bounds(max_step, "max_step", walked[:-1].shape)
     width = values.shape[1]
     distances = np.abs(2 * np.arange(width) - (width - 1)) // 2
     if budget is None or budget >= len(values) * distances.max():
@@ -63,14 +61,11 @@ def extreme_path(
     gains = np.where(allowed, sign * walked[1:, None, :] if sign else np.abs(steps), -np.inf)
     starts = np.eye(width, dtype=bool) if cyclic else np.ones((1, width), dtype=bool)
     first = np.zeros(width) if cyclic else sign * values[0]
-    score, chosen = max(
-        (_best(first, gains, distances, limit, ends, cyclic) for ends in starts),
-        key=lambda found: found[0],
-    )
+    paths = (_best(first, gains, distances, limit, ends, cyclic) for ends in starts)
+    score, chosen = max(paths, key=lambda found: found[0])
     if score == -np.inf:
-        raise InfeasibleError(
-            f"No path fits the step bounds: {_why(allowed, limit if distances.any() else None)}"
-        )
+        why = _why(allowed, limit if distances.any() else None)
+        raise InfeasibleError(f"No path fits the step bounds: {why}")
     return np.asarray(values[np.arange(len(values)), chosen[: len(values)]])
 
 

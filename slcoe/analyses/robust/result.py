@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
-from slcoe.analyses.result import PlanResult, PlansResult, by_technology, grouped, nested
+from slcoe.analyses.result import PlanResult, PlansResult, by_technology, grouped_rows, nested
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,18 +44,13 @@ class RobustResult(PlansResult[RobustPlan]):
         """What each plan costs more in typical weeks, and the unserved energy that it avoids."""
         nominal, rows = self["nominal"], {}
         for name, plan in self.plans.items():
-            rows[name] = {
-                "extra_cost": plan.outcomes["typical_cost"] - nominal.total_cost,
-                "stress_unserved_mwh_avoided": (nominal.stress_weeks - plan.stress_weeks)[
-                    "unserved_mwh"
-                ].sum(),
-            }
+            avoided = (nominal.stress_weeks - plan.stress_weeks)["unserved_mwh"].sum()
+            extra = plan.outcomes["typical_cost"] - nominal.total_cost
+            rows[name] = {"extra_cost": extra, "stress_unserved_mwh_avoided": avoided}
             if plan.held_out is not None:
                 saved = nominal.held_out - plan.held_out
-                rows[name] |= {
-                    "held_out_extra_cost": 0 - saved["total_cost"],
-                    "held_out_unserved_mwh_avoided": saved["unserved_mwh"],
-                }
+                rows[name]["held_out_extra_cost"] = 0 - saved["total_cost"]
+                rows[name]["held_out_unserved_mwh_avoided"] = saved["unserved_mwh"]
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("plan")
 
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -73,12 +68,11 @@ class RobustResult(PlansResult[RobustPlan]):
         weeks, states = nested(self.stress_weeks), self.joint_states
         for name, week in weeks.items():
             week["residual_load_mw"] = self.stress_hours.loc[name]["residual_load_mw"].to_numpy()
-        described: dict[str, Any] = {
-            name: getattr(self, name)
-            for name in ("planning_years", "held_out_years", "synthetic", "load_growth")
-        }
+        described = self._attributes("planning_years held_out_years synthetic load_growth")
         for name, plan in self.plans.items():
             held_out = plan.held_out
+            if held_out is not None:
+                held_out = {**held_out, "by_year": nested(plan.held_out_by_year)}
             described[name] = {
                 **plan.outcomes,
                 **self.against_nominal.loc[name],
@@ -86,15 +80,11 @@ class RobustResult(PlansResult[RobustPlan]):
                 "technology_mw": plan.technology_mw,
                 "units": nested(plan.units),
                 "stress_weeks": nested(plan.stress_weeks),
-                "held_out": None
-                if held_out is None
-                else {**held_out, "by_year": nested(plan.held_out_by_year)},
+                "held_out": held_out,
             }
         return described | {
             "plans": list(self.plans),
             "typical_weeks": self.typical_weeks["times_a_year"],
             "stress_weeks": weeks,
-            "joint_states": None
-            if states is None
-            else {name: grouped(row) for name, row in nested(states).items()},
+            "joint_states": None if states is None else grouped_rows(states),
         }

@@ -2,23 +2,12 @@
 
 from collections.abc import Iterator
 
-from slcoe.analyses.content import (
-    Data,
-    Figure,
-    Listing,
-    Section,
-    Style,
-    fixed,
-    fleet_in_words,
-    number,
-    percent,
-    power_unit,
-    small_percent,
-)
+from slcoe.analyses.content import Data, Figure, Listing, Section, Style
 from slcoe.analyses.drawing import height, on_weather
 from slcoe.analyses.headlines import of_plans
 from slcoe.analyses.robust import figures as draw
 from slcoe.analyses.robust.figures import plan_names
+from slcoe.analyses.wording import fixed, fleet_in_words, fleet_rows, number, percent, small_percent
 from slcoe.core.errors import counted, listed
 from slcoe.core.units import PER_YEAR, Estimate
 
@@ -30,21 +19,15 @@ def headlines(data: Data) -> Iterator[Estimate]:
 def section(data: Data, style: Style) -> Section:
     figure = on_weather("robust", data, style)
     goals = {week["goal"] for week in data["stress_weeks"].values()}
+    of_fleets = (
+        "What each plan builds, and the energy that it cannot serve in one pass through all the "
+        "stress weeks."
+    )
+    of_weeks = "The stress weeks: load less the output of the robust plan's renewables."
     blocks: list[Figure | Listing] = [
         _plans(data, style),
-        figure(
-            "fleets",
-            "What each plan builds, and the energy that it cannot serve in one pass through all "
-            "the stress weeks.",
-            draw.fleets,
-            2.9,
-        ),
-        figure(
-            "weeks",
-            "The stress weeks: load less the output of the robust plan's renewables.",
-            draw.weeks,
-            height(len(goals), 1, 1.8) + 0.3,
-        ),
+        figure("fleets", of_fleets, draw.fleets, 2.9),
+        figure("weeks", of_weeks, draw.weeks, height(len(goals), 1, 1.8) + 0.3),
         _stress_weeks(data),
     ]
     if states := data["joint_states"]:
@@ -53,14 +36,8 @@ def section(data: Data, style: Style) -> Section:
             [name, f"{row['days']:,}", *map(str, row["cluster"].values())]
             for name, row in states.items()
         ]
-        blocks.append(
-            Listing(
-                "States of nature: the cluster of each series, from 1 for the lowest mean.",
-                ["State", "Days", *components],
-                rows,
-                folded=True,
-            )
-        )
+        caption = "States of nature: the cluster of each series, from 1 for the lowest mean."
+        blocks.append(Listing(caption, ["State", "Days", *components], rows, folded=True))
     return Section("robust", "Robust plans", list(_findings(data, style)), blocks)
 
 
@@ -75,56 +52,40 @@ def _findings(data: Data, style: Style) -> Iterator[str]:
     extra = robust["extra_cost"]
     yield (
         f"In typical weeks that is {style.money(abs(extra))} {'more' if extra >= 0 else 'less'} "
-        "than the nominal "
-        f"plan, which sheds load in {failed} of "
+        f"than the nominal plan, which sheds load in {failed} of "
         f"{counted(len(data['stress_weeks']), 'stress week')}."
     )
     if robust["held_out"]:
         saved = -robust["held_out_extra_cost"]
         yield (
             f"In the held-out years, {listed(data['held_out_years'])}, the robust plan leaves "
-            f"{number(robust['held_out']['unserved_mwh'], 3)} MWh a year unserved, and the "
-            "nominal plan "
-            f"{number(nominal['held_out']['unserved_mwh'], 3)}. With lost load counted, it costs "
-            f"{style.money(abs(saved))} {'less' if saved > 0 else 'more'} there."
+            f"{number(robust['held_out']['unserved_mwh'], 3)} MWh a year unserved, and the nominal "
+            f"plan {number(nominal['held_out']['unserved_mwh'], 3)}. With lost load counted, it "
+            f"costs {style.money(abs(saved))} {'less' if saved > 0 else 'more'} there."
         )
 
 
 def _plans(data: Data, style: Style) -> Listing:
     plans = [data[name] for name in data["plans"]]
-    scale, unit = power_unit(max(plans[-1]["capacity_mw"].values()))
     size, money = style.yearly(plans[0]["total_cost"])
-    rows = [
-        [f"{name}, {unit}", *(fixed(plan["capacity_mw"][name] / scale, 2) for plan in plans)]
-        for name in plans[0]["capacity_mw"]
-    ]
+    rows = fleet_rows([plan["capacity_mw"] for plan in plans], sized_by=-1)
     rows += [
         [f"{words}, {money}", *(number(plan[key] / size) for plan in plans)]
         for key, words in (("total_cost", "Cost"), ("fixed_cost", "Of which fixed"))
     ]
     rows.append(["Gap", *(small_percent(plan["gap"]) for plan in plans)])
     if plans[0]["held_out"]:
-        rows.append(
-            [
-                f"Held out: cost, {money}",
-                *(number(plan["held_out"]["total_cost"] / size) for plan in plans),
-            ]
-        )
-        rows.append(
-            [
-                "Held out: unserved, MWh a year",
-                *(fixed(plan["held_out"]["unserved_mwh"], 0) for plan in plans),
-            ]
-        )
-    growth = (
-        f" Load is carried to the level of {data['planning_years'][-1]} at "
-        f"{small_percent(data['load_growth'])} a year."
-        if data["load_growth"]
-        else ""
-    )
-    caption = (
-        f"Each plan is for typical weeks, and the later ones for more and more stress.{growth}"
-    )
+        held = [plan["held_out"] for plan in plans]
+        costs = (number(each["total_cost"] / size) for each in held)
+        unserved = (fixed(each["unserved_mwh"], 0) for each in held)
+        rows += [
+            [f"Held out: cost, {money}", *costs],
+            ["Held out: unserved, MWh a year", *unserved],
+        ]
+    caption = "Each plan is for typical weeks, and the later ones for more and more stress."
+    if data["load_growth"]:
+        year, growth = data["planning_years"][-1], small_percent(data["load_growth"])
+        caption += f" Load is carried to the level of {year} at {growth} a year."
     return Listing(caption, ["Plan", *plan_names(data)], rows)
 
 
@@ -142,6 +103,5 @@ def _stress_weeks(data: Data) -> Listing:
         "Each stress week against the planning years, by its mean residual load or, if most "
         "variable, its mean hourly change; and the MWh that each plan leaves unserved in it."
     )
-    return Listing(
-        caption, ["Week", "MW", "Worst observed", "As extreme as", *plan_names(data)], rows
-    )
+    columns = ["Week", "MW", "Worst observed", "As extreme as", *plan_names(data)]
+    return Listing(caption, columns, rows)

@@ -90,14 +90,10 @@ class RobustSettings(Commitment):
         if self.week_hours % 24:
             yield Problem(("week_hours",), "must be whole days. Give a multiple of 24.")
         shares = [region.load_share for region in self.regions.values()]
-        if (
-            shares
-            and None not in shares
-            and not math.isclose(total := sum(filter(None, shares)), 1, abs_tol=1e-3)
-        ):
-            yield Problem(
-                ("regions",), f"has shares of the load that sum to {total:g}. Make them sum to 1."
-            )
+        total = sum(filter(None, shares))
+        if shares and None not in shares and not math.isclose(total, 1, abs_tol=1e-3):
+            fault = f"has shares of the load that sum to {total:g}. Make them sum to 1."
+            yield Problem(("regions",), fault)
         for name, line in self.lines.items():
             for end in line.between:
                 yield from self.region_problems(end, ("lines", name, "between"))
@@ -124,36 +120,29 @@ def problems(settings: RobustSettings, given: Assumptions) -> Iterator[Problem]:
     supplied = {each.region for each in technologies.values()} | {
         end for line in settings.lines.values() for end in line.between
     }
-    for name in (
-        settings.regions.keys() - supplied
-        if len(settings.regions) > 1 and None not in supplied
-        else ()
-    ):
+    are_placed = len(settings.regions) > 1 and None not in supplied
+    for name in settings.regions.keys() - supplied if are_placed else ():
         yield Problem(("robust", "regions", name), "has no technology and no line. Give it one.")
     for group in ("lines", "vehicles"):
         for name in getattr(settings, group):
             if name in technologies or (group == "vehicles" and name in settings.lines):
-                yield Problem(
-                    ("robust", group, name), "has the name of a technology or line. Rename it."
-                )
+                fault = "has the name of a technology or line. Rename it."
+                yield Problem(("robust", group, name), fault)
 
 
 def split_problems(settings: RobustSettings, given: Assumptions) -> Iterator[Problem]:
     """Years that are not there to hold out, or leave nothing to plan on."""
     weather, key = given.weather, ("robust", "held_out_years")
     if missing := [year for year in settings.held_out_years if year not in weather.years]:
+        years = listed(weather.years, most=40)
         yield Problem(
-            key,
-            f"has {listed(missing)}, which the weather lacks. Its years are "
-            f"{listed(weather.years, most=40)}.",
+            key, f"has {listed(missing)}, which the weather lacks. Its years are {years}."
         )
     elif set(weather.years) <= set(settings.held_out_years):
         yield Problem(key, "leaves no year to plan on. Hold out fewer.")
     if weather.hours_per_year.min() < settings.week_hours + 24:
-        yield Problem(
-            ("robust", "week_hours"),
-            "needs a day more than the shortest weather year has. Lower it.",
-        )
+        fault = "needs a day more than the shortest weather year has. Lower it."
+        yield Problem(("robust", "week_hours"), fault)
     for name in set(settings.lines) & set(weather.profiles):
         yield Problem(("robust", "lines", name), "has the name of a site. Rename it.")
 

@@ -31,13 +31,8 @@ class Clusters:
         labels, swings = [], []
         for each in days:
             changes = np.abs(np.diff(each))
-            features = [
-                each.mean(axis=1),
-                np.ptp(each, axis=1),
-                each.std(axis=1),
-                changes.mean(axis=1),
-                changes.max(axis=1),
-            ]
+            features = [each.mean(axis=1), np.ptp(each, axis=1), each.std(axis=1)]
+            features += [changes.mean(axis=1), changes.max(axis=1)]
             found = _k_means(_standardised(np.column_stack(features)), count, seed)[0]
             found = _ranks(np.bincount(found, features[0]) / np.bincount(found))[found]
             labels.append(found)
@@ -57,9 +52,8 @@ class Clusters:
         scores = []
         for place, swings in enumerate(self.swings):
             sign = 1 if (goal == "highest") == (place == 0) else -1
-            scores.append(
-                _ranks(swings) if goal == "most_variable" else sign * np.arange(len(swings))
-            )
+            by_level = sign * np.arange(len(swings))
+            scores.append(_ranks(swings) if goal == "most_variable" else by_level)
         if not observed:
             return np.array([each.argmax() for each in scores])
         seen, days = np.unique(self.labels, axis=1, return_counts=True)

@@ -16,11 +16,7 @@ from slcoe.core.errors import InfeasibleError
 from slcoe.core.parallel import spread
 from slcoe.dispatch.commitment.weeks import Week
 
-_OPPOSITE: dict[Goal, Goal] = {
-    "highest": "lowest",
-    "lowest": "highest",
-    "most_variable": "most_variable",
-}
+_OPPOSITE: dict[Goal, Goal] = {"highest": "lowest", "lowest": "highest"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,9 +51,8 @@ class Stresses:
         settings = self.history.settings
         if settings.states == "seasons":
             return None
-        return Clusters.of(
-            self.history.components[:, self._days[:, :24]], settings.clusters, self.seed
-        )
+        days = self.history.components[:, self._days[:, :24]]
+        return Clusters.of(days, settings.clusters, self.seed)
 
     @property
     def component_names(self) -> list[str]:
@@ -74,10 +69,8 @@ class Stresses:
         for goal in self.history.settings.stress:
             for observed, words in ((False, "in theory"), (True, "observed")):
                 worst = clusters.worst(goal, observed=observed)
-                rows[f"{goal.replace('_', ' ')}, {words}"] = [
-                    (worst == clusters.labels.T).all(axis=1).sum(),
-                    *worst + 1,
-                ]
+                days = (worst == clusters.labels.T).all(axis=1).sum()
+                rows[f"{goal.replace('_', ' ')}, {words}"] = [days, *worst + 1]
         columns = ["days", *(f"cluster.{name}" for name in self.component_names)]
         return pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="state"), columns)
 
@@ -89,9 +82,8 @@ class Stresses:
     def _states(self, goal: Goal) -> dict[str, Flags]:
         """For each state, components × days: the days that are of it."""
         if clusters := self.clusters:
-            worst = clusters.worst(
-                goal, observed=self.history.settings.states == "observed_clusters"
-            )
+            observed = self.history.settings.states == "observed_clusters"
+            worst = clusters.worst(goal, observed=observed)
             return {"worst state": clusters.labels == worst[:, None]}
         seasons, count = self.history.season(self._days[:, 0]), len(self.history.components)
         return {SEASONS[each]: np.tile(seasons == each, (count, 1)) for each in np.unique(seasons)}
@@ -99,47 +91,34 @@ class Stresses:
     def _constructed(self, goal: Goal, state: str, is_of: Flags) -> Stress:
         history, settings = self.history, self.history.settings
         owners = pd.factorize(history.system.owners[: len(history.profiles)])[0]
-        series = [(each, 0) for each in history.load] + list(
-            zip(history.profiles, owners + 1, strict=True)
-        )
+        series = [(each, 0) for each in history.load]
+        series += zip(history.profiles, owners + 1, strict=True)
         sets, paths = [], []
         for values, component in series:
             radii = {"level_radius": settings.level_radius, "step_radius": settings.step_radius}
             days = values[self._days[is_of[component]]]
-            sets.append(
-                Ambiguity.of(
-                    days, quantiles=settings.quantiles, most=1.0 if component else np.inf, **radii
-                )
-            )
+            most = 1.0 if component else np.inf
+            sets.append(Ambiguity.of(days, quantiles=settings.quantiles, most=most, **radii))
             try:
-                paths.append(
-                    sets[-1].path(
-                        _OPPOSITE[goal] if component else goal,
-                        settings.week_hours,
-                        settings.path_budget,
-                    )
-                )
+                own = _OPPOSITE.get(goal, goal) if component else goal
+                paths.append(sets[-1].path(own, settings.week_hours, settings.path_budget))
             except InfeasibleError:
                 raise InfeasibleError(
                     f"No week of {self.component_names[component]} in {state} fits the steps seen "
-                    f"in its {len(days):,} days. Raise "
-                    f"robust.step_radius, or robust.path_budget if it is set."
+                    f"in its {len(days):,} days. Raise robust.step_radius, or "
+                    "robust.path_budget if it is set."
                 ) from None
         load, profiles = np.split(np.array(paths), [len(history.load)])
         month = int(np.bincount(history.months[self._days[is_of[0], 0]]).argmax())
-        return Stress(
-            goal, state, Week(load, profiles, history.running_costs, 0.0, True, month), None, sets
-        )
+        week = Week(load, profiles, history.running_costs, 0.0, must_serve=True, month=month)
+        return Stress(goal, state, week, None, sets)
 
     def _observed(self, goal: Goal, site_mw: Floats) -> list[Stress]:
         history, found = self.history, []
         starts, residual = history.every_week(site_mw)
         scores, seasons = severity(residual, goal), history.season(starts + residual.shape[1] // 2)
-        states = (
-            {"all year": seasons >= 0}
-            if self.clusters
-            else {SEASONS[each]: seasons == each for each in np.unique(seasons)}
-        )
+        by_season = {SEASONS[each]: seasons == each for each in np.unique(seasons)}
+        states = {"all year": seasons >= 0} if self.clusters else by_season
         for state, is_of in states.items():
             first = starts[is_of][scores[is_of].argmax()]
             week = replace(history.week(first, 0.0), must_serve=True)

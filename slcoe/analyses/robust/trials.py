@@ -24,17 +24,11 @@ def outcomes(plan: Plan, history: History) -> pd.Series:
     system = plan.investment.system
     fleet = plan.fleets[0]
     fixed = plan.investment.cost(plan.ordered)
-    costs = {
-        "total_cost": plan.cost,
-        "lower_bound": min(plan.bound, plan.cost),
-        "gap": plan.gap,
-        "fixed_cost": fixed,
-        "typical_cost": plan.cost,
-    }
+    costs = {"total_cost": plan.cost, "lower_bound": min(plan.bound, plan.cost), "gap": plan.gap}
+    costs |= {"fixed_cost": fixed, "typical_cost": plan.cost}
     if plan.blocks[0].weeks[0].must_serve:
-        [runs] = operate_weeks(
-            system, [(fleet, list(history.typical.values()))], label="Operating the typical weeks"
-        )
+        typical = list(history.typical.values())
+        [runs] = operate_weeks(system, [(fleet, typical)], label="Operating the typical weeks")
         costs["typical_cost"] = fixed + sum(run.cost for run in runs)
     return pd.Series(costs | yearly_totals(system, [(fleet, plan.schedules(0))]))
 
@@ -42,9 +36,7 @@ def outcomes(plan: Plan, history: History) -> pd.Series:
 def on_stress_weeks(plan: Plan, stresses: Sequence[Stress]) -> pd.DataFrame:
     """One pass through each week, shedding as little as can be found."""
     system, fleet = plan.investment.system, plan.fleets[0]
-    planned = {
-        id(block.weeks[0].load): run for block, run in zip(plan.blocks, plan.runs, strict=True)
-    }
+    planned = dict(zip((id(block.weeks[0].load) for block in plan.blocks), plan.runs, strict=True))
     tasks = [(replace(each.week, weight=1.0), planned.get(id(each.week.load))) for each in stresses]
     schedules = distribute(partial(_endured, system, fleet), tasks, label="Trying the stress weeks")
     rows = [
@@ -60,12 +52,8 @@ def _endured(system: Grid, fleet: Floats, task: tuple[Week, Run | None]) -> Sche
     least, run = operation.relaxed(fleet).breach, operation.rounded(fleet)
     if run.breach > 1.02 * least + BREACH:
         run = operation.searched(fleet, gap=0.01, start=planned or run)
-    verify(
-        system,
-        fleet,
-        operation.block,
-        [replace(run.schedules[0], week=replace(week, must_serve=False))],
-    )
+    as_run = replace(run.schedules[0], week=replace(week, must_serve=False))
+    verify(system, fleet, operation.block, [as_run])
     return run.schedules[0]
 
 
@@ -76,11 +64,8 @@ def on_held_out_years(plan: Plan, history: History) -> tuple[pd.DataFrame | None
     system = plan.investment.system
     fleet = plan.fleets[0]
     fixed = plan.investment.cost(plan.ordered)
-    runs = operate_weeks(
-        system,
-        [(fleet, weeks) for weeks in history.held_out.values()],
-        label="Operating the held-out years",
-    )
+    held_out = [(fleet, weeks) for weeks in history.held_out.values()]
+    runs = operate_weeks(system, held_out, label="Operating the held-out years")
     years = [[run.schedules[0] for run in year] for year in runs]
     mean = [
         replace(each, week=replace(each.week, weight=each.week.weight / len(years)))
@@ -90,9 +75,8 @@ def on_held_out_years(plan: Plan, history: History) -> tuple[pd.DataFrame | None
     table = pd.DataFrame([yearly_totals(system, [(fleet, each)]) for each in (*years, mean)])
     table.insert(0, "total_cost", fixed + table[list(COSTS)].sum(axis=1))
     slack = sum(run.cost - run.bound for year in runs for run in year) / len(years)
-    overall = pd.Series(
-        {**table.iloc[-1], "gap": slack / (abs(table["total_cost"].iloc[-1]) or 1.0)}
-    )
+    gap = slack / (abs(table["total_cost"].iloc[-1]) or 1.0)
+    overall = pd.Series({**table.iloc[-1], "gap": gap})
     return table[:-1].set_axis(pd.Index(list(history.held_out), name="year")), overall
 
 
@@ -104,27 +88,21 @@ def against_history(stresses: Sequence[Stress], history: History, site_mw: Float
         own = severity(residual, each.goal)
         others = severity(past, each.goal)
         sign = -1 if each.goal == "lowest" else 1
-        rows.append(
-            {
-                "goal": each.goal,
-                "state": each.state,
-                "start": each.start,
-                "peak_mw": residual.max(),
-                "measure_mw": sign * float(own),
-                "worst_observed_mw": sign * others.max(),
-                "beyond_share_of_weeks": (others <= own + 1e-9 * abs(own)).mean(),
-            }
-        )
+        row = {
+            "goal": each.goal,
+            "state": each.state,
+            "start": each.start,
+            "peak_mw": residual.max(),
+        }
+        row |= {"measure_mw": sign * float(own), "worst_observed_mw": sign * others.max()}
+        rows.append(row | {"beyond_share_of_weeks": (others <= own + 1e-9 * abs(own)).mean()})
     return pd.DataFrame(rows, _names(stresses))
 
 
 def typical_weeks(history: History) -> pd.DataFrame:
-    starts = pd.Index(
-        [f"{history.weather.load.index[first]:%Y-%m-%d}" for first in history.typical], name="start"
-    )
-    return pd.DataFrame(
-        {"times_a_year": [week.weight for week in history.typical.values()]}, starts
-    )
+    starts = [f"{history.weather.load.index[first]:%Y-%m-%d}" for first in history.typical]
+    weights = [week.weight for week in history.typical.values()]
+    return pd.DataFrame({"times_a_year": weights}, pd.Index(starts, name="start"))
 
 
 def stress_hours(stresses: Sequence[Stress], system: Grid, site_mw: Floats) -> pd.DataFrame:
@@ -132,21 +110,16 @@ def stress_hours(stresses: Sequence[Stress], system: Grid, site_mw: Floats) -> p
     for each in stresses:
         load = each.week.load.sum(axis=0)
         columns = {"load_mw": load, "residual_load_mw": load - site_mw @ each.week.profiles}
-        tables[each.name] = pd.DataFrame(
-            columns
-            | {
-                f"profile.{site}": row
-                for site, row in zip(system.sites, each.week.profiles, strict=True)
-            }
-        )
+        for site, row in zip(system.sites, each.week.profiles, strict=True):
+            columns[f"profile.{site}"] = row
+        tables[each.name] = pd.DataFrame(columns)
     return pd.concat(tables, names=["week", "hour"])
 
 
 def ambiguity_sets(stresses: Sequence[Stress], system: Grid) -> pd.DataFrame | None:
     """By week, series and hour of the day: the outermost levels and steps, and the mean."""
-    names = [f"load in {region}" if region else "load" for region in system.regions] + list(
-        system.sites
-    )
+    names = [f"load in {region}" if region else "load" for region in system.regions]
+    names += system.sites
     tables = {
         (stress.name, name): pd.DataFrame(
             {

@@ -34,14 +34,12 @@ def _excesses(system: Grid, fleet: Floats, schedule: Schedule) -> Iterator[Exces
     week, reserve = schedule.week, system.reserve
     by_region = schedule.renewables.reshape(len(system.regions), -1, week.hours).sum(axis=1)
     supply, room_up, room_down = by_region + schedule.shed, *schedule.reserve_short
-    for (name, plant), built, on, output in zip(
-        system.plants.items(), plants, schedule.units_on, schedule.output, strict=True
-    ):
+    operated = zip(system.plants.items(), plants, schedule.units_on, schedule.output, strict=True)
+    for (name, plant), built, on, output in operated:
         size, hours = plant.unit_mw or 1.0, range(week.hours)
         least, most = plant.min_output_share * size, plant.availability * size
         ramp, change = plant.ramp_share_per_hour * size, on - np.roll(on, 1)
-        starts = np.maximum(change, 0)
-        stops = np.maximum(-change, 0)
+        starts, stops = np.maximum(change, 0), np.maximum(-change, 0)
         rise = output - np.roll(output, 1)
         started = sum(np.roll(starts, back) for back in hours[: plant.min_up_hours])
         stopped = sum(np.roll(stops, back) for back in hours[: plant.min_down_hours])
@@ -50,22 +48,14 @@ def _excesses(system: Grid, fleet: Floats, schedule: Schedule) -> Iterator[Exces
         yield f"the most output of {name}", output - most * on
         yield f"the time up of {name}", (started - on) * size
         yield f"the capacity or time down of {name}", (on + stopped) * size - built
-        yield (
-            f"the ramp up of {name}",
-            rise - (on - starts) * ramp - starts * max(least, ramp) + stops * least,
-        )
-        yield (
-            f"the ramp down of {name}",
-            -rise - (on - starts) * ramp - stops * max(least, ramp) + starts * least,
-        )
+        staying, leap = (on - starts) * ramp, max(least, ramp)
+        yield f"the ramp up of {name}", rise - staying - starts * leap + stops * least
+        yield f"the ramp down of {name}", -rise - staying - stops * leap + starts * least
         supply[system.region_of(plant)] += output
         room_up, room_down = room_up + most * on - output, room_down + output - least * on
     yield from _storage_excesses(system, stores, schedule)
-    for holder, net in zip(
-        system.holders.values(),
-        schedule.discharge - schedule.charge,
-        strict=True,
-    ):
+    nets = schedule.discharge - schedule.charge
+    for holder, net in zip(system.holders.values(), nets, strict=True):
         supply[system.region_of(holder)] += net
     for (name, line), capacity, flow in zip(
         system.lines.items(), lines, schedule.flows, strict=True
@@ -74,10 +64,8 @@ def _excesses(system: Grid, fleet: Floats, schedule: Schedule) -> Iterator[Exces
         supply[system.regions.index(line.between[0])] -= flow
         supply[system.regions.index(line.between[1])] += flow
     yield "the balance of supply and load", np.abs(supply - week.load)
-    yield (
-        "the renewables' availability",
-        schedule.renewables - system.local_pools @ (sites[:, None] * week.profiles),
-    )
+    available = system.local_pools @ (sites[:, None] * week.profiles)
+    yield "the renewables' availability", schedule.renewables - available
     for_load = reserve.load_share * week.load.sum(axis=0)
     for_renewables = reserve.renewable_share * schedule.renewables.sum(axis=0)
     yield "the upward reserve", 2 * for_load + for_renewables - room_up
@@ -107,7 +95,5 @@ def _storage_excesses(system: Grid, capacities: Floats, schedule: Schedule) -> I
         yield f"the energy balance of {name}", np.maximum(gained - inflow, -gained)
         yield f"the power of {name}", np.maximum(charge + discharge - power, barred)
         yield f"the size of {name}", stored - energy
-        yield (
-            f"the least charge of {name}",
-            holder.store.min_state_of_charge * energy + np.roll(drain, -1) - stored,
-        )
+        least = holder.store.min_state_of_charge * energy + np.roll(drain, -1)
+        yield f"the least charge of {name}", least - stored

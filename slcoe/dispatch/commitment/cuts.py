@@ -16,7 +16,7 @@ from slcoe.dispatch.commitment.investment import Investment, Limit
 from slcoe.dispatch.commitment.operation import Estimate, Operation
 from slcoe.dispatch.commitment.rounding import BREACH
 from slcoe.dispatch.commitment.weeks import Block
-from slcoe.optim.programme import Programme
+from slcoe.optim.programme import Programme, Term
 from slcoe.optim.solver import Search
 
 _FIRST_REACH = 3.0  # in the programme's unit of power
@@ -37,10 +37,8 @@ class Cuts:
         self._programme = Programme()
         self._centre: Floats | None = None
         self._orders, self._fleets = investment.add(self._programme)
-        periods = [each.block.period for each in operations]
-        self._costs = self._programme.variables(
-            investment.discount[periods], self._floors / investment.system.money
-        )
+        discount = investment.discount[[each.block.period for each in operations]]
+        self._costs = self._programme.variables(discount, self._floors / investment.system.money)
 
     def approach(self, ordered: Floats, gap: float) -> None:
         """With orders divisible too, in steps that stay near the best plan so far."""
@@ -50,7 +48,7 @@ class Cuts:
             master = self._programme.loaded(_PURPOSE)
             master.require_optimum()
             self.bound = max(self.bound, master.least_cost * self.investment.system.money)
-            if least - self.bound <= gap * abs(least) or time.monotonic() > self.deadline:
+            if self._is_done(least, gap):
                 return
             master.set_bounds(self._fleets, np.maximum(centre - reach, 0), centre + reach)
             master.require_optimum()
@@ -70,9 +68,8 @@ class Cuts:
         for _ in tracked(range(_MOST_ROUNDS), "Choosing whole units", open_ended=True):
             found = self._near_best(gap) if time.monotonic() > self.deadline else None
             if found is None or found.values is None:
-                found = self._programme.loaded(_PURPOSE).settle(
-                    self._programme.whole, gap=gap / 2, nodes=2000
-                )
+                master = self._programme.loaded(_PURPOSE)
+                found = master.settle(self._programme.whole, gap=gap / 2, nodes=2000)
                 if found.values is None:
                     return best
                 self.bound = max(self.bound, found.bound * money)
@@ -84,13 +81,14 @@ class Cuts:
                     best, least = ordered, cost
                 if is_foreseen:
                     return best
-            if best is not None and (
-                least - self.bound <= gap * abs(least) or time.monotonic() > self.deadline
-            ):
+            if best is not None and self._is_done(least, gap):
                 return best
         if best is None:
             raise SolverError("The search for a fleet that meets its limits did not settle.")
         return best
+
+    def _is_done(self, least: float, gap: float) -> bool:
+        return least - self.bound <= gap * abs(least) or time.monotonic() > self.deadline
 
     def _near_best(self, gap: float) -> Search | None:
         """With time up, the planes are too few to be trusted far from where they were measured."""
@@ -99,12 +97,10 @@ class Cuts:
         step, found = self.investment.sizes / self.investment.system.power, None
         for more in (1.0, 1.1, 1.5, 4.0):
             master = self._programme.loaded(_PURPOSE)
-            master.set_bounds(
-                self._fleets, np.maximum(self._centre - 1e-6, 0), more * (self._centre + 1.5 * step)
-            )
-            if (
-                found := master.search(self._programme.whole, gap=gap, nodes=2000)
-            ).values is not None:
+            ends = np.maximum(self._centre - 1e-6, 0), more * (self._centre + 1.5 * step)
+            master.set_bounds(self._fleets, *ends)
+            found = master.search(self._programme.whole, gap=gap, nodes=2000)
+            if found.values is not None:
                 break
         return found
 
@@ -116,9 +112,8 @@ class Cuts:
         investment, system = self.investment, self.investment.system
         fleets, cost = investment.fleets(ordered), investment.cost(ordered)
         estimates = spread(lambda each: each.relaxed(fleets[each.block.period]), self.operations)
-        if any(
-            each.value < 1.001 * low < 0 for each, low in zip(estimates, self._floors, strict=True)
-        ):
+        values = np.array([each.value for each in estimates])
+        if (values < 1.001 * self._floors)[self._floors < 0].any():
             raise InputError(
                 "Credits or negative emissions pay for energy to be lost in a store, with no end. "
                 "Cap the store with max_mw."
@@ -129,34 +124,27 @@ class Cuts:
             floor = (estimate.value - estimate.slopes @ fleets[year]) / system.money
             slopes = -estimate.slopes[None] * system.power / system.money
             scale = max(np.abs(slopes).max() / 100, 1.0)
-            self._programme.rows(
-                floor / scale, [(1 / scale, variable), (slopes / scale, self._fleets[year])]
-            )
+            terms: list[Term] = [(1 / scale, variable), (slopes / scale, self._fleets[year])]
+            self._programme.rows(floor / scale, terms)
         return cost, estimates
 
     def _meets_limits(self, ordered: Floats, estimates: Sequence[Estimate]) -> bool:
         """Where a block breaches, rules out every fleet that the same proof covers."""
         fleets = self.investment.fleets(ordered)
-        failing = [
-            each
-            for each, found in zip(self.operations, estimates, strict=True)
-            if found.breach > BREACH
-        ]
+        pairs = zip(self.operations, estimates, strict=True)
+        failing = [each for each, found in pairs if found.breach > BREACH]
         proofs = spread(lambda each: each.least_breach(fleets[each.block.period]), failing)
         for each, proof in zip(failing, proofs, strict=True):
             if proof.value > BREACH:
                 year = each.block.period
                 floor = proof.value - proof.slopes @ fleets[year]
-                self.needs.append(
-                    self.investment.on_fleet(each.block.limits, year, -proof.slopes, floor)
-                )
-                self.investment.add_limit(self._programme, self._orders, self.needs[-1])
+                need = self.investment.on_fleet(each.block.limits, year, -proof.slopes, floor)
+                self.investment.add_limit(self._programme, self._orders, need)
+                self.needs.append(need)
         return not failing
 
 
 def _least_cost(block: Block) -> float:
     """What a block could earn if its best-paid source gave many times its load."""
-    paid = (
-        min(week.running_costs.min(), 0) * week.weight * week.load.sum() for week in block.weeks
-    )
+    paid = (min(at.running_costs.min(), 0) * at.weight * at.load.sum() for at in block.weeks)
     return 10 * float(sum(paid))

@@ -54,6 +54,11 @@ class Investment:
         ]
 
     @property
+    def is_late(self) -> bool:
+        """Whether some orders come too late to serve in the first year."""
+        return not self.serves[0].any(axis=0).all()
+
+    @property
     def sizes(self) -> Floats:
         """The MW for each 1 of an order's variable."""
         return np.array([each.unit_mw or self.system.power for each in self.system.assets.values()])
@@ -65,12 +70,10 @@ class Investment:
         most = np.where(self.serves.any(axis=0), np.inf, 0.0)
         orders = programme.variables(self.costs * sizes / system.money, 0, most, whole)
         fleets = programme.variables(np.zeros(self.standing.shape))
-        for fleet, serves, standing in zip(
-            fleets, self.serves, self.standing / system.power, strict=True
-        ):
-            programme.rows(
-                standing, [(1, fleet), (-(serves * sizes).T / system.power, orders.T)], standing
-            )
+        unordered = self.standing / system.power
+        for fleet, serves, standing in zip(fleets, self.serves, unordered, strict=True):
+            added = -(serves * sizes).T / system.power
+            programme.rows(standing, [(1, fleet), (added, orders.T)], standing)
         for limit in self.limits:
             self.add_limit(programme, orders, limit)
         # That O&M is in the objective, so that a relative gap is one of the whole cost.
@@ -79,10 +82,8 @@ class Investment:
 
     def add_limit(self, programme: Programme, orders: Integers, limit: Limit) -> None:
         scale = self.system.power * (np.abs(limit.weights).max() or 1.0)
-        programme.rows(
-            limit.floor / scale,
-            [((limit.weights * self.sizes).reshape(1, -1) / scale, orders.ravel())],
-        )
+        weights = (limit.weights * self.sizes).reshape(1, -1)
+        programme.rows(limit.floor / scale, [(weights / scale, orders.ravel())])
 
     def keeping(self, names: Sequence[str]) -> Investment:
         return replace(self, limits=tuple(each for each in self.limits if each.name in names))
@@ -98,7 +99,7 @@ class Investment:
         for name in list(reversed(names)):
             if not (can_meet or self._can_meet)(rest := [each for each in names if each != name]):
                 names = rest
-        late = " in time, given construction_years" * (not self.serves[0].any(axis=0).all())
+        late = " in time, given construction_years" if self.is_late else ""
         remedy = "Ease one of them." if len(names) > 1 else "Ease it."
         return InfeasibleError(f"No fleet can meet {listed(names)}{late}. {remedy}")
 

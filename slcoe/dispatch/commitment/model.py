@@ -103,9 +103,7 @@ class WeekModel:
     def _add_plant(self, programme: Programme, place: int, plant: Asset, capacity: int) -> None:
         on, starts, excess = self.on[place], self.starts[place], self.excess[place]
         size, zeros, before = _sizes(self.system)[place], np.zeros(len(on)), np.roll(on, 1)
-        least = plant.min_output_share
-        most = plant.availability
-        ramp = plant.ramp_share_per_hour
+        least, most, ramp = plant.min_output_share, plant.availability, plant.ramp_share_per_hour
         up, down = stretches(plant, len(on))
 
         def recent(hours: int) -> Integers:
@@ -129,13 +127,8 @@ class WeekModel:
         charge, discharge, stored = self.charge[place], self.discharge[place], self.stored[place]
         add_energy_balance(programme, store.store, (charge, discharge, stored), inflow=inflow)
         programme.rows(zeros, [(store.availability, capacity), (-1, charge), (-1, discharge)])
-        add_size(
-            programme,
-            store.store,
-            stored=stored,
-            size=capacity,
-            hours=store.store.duration_hours or 0,
-        )
+        hours = store.store.duration_hours or 0
+        add_size(programme, store.store, stored=stored, size=capacity, hours=hours)
         if not store.store.can_charge:
             programme.rows(zeros, [(-1, charge)])
 
@@ -148,9 +141,7 @@ class WeekModel:
             add_energy_balance(programme, cars.store, flows, drain=drain)
             floor = each * cars.battery_kwh * cars.min_state_of_charge + np.roll(drain, -1)
             programme.rows(floor, [(1, self.stored[place])], each * cars.battery_kwh)
-            programme.rows(
-                zeros, [(1, self.charge[place]), (1, self.discharge[place])], each * cars.charger_kw
-            )
+            programme.rows(zeros, [(1, flows[0]), (1, flows[1])], each * cars.charger_kw)
             if not cars.feeds_grid:
                 programme.rows(zeros, [(-1, self.discharge[place])])
 
@@ -179,12 +170,8 @@ class WeekModel:
             for pool in pools[region]:
                 available = (self.week.profiles.T * system.local_pools[pool], sites)
                 programme.rows(zeros, [available, (-1, self.renewables[pool])])
-            inwards = np.array(
-                [
-                    (each.between[1] == name) - (each.between[0] == name)
-                    for each in system.lines.values()
-                ]
-            )
+            ends = [each.between for each in system.lines.values()]
+            inwards = np.array([(end == name) - (start == name) for start, end in ends])
             here, load = 1.0 * (holders == region)[None], self.week.load[region] / system.power
             supply = [
                 *self.output(1.0 * (plants == region)),
@@ -225,16 +212,11 @@ def add_block(
 
     def limit(terms: list[list[Term]], floor: float) -> None:
         breaches.append(programme.variables([0.0]))
-        summed = [
-            (
-                model.week.weight
-                / mean
-                * np.broadcast_to(rates, np.shape(variables)).reshape(1, -1),
-                np.ravel(variables),
-            )
-            for model, own in zip(models, terms, strict=True)
-            for rates, variables in own
-        ]
+        summed: list[Term] = []
+        for model, own in zip(models, terms, strict=True):
+            for rates, variables in own:
+                row = np.broadcast_to(rates, np.shape(variables)).reshape(1, -1)
+                summed.append((model.week.weight / mean * row, np.ravel(variables)))
         programme.rows(floor / mean / system.power, [*summed, (1, breaches[-1])])
 
     if block.min_renewable_mwh:
@@ -247,10 +229,8 @@ def add_block(
     if np.isfinite(block.max_co2_t):
         pools, plants, holders = system.rates(-system.each("co2_t_per_mwh"))
         others = ([(pools, each.renewables.T), (holders, each.discharge.T)] for each in models)
-        limit(
-            [[*each.output(plants), *more] for each, more in zip(models, others, strict=True)],
-            -block.max_co2_t,
-        )
+        emitted = [[*each.output(plants), *more] for each, more in zip(models, others, strict=True)]
+        limit(emitted, -block.max_co2_t)
     return models, np.concatenate([np.zeros(0, dtype=int), *breaches])
 
 
@@ -262,9 +242,8 @@ def stretches(plant: Asset, hours: int) -> tuple[int, int]:
 
 def _sizes(system: Grid) -> Floats:
     """What one of `on` stands for, in the programme's unit of power."""
-    return np.array(
-        [(each.unit_mw or system.power) / system.power for each in system.plants.values()]
-    )
+    sizes = [each.unit_mw or system.power for each in system.plants.values()]
+    return np.array(sizes) / system.power
 
 
 def _least(system: Grid) -> Floats:

@@ -58,9 +58,7 @@ class Operation:
         weight = max(week.weight for week in block.weeks)
         self._penalty = max(penalty, 10 * weight * system.lost_load) * system.power / system.money
         self._on = np.stack([model.on for model in self._models], axis=1)  # plants × weeks × hours
-        self._flows = np.array([[each.charge, each.discharge] for each in self._models]).swapaxes(
-            0, 1
-        )
+        self._flows = np.stack([[each.charge, each.discharge] for each in self._models], axis=1)
         self._barred: Integers = np.zeros(0, dtype=int)  # the flows that the last rounding forbade
         self._lp = self._load(self._programme)
         self._least_breach: LinearProgram | None = None
@@ -114,9 +112,8 @@ class Operation:
         self._last = None
         bound = self.relaxed(fleet).value
         self._last, self._barred, breaches = None, self._barred[:0], self._breaches
-        tolerance = (
-            _TOLERANCE * abs(bound) if tolerance is None else tolerance
-        ) / self.system.money
+        allowed = _TOLERANCE * abs(bound) if tolerance is None else tolerance
+        tolerance = allowed / self.system.money
         if limit_prices is not None and len(limit_prices):
             self._lp.set_costs(self._past_limits, limit_prices)
             self._lp.require_optimum()
@@ -129,9 +126,8 @@ class Operation:
                 self._bound_units(self._lp, None)
                 barred, self._barred = self._barred, self._barred[:0]
                 self._bar(first.values, np.ones(self._flows.shape[1:], dtype=bool))
-                second = (
-                    self._with_whole_units(fleet, breaches, tolerance) if self._lp.solve() else None
-                )
+                is_solved = self._lp.solve()
+                second = self._with_whole_units(fleet, breaches, tolerance) if is_solved else None
                 if second and not (found and found.rank <= second.rank):
                     found, barred = second, self._barred
                 self._barred = barred
@@ -147,11 +143,9 @@ class Operation:
         shed = np.concatenate([model.shed.ravel() for model in self._models])
         trial: Trial | None = trial_of(self._lp, breaches)
         for place in sorted(self._whole, key=lambda place: -(plants[place].unit_mw or 0)):
-            units = round(built[place] / (plants[place].unit_mw or 1))
-            share = tolerance / len(self._whole)
-            rounder = Rounder(
-                self._lp, breaches, shed, self._on[place], plants[place], units, share
-            )
+            plant, share = plants[place], tolerance / len(self._whole)
+            units = round(built[place] / (plant.unit_mw or 1))
+            rounder = Rounder(self._lp, breaches, shed, self._on[place], plant, units, share)
             trial = trial and rounder.fix(trial)
         return trial
 
@@ -166,9 +160,7 @@ class Operation:
 
     def _bar(self, values: Floats, where: Flags) -> None:
         charge, discharge = self._flows[:, where]
-        lesser: Integers = np.asarray(
-            np.where(values[charge] >= values[discharge], discharge, charge)
-        )
+        lesser: Integers = np.where(values[charge] >= values[discharge], discharge, charge)
         self._barred = np.union1d(self._barred, lesser)
         self._lp.set_bounds(lesser, 0, 0)
 
@@ -233,9 +225,8 @@ class Operation:
         self._set_fleet(programme, fleet)
         programme.require_optimum()
         slopes = programme.reduced_costs[self._fleet] * unit / self.system.power
-        return Estimate(
-            programme.least_cost * unit, slopes, float(programme.values[self._breaches].sum())
-        )
+        breach = float(programme.values[self._breaches].sum())
+        return Estimate(programme.least_cost * unit, slopes, breach)
 
     def _run(self, values: Floats, bound: float) -> Run:
         schedules = tuple(model.schedule(values) for model in self._models)

@@ -100,30 +100,22 @@ def whole_programme(
     for _ in tracked([None], "Closing the gap"):
         found = loaded.search(programme.whole, gap=gap, start=first, seconds=seconds)
     bound = max(found.bound * system.money, start.bound if start else -np.inf)
-    if (
-        start
-        and start.is_feasible
-        and (found.values is None or found.cost * system.money >= start.cost)
-    ):
+    is_better = found.values is not None and start and found.cost * system.money < start.cost
+    if start and start.is_feasible and not is_better:
         return replace(start, bound=bound if np.isfinite(bound) else start.bound)
     if found.is_infeasible:
         names = listed(dict.fromkeys(block.limits for block in blocks if block.limits))
-        raise InfeasibleError(
-            f"No fleet of whole units can meet {names}. Ease that, or allow smaller units."
-        )
+        remedy = "Ease that, or allow smaller units."
+        raise InfeasibleError(f"No fleet of whole units can meet {names}. {remedy}")
     if found.values is None:
-        raise SolverError(
-            "No plan that meets every limit was found in time. Raise time_limit_seconds."
-        )
+        raise SolverError("No plan within every limit was found in time. Raise time_limit_seconds.")
     runs = []
     for models, _ in added:
         schedules = tuple(model.schedule(found.values) for model in models)
-        runs.append(
-            Run(schedules, sum(each.yearly_cost(system) for each in schedules), -np.inf, 0.0)
-        )
-    return Plan(
-        investment, blocks, np.maximum(found.values[orders], 0) * investment.sizes, runs, bound
-    )
+        cost = sum(each.yearly_cost(system) for each in schedules)
+        runs.append(Run(schedules, cost, -np.inf, 0.0))
+    ordered = np.maximum(found.values[orders], 0) * investment.sizes
+    return Plan(investment, blocks, ordered, runs, bound)
 
 
 def _first_guess(investment: Investment, blocks: Sequence[Block]) -> Floats:
@@ -133,24 +125,16 @@ def _first_guess(investment: Investment, blocks: Sequence[Block]) -> Floats:
         own = [block for block in blocks if block.period == year]
         weeks = [week for block in own for week in block.weeks]
         # An hour that must be served counts enough to be worth a peaker.
-        hours = np.concatenate(
-            [np.full(week.hours, max(week.weight, 20.0 * week.must_serve)) for week in weeks]
-        )
+        weights = [max(week.weight, 20.0 * week.must_serve) for week in weeks]
+        hours = np.repeat(weights, [week.hours for week in weeks])
         load = np.concatenate([week.load.sum(axis=0) for week in weeks])
         profiles = np.hstack([week.profiles for week in weeks])
-        inflow = np.mean(
-            [
-                [week.inflow_mw(each) for each in investment.system.stores.values()]
-                for week in weeks
-            ],
-            axis=0,
-        )
+        stores = investment.system.stores.values()
+        inflow = np.mean([[week.inflow_mw(each) for each in stores] for week in weeks], axis=0)
         limits = own[0].min_renewable_mwh, own[0].max_co2_t
         years.append(SteppedYear(hours, load, profiles, weeks[0].running_costs, inflow, *limits))
-    for attempt in (
-        years,
-        [replace(year, min_renewable_mwh=0.0, max_co2_t=np.inf) for year in years],
-    ):
+    unlimited = [replace(year, min_renewable_mwh=0.0, max_co2_t=np.inf) for year in years]
+    for attempt in (years, unlimited):
         if (ordered := plan_on_steps(investment, attempt, gap=None).values) is not None:
             return ordered
     raise investment.conflict()
@@ -159,21 +143,15 @@ def _first_guess(investment: Investment, blocks: Sequence[Block]) -> Floats:
 def _mended(plan: Plan, operations: Sequence[Operation], gap: float) -> Plan:
     """Keep the commitments and all that is ordered, and add what meets the limits."""
     investment, each = plan.investment, np.eye(plan.ordered.size).reshape(-1, *plan.ordered.shape)
-    kept = [
-        Limit("", weights, mw)
-        for weights, mw in zip(each, plan.ordered.ravel().tolist(), strict=True)
-        if mw
-    ]
+    orders = zip(each, plan.ordered.ravel().tolist(), strict=True)
+    kept = [Limit("", weights, mw) for weights, mw in orders if mw]
     for operation, run in zip(operations, plan.runs, strict=True):
         operation.hold(run)
     cuts = Cuts(replace(investment, limits=(*investment.limits, *kept)), operations, np.inf)
     if (ordered := cuts.whole(gap / 10)) is not None:
         fleets = investment.fleets(ordered)
-        plan = replace(
-            plan,
-            ordered=ordered,
-            runs=spread(lambda each: each.held(fleets[each.block.period]), operations),
-        )
+        runs = spread(lambda each: each.held(fleets[each.block.period]), operations)
+        plan = replace(plan, ordered=ordered, runs=runs)
     for operation in operations:
         operation.hold(None)
     return plan
@@ -185,13 +163,8 @@ def _limit_prices(operations: Sequence[Operation], fleets: Floats) -> list[Float
     It is cheaper to miss them at about their price, and to build a little more afterwards. Only
     some years' limits bind, so each is given the highest price of any year with the same limits.
     """
-    kinds = [
-        (bool(each.block.min_renewable_mwh), np.isfinite(each.block.max_co2_t))
-        for each in operations
-    ]
+    blocks = [each.block for each in operations]
+    kinds = [(bool(each.min_renewable_mwh), np.isfinite(each.max_co2_t)) for each in blocks]
     own = spread(lambda each: each.limit_prices(fleets[each.block.period]), operations)
-    return [
-        1.2
-        * np.max([each for each, other in zip(own, kinds, strict=True) if other == kind], axis=0)
-        for kind in kinds
-    ]
+    alike = [[own[at] for at, other in enumerate(kinds) if other == kind] for kind in kinds]
+    return [1.2 * np.max(each, axis=0) for each in alike]

@@ -68,9 +68,8 @@ class Rounder:
         Stretches are as long as a unit's cycle, so that one choice seldom upsets the next.
         """
         weeks, hours = self.on.shape
-        parts = np.array_split(
-            np.arange(hours), max(round(hours / (sum(stretches(self.plant, hours)) + 4)), 1)
-        )
+        cycle = sum(stretches(self.plant, hours)) + 4
+        parts = np.array_split(np.arange(hours), max(round(hours / cycle), 1))
         lower, upper = np.zeros(self.on.shape), np.full(self.on.shape, float(self.units))
         for _ in range(hours):
             on = trial.values[self.on]
@@ -81,11 +80,7 @@ class Rounder:
             if not (chosen := chosen & (doubt > _WHOLE)).any():
                 break
             best = None
-            for is_up in (
-                np.round(on) > on,
-                np.ones(on.shape, dtype=bool),
-                np.zeros(on.shape, dtype=bool),
-            ):
+            for is_up in (np.round(on) > on, np.True_, np.False_):
                 ends = (
                     np.where(chosen & is_up, np.ceil(on), lower),
                     np.where(chosen & ~is_up, np.floor(on), upper),

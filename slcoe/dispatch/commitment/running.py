@@ -27,10 +27,8 @@ def operate(
     deadline, fleets = time.monotonic() + seconds, investment.fleets(ordered)
     tolerance = block_tolerance(investment, blocks, gap * abs(investment.cost(ordered)))
     tasks = [(block, fleets[block.period]) for block in blocks]
-    found = distribute(
-        partial(_rounded, investment.system, tolerance), tasks, label="Committing units"
-    )
-    blocks, runs = zip(*found, strict=True)
+    work = partial(_rounded, investment.system, tolerance)
+    blocks, runs = zip(*distribute(work, tasks, label="Committing units"), strict=True)
     plan = Plan(investment, blocks, ordered, runs, -np.inf)
     plan = replace(plan, bound=plan.total([run.bound for run in runs]))
     if not plan.reaches(gap):
@@ -74,11 +72,8 @@ def with_better_weeks(plan: Plan, gap: float, deadline: float, penalty: float) -
 def with_firm_reserve(system: Grid, block: Block) -> Block:
     if block.firm_reserve or not (system.reserve.load_share or system.reserve.renewable_share):
         return block
-    return replace(
-        block,
-        firm_reserve=True,
-        limits=f"{block.limits} with " * bool(block.limits) + "operating_reserve",
-    )
+    limits = f"{block.limits} with operating_reserve" if block.limits else "operating_reserve"
+    return replace(block, firm_reserve=True, limits=limits)
 
 
 def block_tolerance(investment: Investment, blocks: Sequence[Block], allowed: float) -> float:
@@ -133,9 +128,8 @@ def _searched(
     is_feasible = start.breach <= BREACH
     if is_feasible and (time.time() > deadline or not start.cost):
         return start
-    found = Operation(system, block, penalty).searched(
-        fleet, gap=gap, start=start, seconds=deadline - time.time()
-    )
+    operation = Operation(system, block, penalty)
+    found = operation.searched(fleet, gap=gap, start=start, seconds=deadline - time.time())
     if is_feasible and (found.breach > BREACH or found.cost > start.cost):
         return replace(start, bound=min(found.bound, start.cost))
     return found

@@ -39,15 +39,18 @@ class Commitment(Table):
         "depend on the machine.",
     )
 
+    @property
+    def effort(self) -> dict[str, float]:
+        """When a search may stop."""
+        return {"gap": self.gap, "seconds": self.time_limit_seconds}
+
 
 def commitment_problems(settings: Commitment, given: Assumptions) -> Iterator[Problem]:
     """What unit commitment needs, and these inputs lack."""
     plants = given.of_kind("dispatchable")
     if not plants and settings.operating_reserve.changed(Reserve.model_fields):
-        yield Problem(
-            ("technologies",),
-            "has no dispatchable plant, and only those hold operating_reserve. Add one.",
-        )
+        fault = "has no dispatchable plant, and only those hold operating_reserve. Add one."
+        yield Problem(("technologies",), fault)
     for name, plant in plants.items():
         if plant.unit_mw and isinstance(plant.existing_mw, float):
             units = plant.existing_mw / plant.unit_mw
@@ -59,6 +62,5 @@ def commitment_problems(settings: Commitment, given: Assumptions) -> Iterator[Pr
                 )
     for name, store in given.of_kind("storage").items():
         if store.duration_hours is None:
-            yield Problem(
-                ("technologies", name, "duration_hours"), "is missing. Add it, such as 4."
-            )
+            key = ("technologies", name, "duration_hours")
+            yield Problem(key, "is missing. Add it, such as 4.")

@@ -35,9 +35,8 @@ def plan_on_steps(
         _add_year(programme, system, year, fleet, discount)
     whole = programme.whole[: 0 if gap is None else None]
     found = programme.loaded("the plan on load steps").settle(whole, gap=gap or 0.0, nodes=5000)
-    ordered = (
-        None if found.values is None else np.maximum(found.values[orders], 0) * investment.sizes
-    )
+    values = found.values
+    ordered = None if values is None else np.maximum(values[orders], 0) * investment.sizes
     return Search(ordered, found.cost * system.money, found.bound * system.money)
 
 
@@ -56,15 +55,12 @@ def _add_year(
     for at, each in zip(places[count:], output.T[count:], strict=True):
         programme.rows(zeros, [(system.each("availability")[at], fleet[at]), (-1, each)])
     for at, asset, each in zip(fed, holders, output.T[len(system.sources) :], strict=True):
-        programme.rows(
-            -asset.store.one_way * year.inflow_mw[at] / system.power, [(-shares[None], each)]
-        )
+        usable = asset.store.one_way * year.inflow_mw[at] / system.power
+        programme.rows(-usable, [(-shares[None], each)])
     load, scale = year.load / system.power, year.hours.sum() * system.power
     programme.rows(load, [(1, output), (1, shed)], load)
-    is_renewable = [
-        *(system.sources < len(sites)),
-        *(each.store.inflow_is_renewable for each in holders),
-    ]
+    renewable_inflow = (each.store.inflow_is_renewable for each in holders)
+    is_renewable = [*(system.sources < len(sites)), *renewable_inflow]
     emitted = system.each("co2_t_per_mwh")[places]
     for rates, floor in ((is_renewable, year.min_renewable_mwh), (-emitted, -year.max_co2_t)):
         programme.rows(floor / scale, [(np.outer(shares, rates).reshape(1, -1), output.ravel())])

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from slcoe.core.arrays import Floats
 from slcoe.dispatch.commitment.weeks import Grid, Schedule
-from slcoe.system.system import renewable_share
+from slcoe.system.system import curtailed_share, renewable_share
 
 COSTS = ("running_cost", "start_cost", "lost_load_cost")
 
@@ -36,5 +36,5 @@ def yearly_totals(
     return totals | {
         "unserved_share": totals["unserved_mwh"] / (totals["load_mwh"] or 1.0),
         "renewable_share": renewable_share(renewable, demand),
-        "curtailed_share": round(1 - delivered / available, 12) + 0.0 if available else 0.0,
+        "curtailed_share": curtailed_share(delivered, available),
     }

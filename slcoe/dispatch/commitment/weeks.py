@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from slcoe.core.arrays import Flags, Floats
+from slcoe.core.arrays import Flags, Floats, ratio
 from slcoe.core.units import HOURS_PER_YEAR
 from slcoe.dispatch.commitment.settings import Commitment, Reserve
 from slcoe.system.assets import Asset
@@ -28,14 +28,9 @@ class Grid(System):
 
     @classmethod
     def of(cls, system: System, settings: Commitment, peak_mw: float) -> Grid:
-        return cls(
-            system.assets,
-            system.regions,
-            system.vehicles,
-            lost_load=settings.value_of_lost_load,
-            reserve=settings.operating_reserve,
-            peak_mw=peak_mw,
-        )
+        lost_load, reserve = settings.value_of_lost_load, settings.operating_reserve
+        parts = system.assets, system.regions, system.vehicles
+        return cls(*parts, lost_load=lost_load, reserve=reserve, peak_mw=peak_mw)
 
     @property
     def power(self) -> float:
@@ -50,9 +45,8 @@ class Grid(System):
     @cached_property
     def local_pools(self) -> Floats:
         """Each pool's sites in each region, region by region; an empty pool if there are none."""
-        regions = np.eye(len(self.regions))[
-            :, [self.region_of(each) for each in self.sites.values()]
-        ]
+        homes = [self.region_of(each) for each in self.sites.values()]
+        regions = np.eye(len(self.regions))[:, homes]
         pools = self.pools if self.sites else np.zeros((1, 0))
         return np.concatenate(regions[:, None] * pools)
 
@@ -67,10 +61,8 @@ class Grid(System):
         count, offers = len(self.sites) + len(self.plants), running_costs.copy()
         keys = [(each.co2_t_per_mwh, not each.profile) for each in self.assets.values()][:count]
         for place, cost in enumerate(running_costs[:count]):
-            tied = sorted(
-                {key for key, other in zip(keys, running_costs, strict=False) if other == cost}
-            )
-            offers[place] += 1e-7 * self.lost_load * tied.index(keys[place])
+            tied = {keys[other] for other in range(count) if running_costs[other] == cost}
+            offers[place] += 1e-7 * self.lost_load * sorted(tied).index(keys[place])
         return offers
 
 
@@ -94,9 +86,7 @@ class Week:
         return store.store.inflow_mw[self.month - 1]
 
     def drain_mwh(self, cars: Vehicles) -> Floats:
-        return np.asarray(
-            cars.count / 1000 * cars.drain_kwh[(self.first_hour + np.arange(self.hours)) % 24]
-        )
+        return cars.count / 1000 * cars.drain_kwh[(self.first_hour + np.arange(self.hours)) % 24]
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,22 +134,19 @@ class Schedule:
 
     def total(self, system: Grid, rates: Floats) -> float:
         """Some amount for each asset's MWh, summed over the week."""
-        flows = self.renewables, self.output, self.discharge
-        return float(
-            sum(
-                rate @ each.sum(axis=1)
-                for rate, each in zip(system.rates(rates), flows, strict=True)
-            )
+        flows = zip(
+            system.rates(rates), (self.renewables, self.output, self.discharge), strict=True
         )
+        return float(sum(rate @ each.sum(axis=1) for rate, each in flows))
 
     def costs(self, system: Grid) -> dict[str, float]:
         """For one pass through the week."""
+        start_costs = [each.start_cost for each in system.plants.values()]
+        short = self.shed.sum() + RESERVE_PENALTY * self.reserve_short.sum()
         return {
             "running_cost": self.total(system, self.week.running_costs),
-            "start_cost": self.starts.sum(axis=1)
-            @ [each.start_cost for each in system.plants.values()],
-            "lost_load_cost": system.lost_load
-            * (self.shed.sum() + RESERVE_PENALTY * self.reserve_short.sum()),
+            "start_cost": self.starts.sum(axis=1) @ start_costs,
+            "lost_load_cost": system.lost_load * short,
         }
 
     def yearly_cost(self, system: Grid) -> float:
@@ -180,6 +167,5 @@ class Schedule:
     def site_output(self, system: Grid, fleet: Floats) -> Floats:
         """Sites × hours. Within a local pool, curtailment falls in proportion to output."""
         available = system.split(fleet)[0][:, None] * self.week.profiles
-        totals = system.local_pools @ available
-        kept = self.renewables / np.where(totals > 0, totals, np.inf)
-        return np.asarray(available * (system.local_pools.T @ kept))
+        kept = ratio(self.renewables, system.local_pools @ available)
+        return available * (system.local_pools.T @ kept)

@@ -1,0 +1,104 @@
+"""Numbers, fleets and names as a report writes them."""
+
+import json
+import math
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from slcoe.core.errors import listed
+
+
+def number(value: float | None, digits: int = 4) -> str:
+    """To about this many significant digits, but with every digit before the point."""
+    if value is None:
+        return "–"
+    if value and not 1e-4 <= abs(value) < 1e15:
+        return f"{value:.{digits - 1}e}"
+    return fixed(value, max(digits - 1 - math.floor(math.log10(abs(value))), 0) if value else 0)
+
+
+def with_error(value: float | None, error: float | None) -> str:
+    """A value and its standard error, to the error's first digit or so."""
+    if value is None or not error or error < 1e-9 * abs(value):
+        return number(value)
+    places = min(max(-math.floor(math.log10(error / 2)), 0), 12)
+    return f"{fixed(value, places)} ± {fixed(error, places)}"
+
+
+def sampled(result: Mapping[str, Any], key: str, scale: float = 1.0) -> str:
+    """One of a result's figures, with what its `standard_error` holds for it."""
+    pair = result[key], result["standard_error"][key]
+    return with_error(*(each and each / scale for each in pair))
+
+
+def level(result: Mapping[str, Any]) -> str:
+    return f"{100 * result['confidence']:g}%"
+
+
+def tail(result: Mapping[str, Any]) -> str:
+    return f"{100 * (1 - result['confidence']):.3g}%"
+
+
+def percent(share: float | None, error: float | None = None) -> str:
+    if share is None:
+        return "–"
+    spread = f" ± {100 * error:.1f}" if error and error >= 0.0005 else ""
+    return f"{fixed(100 * share, 1)}{spread}%"
+
+
+def small_percent(share: float) -> str:
+    """With enough digits to tell a rare event from none."""
+    return f"{number(100 * share if abs(share) > 1e-9 else 0, 3 if abs(share) > 0.1 else 2)}%"
+
+
+def value_in_words(value: Any) -> str:
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
+def case_name(case: Mapping[str, Any]) -> str:
+    return ", ".join(map(value_in_words, case["values"].values()))
+
+
+def fleet_in_words(capacity_mw: Mapping[str, float]) -> str:
+    scale, unit = power_unit(max(capacity_mw.values()))
+    return (
+        listed(
+            f"{number(mw / scale, 3)} {unit} of {name}"
+            for name, mw in capacity_mw.items()
+            if mw > 1e-6 * scale
+        )
+        or "nothing"
+    )
+
+
+def fleet_rows(
+    fleets: Sequence[Mapping[str, float]], *, sized_by: int, places: int = 2
+) -> list[list[str]]:
+    """Fleets side by side, in the unit that suits the one at `sized_by`."""
+    scale, unit = power_unit(max(fleets[sized_by].values()))
+    return [
+        [f"{name}, {unit}", *(fixed(each[name] / scale, places) for each in fleets)]
+        for name in fleets[0]
+    ]
+
+
+def power_unit(size: float) -> tuple[float, str]:
+    return (1000.0, "GW") if size >= 5000 else (1.0, "MW")
+
+
+def sentence(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def visible(text: str) -> str:
+    """Text with control characters spelt out, so that it cannot steer a terminal or break XML."""
+    return re.sub(
+        r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]",
+        lambda found: ascii(found[0])[1:-1],
+        text,
+    )
+
+
+def fixed(value: float | None, places: int) -> str:
+    return "–" if value is None else f"{round(value, places) + 0.0:,.{places}f}".replace("-", "−")
