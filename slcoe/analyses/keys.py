@@ -23,11 +23,11 @@ CAPITAL = named(
 COSTS = named(
     "kind overnight_cost_per_kw annual_cost_per_kw fixed_om_per_kw_year variable_om_per_mwh "
     "life_years construction_years wacc_nominal depreciation capital_is_sunk investment_tax_credit "
-    "production_tax_credit_per_mwh production_tax_credit_years base_year inflation tax_rate"
+    "production_tax_credit_per_mwh production_tax_credit_years inflation tax_rate"
 )
 PRICES = named(
     "fuel heat_rate_btu_per_kwh efficiency co2_t_per_mwh price unit escalation forecast "
-    "forecast_nominal start_year"
+    "forecast_nominal base_year start_year"
 )
 PRICE_RISK = named("volatility mean_reversion_per_year jumps history volatility_from correlations")
 PLANT_RISK = named("capacity_factor capacity_factor_std overnight_cost_relative_std")
@@ -38,6 +38,7 @@ _WITHOUT = {
     named("capacity_factor capacity_factor_std"): "output follows from the weather and dispatch",
     named("overnight_cost_relative_std"): "overnight costs are taken at their mean",
     named("remaining_years"): "nothing retires",
+    named("base_year start_year"): "no cost here depends on the date",
     named("region"): "there is one region, with no grid",
     FLEET: "the cost is of new plant at its capacity_factor, in any amount",
     UNITS: "capacity is divisible, and plants start, stop and ramp freely",

@@ -28,6 +28,8 @@ class Notes:
             elif "synthetic_years" in weather:
                 unread = [("weather", key) for key in weather if key in _OF_FILES]
                 left_out |= dict.fromkeys(unread, "no file is read")
+            if study.cost_tables:  # their money is carried to that year
+                left_out.pop(("finance", "base_year"), None)
             found[spec.name] = left_out
         by_none = {
             key: why

@@ -55,8 +55,9 @@ def markdown() -> str:
         "Cost tables take only the first four of those.",
     ]
     history = schema["$defs"]["History"]["properties"]
-    reader = {"properties": {key: history[key] for key in SeriesOptions.model_fields}}
-    for title, table in [*_tables(schema, "", schema["$defs"]), ("Reading a file", reader)]:
+    reader = {key: history[key] for key in SeriesOptions.model_fields}
+    tables = [*_tables(schema, "", schema["$defs"]), ("Reading a file", {"properties": reader})]
+    for title, table in tables:
         keys = table["properties"]
         lines += ["", f"## {title}", "", "| Key | Takes | Default | Meaning |", "|---|---|---|---|"]
         for key, each in keys.items():

@@ -1,10 +1,12 @@
 """What a release has offered stays. `interface.txt` and `format_1/` are added to, never changed."""
 
-import gzip
 import inspect
 import json
+import shutil
+import subprocess
 from pathlib import Path
 
+import griffe
 import pytest
 import typer.main
 
@@ -12,14 +14,19 @@ import slcoe
 import slcoe.robust
 from slcoe import cli
 from slcoe.study.reference import markdown
+from tests.compatibility.released import RELEASED_COMMIT, SAVED, study_results
+from tests.studies import leaves
 
 HERE = Path(__file__).parent
-SAVED = json.loads(gzip.decompress((HERE / "format_1/results.json.gz").read_bytes()))
+RESULTS = (
+    "Case LcoeResult FrontierResult Frontier MixResult JointResult EquilibriumResult Calibration "
+    "ExpansionResult ExpansionPlan RobustResult RobustPlan Flexibility Shortfall"
+)
 
 
 @pytest.fixture(scope="module")
 def results():
-    return slcoe.run(HERE / "format_1/study.toml")
+    return study_results()
 
 
 def interface(results):
@@ -61,27 +68,57 @@ def test_the_public_interface_is_pinned(results):
     assert offered - pinned == set(), "Add these to interface.txt, if they are meant to be public."
 
 
-def leaves(value, *key):
-    if isinstance(value, dict | list):
-        for part, item in value.items() if isinstance(value, dict) else enumerate(value):
-            yield from leaves(item, *key, part)
-    else:
-        yield key, value
+def public_part(folder):
+    """A package's public names, and the classes of their results, wherever those are defined."""
+    package = griffe.load("slcoe", search_paths=[folder], allow_inspection=False)
+    modules, found = [package], griffe.Module("slcoe")
+    for module in modules:
+        modules += [
+            each for each in module.members.values() if not each.is_alias and each.is_module
+        ]
+        own = (each for each in module.members.values() if not each.is_alias)
+        found.members |= {each.name: each for each in own if each.name in RESULTS.split()}
+    for module in (package, package["robust"]):
+        named = (module[str(name)] for name in module.exports if name != "__version__")
+        found.members |= {each.name: each.final_target for each in named}
+    for each in found.members.values():
+        each.public = True
+    return found
+
+
+def test_griffe_finds_no_break_in_the_released_python_interface(tmp_path):
+    root = HERE.parents[1]
+    command = ["git", "archive", "--output", tmp_path / "released.zip", RELEASED_COMMIT, "slcoe"]
+    if not shutil.which("git") or subprocess.run(command, cwd=root, check=False).returncode:
+        pytest.skip(f"needs commit {RELEASED_COMMIT} in the history")
+    shutil.unpack_archive(tmp_path / "released.zip", tmp_path)
+    released, present = public_part(tmp_path), public_part(root)
+    assert {*RESULTS.split(), "run", "extreme_path"} <= released.members.keys()
+    breaks = griffe.find_breaking_changes(released, present)
+    assert [each.explain() for each in breaks] == []
+
+
+def stated_error(saved, key):
+    """A figure's `standard_error` lies beside it, or beside a table that holds it."""
+    twins = ((*key[:at], "standard_error", *key[at:]) for at in range(len(key)))
+    return next(filter(None, map(saved.get, twins)), 0.0)
 
 
 def test_a_study_of_format_1_gives_every_result_that_it_gave(results):
     old, new = dict(leaves(SAVED)), dict(leaves(results.to_dict()))
-    assert {key for key in old.keys() - new.keys() if "warnings" not in key} == set()
-    for key, tolerance in {
-        ("lcoe", "technologies", "gas", "cvard"): 1e-6,
-        ("frontier", "cvard", "minimum_risk", "risk"): 1e-6,
-        ("mix", "total_cost"): 1e-6,
-        ("joint", "mean"): 1e-4,
-        ("equilibrium", "total_cost"): 1e-6,
-        ("expansion", "commitment", "total_cost"): 0.005,
-        ("robust", "robust", "total_cost"): 0.005,
-    }.items():
-        assert new[key] == pytest.approx(old[key], rel=tolerance), key
+    compared = {key for key in old if key[0] not in ("slcoe_version", "versions", "warnings")}
+    assert len(compared) == 7478
+    assert compared - new.keys() == set()
+    changed = {}
+    for key in compared:
+        wanted = old[key]
+        if isinstance(wanted, float):
+            # Plans are found to a gap of 0.5%, and joint's errors by searches of their own.
+            share = 0.005 if {"expansion", "robust", "error_by_source"} & {*key} else 1e-6
+            wanted = pytest.approx(wanted, rel=share, abs=max(2 * stated_error(old, key), 1e-5))
+        if new[key] != wanted:
+            changed[key] = old[key], new[key]
+    assert changed == {}
 
 
 def test_results_of_format_1_are_drawn_and_nothing_else_is_touched(slcoe_command, write, tmp_path):

@@ -13,7 +13,8 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import slcoe
-from slcoe.analyses.content import Figure, number, with_error
+from slcoe.analyses.content import Figure
+from slcoe.analyses.wording import number, with_error
 from slcoe.report.plotting import _render
 from slcoe.report.sections import assumption_listings, assumptions
 from tests.studies import coal_gas_wind, example

@@ -1,4 +1,4 @@
-"""One year of a fleet as a single programme, written from the keys alone. Units are GW and millions."""
+"""One year of a fleet as a single programme, written from the keys alone. In GW and millions."""
 
 from dataclasses import dataclass
 
@@ -16,7 +16,10 @@ def weather(seed):
     generator = np.random.default_rng(seed)
     time = pd.date_range("2001", periods=HOURS, freq="h", tz="UTC")
     sun = np.maximum(np.sin((time.hour.to_numpy() - 6) * np.pi / 12), 0)
-    profiles = {"wind": generator.beta(1.2, 2, HOURS), "sun": sun * generator.uniform(0.5, 1, HOURS)}
+    profiles = {
+        "wind": generator.beta(1.2, 2, HOURS),
+        "sun": sun * generator.uniform(0.5, 1, HOURS),
+    }
     return pd.Series(generator.uniform(3e3, 7e3, HOURS), time), pd.DataFrame(profiles, time)
 
 
@@ -78,7 +81,9 @@ def least_cost(load, profiles, technologies, *, alpha=None, fleet=None, quota=0,
         old = keys.get("existing_mw", 0) / 1e3
         size = cp.Variable(bounds=[old, keys.get("max_mw", 1e9) / 1e3])
         rules += [] if fleet is None else [size == fleet[name] / 1e3]
-        cost += keys["annual_cost_per_kw"] * (size - old) + keys.get("fixed_om_per_kw_year", 0) * old
+        cost += (
+            keys["annual_cost_per_kw"] * (size - old) + keys.get("fixed_om_per_kw_year", 0) * old
+        )
         output = cp.Variable(len(load), nonneg=True)
         most = size * (1 - keys.get("forced_outage_rate", 0))
         running = keys.get("variable_om_per_mwh", 0) - keys.get("production_tax_credit_per_mwh", 0)

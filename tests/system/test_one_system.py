@@ -24,7 +24,9 @@ SHARED = {"finance": {"wacc_nominal": 0}, "paths": 64, "keep_part_years": True}
 def joint(hours, technologies, **keys):
     if "alpha" not in keys:
         keys |= {"dispatch": "merit_order", "value_of_lost_load": LOST_LOAD}
-    return slcoe.joint_risk(*hours, technologies, PRICES, points=0, horizon_years=2, **SHARED, **keys)
+    return slcoe.joint_risk(
+        *hours, technologies, PRICES, points=0, horizon_years=2, **SHARED, **keys
+    )
 
 
 def market(hours, technologies, **keys):
@@ -111,19 +113,23 @@ def test_a_given_fleet_is_dispatched_to_meet_its_cap(hours, sites, others):
     free = least_cost(*hours, technologies, fleet=fleet)
     cap = free.co2_t / (8760 * hours[0].mean()) - 0.01
     right = least_cost(*hours, technologies, fleet=fleet, cap=cap)
-    found = joint(hours, technologies, capacity_mw=by_site(fleet, technologies), max_co2_t_per_mwh=cap)
+    found = joint(
+        hours, technologies, capacity_mw=by_site(fleet, technologies), max_co2_t_per_mwh=cap
+    )
     assert found.mean == pytest.approx(right.total_cost, rel=1e-5)
 
 
-stores = maybe(
-    inflow_mw=[300],
-    min_state_of_charge=[0.2],
-    forced_outage_rate=[0.2],
-    variable_om_per_mwh=[2],
-    fixed_om_per_kw_year=[5],
-).map(
-    {"kind": "storage", "annual_cost_per_kw": 30, "existing_mw": 500}.__or__
-).map({"round_trip_efficiency": 0.8, "duration_hours": 4}.__or__)
+stores = (
+    maybe(
+        inflow_mw=[300],
+        min_state_of_charge=[0.2],
+        forced_outage_rate=[0.2],
+        variable_om_per_mwh=[2],
+        fixed_om_per_kw_year=[5],
+    )
+    .map({"kind": "storage", "annual_cost_per_kw": 30, "existing_mw": 500}.__or__)
+    .map({"round_trip_efficiency": 0.8, "duration_hours": 4}.__or__)
+)
 
 
 @few
@@ -134,7 +140,9 @@ def test_a_store_is_the_same_in_equilibrium_and_expansion(hours, sites, others, 
     right = least_cost(*hours, technologies)
     cleared = market(hours, technologies, storage_model="chronological")
     planned = plan(hours, technologies, plans=["commitment"])["commitment"]
-    if cleared.hours["price"].min() >= 0 and not any("one way" in each for each in cleared.warnings):
+    if cleared.hours["price"].min() >= 0 and not any(
+        "one way" in each for each in cleared.warnings
+    ):
         assert cleared.total_cost == pytest.approx(right.total_cost, rel=2e-6)
         assert planned.total_cost == pytest.approx(right.total_cost, rel=2e-6)
     for cost in (cleared.total_cost, planned.total_cost):

@@ -68,7 +68,10 @@ def _k_means(points: Floats, count: int, seed: int) -> tuple[Integers, float]:
     distinct, generator = np.unique(points, axis=0), np.random.default_rng([seed, _STREAM])
     best: tuple[Integers, float] = np.zeros(len(points), dtype=int), np.inf
     for _ in range(_RESTARTS):
-        labels, distances = vq(points, kmeans(points, generator.permutation(distinct)[:count])[0])
+        guess = generator.permutation(distinct)[:count]
+        # SciPy would take a single number for a count of clusters.
+        centres = kmeans(points, guess)[0] if guess.size > 1 else points.mean(axis=0)[None]
+        labels, distances = vq(points, centres)
         if (misfit := float(np.mean(distances**2))) < best[1]:
             best = np.unique(labels, return_inverse=True)[1], misfit
     return best
