@@ -8,6 +8,7 @@ import pytest
 import slcoe
 from slcoe.analyses.frontier.limits import FeasibleSet, Limit
 from slcoe.optim import solver
+from slcoe.optim.programme import Programme
 from slcoe.optim.solver import LinearProgram
 
 STALLS = ("CLARABEL", {"max_iter": 1})
@@ -22,6 +23,7 @@ def test_infeasibility_is_no_failure():
     assert solver.solve(problem(-1), "it") is False
 
 
+@pytest.mark.filterwarnings("error")
 def test_a_stalled_solver_is_followed_by_another(monkeypatch):
     monkeypatch.setattr(solver, "_CONIC_ATTEMPTS", (STALLS, solver._CONIC_ATTEMPTS[-1]))
     assert solver.solve(solved := problem(2), "it")
@@ -38,6 +40,23 @@ def test_an_answer_that_breaks_a_cap_is_refused():
     allowed = FeasibleSet(2, [Limit("cap", np.array([1.0, 0.0]), upper=0.3)])
     with pytest.raises(slcoe.SolverError, match="breaks a limit"):
         allowed.verified(np.array([0.30001, 0.69999]))
+
+
+def test_a_limit_reached_with_no_answer_proves_nothing():
+    def parts_of(total):
+        programme = Programme()
+        weights = np.random.default_rng(0).integers(100, 999, (1, 30)) * 2
+        chosen = programme.variables(np.arange(30.0), 0, 1, True)
+        wanted = total(weights[0])
+        programme.rows(wanted, [(weights, chosen)], wanted)
+        return programme.loaded("a test"), programme.whole
+
+    loaded, whole = parts_of(lambda weights: weights[::3].sum())
+    stopped = loaded.search(whole, gap=0, nodes=0)
+    assert (stopped.values, stopped.is_infeasible) == (None, False)
+    assert loaded.settle(whole, gap=0, nodes=0).values is not None
+    loaded, whole = parts_of(lambda weights: weights[::3].sum() + 1)  # odd, of even weights
+    assert loaded.settle(whole, gap=0, nodes=0).is_infeasible
 
 
 def test_a_pool_that_the_callers_program_gave_highs_does_no_harm():

@@ -182,12 +182,14 @@ class LinearProgram:
         if threading.current_thread() is not threading.main_thread():
             self._run()
             return
-        self._highs.HandleUserInterrupt = True
+        if not self._highs.HandleUserInterrupt:
+            self._highs.HandleUserInterrupt = True
         with ThreadPoolExecutor(1) as aside:
             try:
                 aside.submit(self._run).result()
-            finally:
-                self._highs.cancelSolve()
+            except BaseException:
+                self._highs.cancelSolve()  # which stops every later search of this programme too
+                raise
 
     def solve(self) -> bool:
         """False means that the programme is infeasible."""

@@ -70,7 +70,8 @@ def test_the_public_interface_is_pinned(results):
 
 def public_part(folder):
     """A package's public names, and the classes of their results, wherever those are defined."""
-    package = griffe.load("slcoe", search_paths=[folder], allow_inspection=False)
+    package = griffe.load("slcoe", search_paths=[folder], try_relative_path=False)
+    assert package.filepath.is_relative_to(folder)
     modules, found = [package], griffe.Module("slcoe")
     for module in modules:
         modules += [
@@ -95,7 +96,9 @@ def test_griffe_finds_no_break_in_the_released_python_interface(tmp_path):
     released, present = public_part(tmp_path), public_part(root)
     assert {*RESULTS.split(), "run", "extreme_path"} <= released.members.keys()
     breaks = griffe.find_breaking_changes(released, present)
-    assert [each.explain() for each in breaks] == []
+    # Results are read, and never built: their classes cannot be imported from slcoe.
+    unoffered = tuple(f".{name}.__init__" for name in RESULTS.split())
+    assert [each.explain() for each in breaks if not each.obj.path.endswith(unoffered)] == []
 
 
 def stated_error(saved, key):

@@ -97,7 +97,7 @@ def test_mean_variance_is_cost_minimisation_until_something_is_curtailed():
 
 
 @pytest.mark.parametrize(
-    ("exponent", "weight"), [(0.5, 1e-7), (0.5, 0), (1, 1e-4), (2, 5), (3, 1e5)]
+    ("exponent", "weight"), [(0.5, 1e-7), (0.5, 0), (1, 1e-4), (1.0001, 1e-4), (2, 5), (3, 1e5)]
 )
 def test_mean_variance_beats_a_grid_and_its_multiplier_is_the_slope(exponent, weight):
     pair = PROFILES[["wind0", "pv1"]]

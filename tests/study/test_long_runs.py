@@ -14,7 +14,8 @@ from distributed import Client, LocalCluster
 import slcoe
 import slcoe.examples
 from slcoe.analyses.lcoe import sampling
-from slcoe.core.parallel import using
+from slcoe.core.cluster import connected
+from slcoe.core.parallel import distribute, using
 from slcoe.report.output import csv_bytes
 from slcoe.study.checkpoints import Checkpoints
 from slcoe.study.runner import run_cases
@@ -26,9 +27,9 @@ def client():
     options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
     with (
         LocalCluster(n_workers=2, threads_per_worker=2, **options) as cluster,
-        Client(cluster, set_as_default=False) as connected,
+        Client(cluster, set_as_default=False) as opened,
     ):
-        yield connected
+        yield opened
 
 
 def tasks_done(client):
@@ -75,6 +76,20 @@ def test_a_worker_killed_mid_run_changes_nothing(client, monkeypatch):
         victims.extend(
             [*client.run(os.getpid).values()][:1] if not victims else pytest.fail("none was killed")
         )
+
+
+def test_a_worker_of_another_release_gets_no_work_even_after_the_start(client):
+    def become(version):
+        sys.modules["slcoe.core.cluster"].__version__ = version
+
+    with connected(client) as cluster, using(cluster=cluster):
+        assert distribute(abs, [-1, -2]) == [1, 2]
+        client.run(become, "0.0.1")
+        try:
+            with pytest.raises(slcoe.InputError, match=r"A worker's slcoe is 0\.0\.1"):
+                distribute(abs, [-3, -4])
+        finally:
+            client.run(become, slcoe.__version__)
 
 
 def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):

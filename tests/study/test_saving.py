@@ -1,3 +1,5 @@
+import itertools
+import json
 import subprocess
 import sys
 from pathlib import Path
@@ -5,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import slcoe
+from slcoe.study.saved import from_saved
 from slcoe.study.saving import check_writable, replace_files
 
 OLD = {"results.json": b"old", "report.html": b"old", "tables/gone.csv": b"old"}
@@ -68,16 +71,51 @@ def test_a_fault_at_any_step_leaves_earlier_results_whole(
     assert contents(tmp_path) == OLD
 
 
-def test_a_save_killed_between_renames_is_undone_by_the_next(tmp_path):
-    replace_files(tmp_path, OLD)
+def killed(folder, files, at_rename):
     code = f"""
 import os, pathlib, sys
 from slcoe.study.saving import replace_files
 calls = iter(range(99))
-sys.addaudithook(lambda event, _: event == "os.rename" and next(calls) == 5 and os._exit(9))
-replace_files(pathlib.Path(sys.argv[1]), {NEW})
+is_due = lambda event: event == "os.rename" and next(calls) == {at_rename}
+sys.addaudithook(lambda event, _: is_due(event) and os._exit(9))
+replace_files(pathlib.Path(sys.argv[1]), {files})
 """
-    assert subprocess.run([sys.executable, "-c", code, tmp_path], check=False).returncode == 9
+    return subprocess.run([sys.executable, "-c", code, folder], check=False).returncode == 9
+
+
+def saved(name):
+    return {"results.json": json.dumps({"format": 1, "slcoe_version": name}).encode()}
+
+
+def test_a_half_replaced_folder_is_read_as_the_last_whole_one(tmp_path):
+    for at_rename in itertools.count():
+        replace_files(tmp_path, OLD | saved("old"))
+        if not killed(tmp_path, NEW | saved("new"), at_rename):
+            break
+        assert from_saved(tmp_path, dict)["slcoe_version"] == "old"
+    assert (at_rename, from_saved(tmp_path, dict)["slcoe_version"]) == (8, "new")
+
+
+def test_a_first_save_that_was_killed_is_not_read(tmp_path):
+    assert killed(tmp_path, NEW | saved("new"), 2)
+    with pytest.raises(slcoe.InputError, match="half written"):
+        from_saved(tmp_path, dict)
+
+
+def test_a_folder_that_may_not_be_read_is_named(slcoe_command, monkeypatch, tmp_path):
+    def barred(path, *_, **__):
+        raise PermissionError(13, "Permission denied", str(path))
+
+    replace_files(tmp_path / "out", saved("old"))
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "read_bytes", barred)
+        code, _, errors = slcoe_command("report", "out")
+    assert (code, "results.json cannot be read: Permission denied" in errors) == (2, True)
+
+
+def test_a_save_killed_between_renames_is_undone_by_the_next(tmp_path):
+    replace_files(tmp_path, OLD)
+    assert killed(tmp_path, NEW, 5)
     assert (tmp_path / "results.json").read_bytes() == b"old"
     replace_files(tmp_path, {"results.json": b"third"})
     assert contents(tmp_path) == {"results.json": b"third"}
