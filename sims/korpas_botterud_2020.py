@@ -27,7 +27,7 @@ def sweep(markets):
         rows[cost] = {
             **found.capacity_mw / 1e3,
             "average cost": found.outcomes["average_cost"],
-            "share of supply": 100 * found.outcomes["renewable_share"],
+            "share of load": 100 * found.outcomes["renewable_share"],
             "curtailed": 100 * found.outcomes["curtailed_share"],
             "LCOE of wind": found.units["lcoe"]["wind_offshore"],
             "LCOE of wind before curtailment": found.units["lcoe_before_curtailment"][
@@ -140,7 +140,7 @@ paper = market()
 most = paper.break_even["overnight_cost_per_kw"]["wind"]
 stacks("korpas_7", {"Case 1: thermal plant": market(2 * most), "Case 2: with wind": paper})
 wind = sweep({cost: market(cost) for cost in np.linspace(500, 1.05 * most, 50)})
-built, shares = paper.capacity_mw["wind"] / 1e3, ["share of supply", "curtailed"]
+built, shares = paper.capacity_mw["wind"] / 1e3, ["share of load", "curtailed"]
 lines("korpas_8", (wind[["wind"]], WIND_COST, "Wind, GW", 1891))
 lines(
     "korpas_9",
