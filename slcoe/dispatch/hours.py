@@ -38,6 +38,7 @@ class Hours:
         self.load_mwh = HOURS_PER_YEAR * weather.yearly_means(self.series[:, -2])
         self.mean_load = float(self.load_mwh.mean() / HOURS_PER_YEAR)
         self.all_sites = 1.0 * (np.arange(len(system.assets)) < self.sites)[None]
+        self._columns = np.where(self.all_sites[0], range(len(system.assets)), -1)  # of `series`
 
     def unmet(self, fleet: Floats, sets: Floats) -> Sums:
         """The yearly MWh that each set leaves unmet, which is convex in the fleet."""
@@ -45,12 +46,11 @@ class Hours:
         values, sites = np.empty(slopes.shape[:2]), self.sites
         for rows, signs, residual in self._by_sites(fleet, sets):
             levels = sets[rows, sites:] @ fleet[sites:]
-            order = np.argsort(levels, kind="stable")
+            order = levels.argsort(kind="stable")
             bands = sum_by_level(self.series, residual, self.bounds, levels[order])
-            above = np.cumsum(bands[:, ::-1], axis=1)[:, ::-1][:, np.argsort(order)]
+            above = bands[:, ::-1].cumsum(axis=1).take(-1 - order.argsort(), axis=1)
             values[:, rows] = np.maximum(above @ signs - levels * above[:, :, -1], 0)
-            by_asset = above[:, :, np.where(self.all_sites[0], range(len(fleet)), -1)]
-            slopes[:, rows] = -sets[rows] * by_asset
+            slopes[:, rows] = -sets[rows] * above.take(self._columns, axis=2)
         return Sums(values * self.scale[:, None], slopes * self.scale[:, None, None])
 
     def curvature(self, fleet: Floats, sets: Floats, weights: Floats, on_square: Floats) -> Floats:
@@ -83,5 +83,5 @@ class Hours:
         for place, row in enumerate(sets):
             groups.setdefault(row[: self.sites].tobytes(), []).append(place)
         for rows in groups.values():
-            signs = np.append(-(sets[rows[0]] * fleet)[: self.sites], [1.0, 0.0])
+            signs = np.concatenate([-(sets[rows[0]] * fleet)[: self.sites], [1.0, 0.0]])
             yield np.array(rows), signs, self.series @ signs

@@ -79,7 +79,8 @@ class Quadratic(Dispatch):
     def weigh(self, rates: Rates, years: Floats, weather: Integers, count: int) -> Floats:
         paths, out = np.arange(self.scenarios.paths), self._zeros(count, len(rates.base))
         for year in np.flatnonzero(years):
-            out[paths, weather[:, year]] += years[year] * rates.at(self.scenarios.prices[:, year])
+            paid = rates.at(self.scenarios.prices[:, year]) if rates.use.any() else rates.base
+            out[(paths, weather[:, year]) if count > 1 else np.s_[:, 0]] += years[year] * paid
         shares = list(self.rules.values())
         return np.concatenate([share * out for share in shares], axis=2) if shares[1:] else out
 

@@ -1,6 +1,6 @@
 """What a given fleet costs over the scenarios, and why that varies."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -57,6 +57,7 @@ class Assessor:
     hours: Hours
     dispatch: Dispatch
     confidence: float
+    _known: dict[bytes, Sums] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
     def exposure(self) -> Exposure:
@@ -122,7 +123,9 @@ class Assessor:
         return table.rename_axis("technology")
 
     def _sums(self, fleet: Floats) -> Sums:
-        return self.dispatch.sums(self.hours, fleet)
+        if (key := fleet.tobytes()) not in self._known:
+            self._known[key] = self.dispatch.sums(self.hours, fleet)
+        return self._known[key]
 
     def _amounts(self, exposure: Exposure, fleet: Floats, fixed: float) -> Amounts:
         values = self._sums(fleet).values
