@@ -1,5 +1,6 @@
 """Clusters and interrupted sweeps, with real processes on the loopback address."""
 
+import importlib
 import json
 import os
 import signal
@@ -80,8 +81,9 @@ def test_a_worker_killed_mid_run_changes_nothing(client, monkeypatch):
 
 def test_a_worker_of_another_release_gets_no_work_even_after_the_start(client):
     def become(version):
-        sys.modules["slcoe.core.cluster"].__version__ = version
+        importlib.import_module("slcoe.core.cluster").__version__ = version
 
+    client.wait_for_workers(2)  # one that was killed may still be on its way back
     with connected(client) as cluster, using(cluster=cluster):
         assert distribute(abs, [-1, -2]) == [1, 2]
         client.run(become, "0.0.1")
