@@ -193,6 +193,27 @@ def test_the_chronological_model_equals_the_hourly_programme(stores):
         assert costs["unlimited"] < costs["chronological"] < costs["none"]
 
 
+@few
+@given(case=markets())
+def test_the_stores_schedule_is_one_of_least_cost(case):
+    found, plants = market(*case), case[1]
+    weights, flow = hour_weights(found.hours.index), found.hours["storage_mw"].to_numpy()
+    given, taken = weights @ np.maximum(flow, 0), weights @ np.maximum(-flow, 0)
+    assert given <= plants["store"]["round_trip_efficiency"] * taken + 1
+    cost = given * plants["store"]["variable_om_per_mwh"]
+    for name, keys in plants.items():
+        new = found.technology_mw[name] - keys.get("existing_mw", 0)
+        cost += 1000 * keys["annual_cost_per_kw"] * new
+    left = np.maximum(found.hours["net_load_mw"].to_numpy() - flow, 0)
+    thermal = {
+        name: keys["variable_om_per_mwh"] for name, keys in plants.items() if "plant" in name
+    }
+    for name in sorted(thermal, key=thermal.get):
+        output = np.minimum(left, found.capacity_mw[name]) * (thermal[name] <= LOST_LOAD)
+        cost, left = cost + thermal[name] * weights @ output, left - output
+    assert cost + LOST_LOAD * weights @ left == pytest.approx(found.total_cost, rel=1e-6)
+
+
 def test_thermal_plants_follow_the_screening_curves_lower_envelope():
     costs = {
         "a": (400, 10),

@@ -55,6 +55,15 @@ def test_unlimited_storage():
     assert segments["price"]["storage, charging"] == pytest.approx(0.81 * 103.15, abs=0.005)
 
 
+@pytest.mark.parametrize("cost", [2377, 2300, 2200])
+def test_a_store_and_the_plant_that_it_ties_with_run_in_all_hours_of_their_price(cost):
+    found = market("unlimited", FIXED_WIND, cost)
+    priced = found.segments.set_index("set_by")["cumulative_hours"]["baseload"]
+    assert found.running_hours[["baseload", "storage"]].tolist() == pytest.approx(
+        [priced] * 2, abs=1
+    )
+
+
 # The paper prints 2185 for arbitrage, which its own formula does not give.
 @pytest.mark.parametrize(
     ("model", "cost"), [("unlimited", 2514), ("limited", 1895), ("arbitrage", 2399)]

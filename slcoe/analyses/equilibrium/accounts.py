@@ -6,12 +6,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from slcoe.analyses.equilibrium.market import SLACK, Clearing, Market
+from slcoe.analyses.equilibrium.market import SAME_PRICE, SLACK, Clearing, Market
 from slcoe.core.arrays import Floats, ratio
 from slcoe.core.errors import SolverError
 from slcoe.system.system import curtailed_share, renewable_share
 
-_SAME_PRICE = 1e-9  # of the value of lost load
 _CERTIFICATE = 1e-6
 
 
@@ -168,18 +167,19 @@ class Accounts:
         market, found, system = self.market, self.clearing, self.market.system
         order, slack = system.merit_order(market.offers), 100 * SLACK * market.unit
         order = order[market.offers[order] <= market.lost_load]
-        left, running = market.left(found.fleet, flow, order), np.zeros(len(market.offers))
-        running[order] = market.hours @ (-np.diff(np.maximum(left, 0)) > slack)
-        # Where hours stand as one, the store's flow in some of them may be none.
-        gives = (found.discharge > slack)[found.groups]
-        if market.storage_model != "chronological":
-            gives &= (flow > slack)[:, None] | (found.to_load <= slack)[found.groups]
+        left = market.left(found.fleet, flow, order)
+        runs = np.zeros((len(flow), len(market.offers)), dtype=bool)
+        runs[:, order] = -np.diff(np.maximum(left, 0)) > slack
+        running, gives = market.hours @ runs, (found.discharge > slack)[found.groups]
+        if market.storage_model != "chronological":  # saved fuel is shared by the base's hours
+            saves = (found.discharge - found.charge - found.to_load > slack).any(axis=0)
+            gives = (flow > slack)[:, None] | (saves & runs[:, market.base or 0, None])
         shedding = market.hours @ (left[:, -1] > slack)
         hours = np.array([*running[len(system.pools) :], *market.hours @ gives, shedding])
         if market.storage_model != "chronological":
             stored = next(iter(found.stored_values.values()), 0.0) + market.running_costs[-1]
             costs = [*market.running_costs[market.plants], *[stored] * len(system.stores)]
-            floors = np.append(costs, market.lost_load) - _SAME_PRICE * market.lost_load
+            floors = np.append(costs, market.lost_load) - SAME_PRICE * market.lost_load
             part = self.segments["hours"] @ np.greater.outer([*self._setters], floors) - hours
             hours += part * ((hours > 0) & (part > 0) & (part < 1.05 * market.hours.max()))
         return pd.Series(hours[:-1], [*system.plants, *system.stores]), float(hours[-1])
@@ -205,14 +205,14 @@ class Accounts:
                     offers.append((bid, f"{store.technology}, charging"))
         setters: dict[float, str] = {}
         for price, name in offers:
-            is_new = all(abs(price - other) > _SAME_PRICE * market.lost_load for other in setters)
+            is_new = all(abs(price - other) > SAME_PRICE * market.lost_load for other in setters)
             if is_new and price <= market.lost_load:
                 setters[float(price)] = name
         return dict(sorted(setters.items(), reverse=True))
 
     def _chronological_segments(self, prices: Floats) -> pd.DataFrame:
         """Stored energy has another value in each spell, so prices between plants' are averaged."""
-        found, near = self.clearing, _SAME_PRICE * self.market.lost_load
+        found, near = self.clearing, SAME_PRICE * self.market.lost_load
         places = sum((found.price[:, None] < prices + shift).sum(axis=1) for shift in (-near, near))
         hours = np.bincount(places, found.hours, 2 * len(prices) + 1)
         paid = np.bincount(places, found.hours * found.price, len(hours))

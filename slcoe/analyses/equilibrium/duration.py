@@ -13,8 +13,8 @@ from dataclasses import replace
 import numpy as np
 
 from slcoe.analyses.equilibrium.clearing import USES, clear
-from slcoe.analyses.equilibrium.market import SLACK, Clearing, Market
-from slcoe.core.arrays import Floats, Integers
+from slcoe.analyses.equilibrium.market import SAME_PRICE, SLACK, Clearing, Market
+from slcoe.core.arrays import Flags, Floats, Integers
 from slcoe.core.errors import SolverError
 
 _ROUGH_ROUNDS, _MOST_ROUNDS = 4, 300
@@ -100,15 +100,33 @@ def _numbered(labels: Integers) -> Integers:
 
 
 def storage_flow(market: Market, found: Clearing) -> Floats:
-    """Each hour's net MW from all stores to the load, within the limits that its group kept.
+    """Each hour's net MW from all stores to the load.
 
-    Where a store and a plant are both marginal, any schedule with the same total is as good.
+    Where a store and a plant are both marginal, any schedule with the same total is as good, and
+    the programme's is arbitrary. So the two share all hours of that price alike.
     """
-    groups, slack = found.groups, 10 * SLACK * market.unit
-    flow, power = found.to_load.sum(axis=1), market.store_power(found.fleet)
+    flow = found.to_load.sum(axis=1)[found.groups]
+    if market.storage_model == "chronological" or not market.store_power(found.fleet):
+        return np.asarray(flow)
+    flow = _evened(market, found.fleet, found.groups, flow)[0]
+    prices = np.sort(found.price)
+    firsts = prices[1:][np.diff(prices) > SAME_PRICE * market.lost_load]
+    alike = np.searchsorted(firsts, found.price, "right")[found.groups]
+    evened, is_outside = _evened(market, found.fleet, alike, flow)
+    # Only the unlimited store may charge from whatever is marginal.
+    is_kept = is_outside | ((flow < 0) & (market.storage_model != "unlimited"))
+    return np.where(np.bincount(alike, is_kept)[alike] > 0, flow, evened)
+
+
+def _evened(market: Market, fleet: Floats, groups: Integers, flow: Floats) -> tuple[Floats, Flags]:
+    """Each group's flow, spread over the room that the limits around its mean leave in its hours.
+
+    Also, the hours in which `flow` itself is outside those limits.
+    """
+    slack, hours = 10 * SLACK * market.unit, np.bincount(groups, market.hours)
 
     def mean(values: Floats) -> Floats:
-        return np.asarray(np.bincount(groups, market.hours * values) / found.hours)
+        return np.asarray(np.bincount(groups, market.hours * values) / hours)
 
     def stretch(values: Floats, marks: Floats) -> tuple[Floats, Floats]:
         """The marks on either side of each group's value, or the one that it is on."""
@@ -116,12 +134,10 @@ def storage_flow(market: Market, found: Clearing) -> Floats:
         low = marks[np.searchsorted(marks, values + slack) - 1]
         return low[groups], np.maximum(marks[np.searchsorted(marks, values - slack)], low)[groups]
 
-    if market.storage_model == "chronological" or not power:
-        return np.asarray(flow[groups])
-    low, high = stretch(flow, power * np.array([-1.0, 0.0, 1.0]))
-    for net, levels in market.stretches(found.fleet):
-        floor, ceiling = stretch(mean(net) - flow, levels)
+    low, high = stretch(mean(flow), market.store_power(fleet) * np.array([-1.0, 0.0, 1.0]))
+    for net, levels in market.stretches(fleet):
+        floor, ceiling = stretch(mean(net - flow), levels)
         low, high = np.maximum(low, net - ceiling), np.minimum(high, net - floor)
     room = mean(high - low)
-    filled = (flow - mean(low)) / np.where(room > slack, room, np.inf)
-    return low + (high - low) * filled[groups]
+    filled = mean(flow - low) / np.where(room > slack, room, np.inf)
+    return low + (high - low) * filled[groups], (flow < low - slack) | (flow > high + slack)

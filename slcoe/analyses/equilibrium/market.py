@@ -14,6 +14,7 @@ from slcoe.system.assets import Asset
 from slcoe.system.system import System
 from slcoe.weather.years import Weather
 
+SAME_PRICE = 1e-9  # of the value of lost load
 SLACK = 1e-9
 """An hour this near a breakpoint, as a share of the mean load, lies on it."""
 
