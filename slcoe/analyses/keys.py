@@ -45,7 +45,7 @@ _WITHOUT = {
     PRICES: "no fuel or carbon is paid for, and no emissions are counted",
     PRICE_RISK: "prices are taken as expected, with no risk",
 }
-NOT_PAID = "no cost here depends on them"
+NOT_PAID = "no cost here follows such a price"
 _LEFT_OUT = {
     "storage": "stores are left out",
     "dispatchable": "a quadratic cost stands for all dispatchable plant",
