@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from slcoe.analyses.wording import number
+from slcoe.analyses.wording import DOUBT, number
 
 Data = Mapping[str, Any]
 Axes = Any  # of matplotlib, which only drawing needs to load
@@ -98,6 +98,11 @@ class Listing:
     rows: Sequence[Sequence[str]]
     labels: int = 1
     folded: bool = False
+
+    def __post_init__(self) -> None:
+        if any(cell.endswith(DOUBT) for row in self.rows for cell in row[self.labels :]):
+            note = f"{DOUBT} rests on too few extreme paths, and may be off by more than its error."
+            object.__setattr__(self, "caption", f"{self.caption} {note}")
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,8 @@ from typing import Any
 
 from slcoe.core.errors import listed
 
+DOUBT = "†"
+
 
 def number(value: float | None, digits: int = 4) -> str:
     """To about this many significant digits, but with every digit before the point."""
@@ -29,7 +31,8 @@ def with_error(value: float | None, error: float | None) -> str:
 def sampled(result: Mapping[str, Any], key: str, scale: float = 1.0) -> str:
     """One of a result's figures, with what its `standard_error` holds for it."""
     pair = result[key], result["standard_error"][key]
-    return with_error(*(each and each / scale for each in pair))
+    mark = f" {DOUBT}" if key in result.get("doubtful", ()) else ""
+    return with_error(*(each and each / scale for each in pair)) + mark
 
 
 def level(result: Mapping[str, Any]) -> str:

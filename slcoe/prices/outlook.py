@@ -12,6 +12,7 @@ from slcoe.core.errors import InputError
 from slcoe.finance.terms import Finance, discount_factors
 from slcoe.prices.price import Correlation, Price
 from slcoe.prices.process import PriceProcess
+from slcoe.risk.summary import Known
 
 _UNSEEN_VARIANCE = 0.2
 
@@ -65,7 +66,7 @@ class Outlook:
 
     def refuse_overflow(self) -> None:
         # Fourth moments of the samples must stay finite too, hence the low bar.
-        for name, exponent in zip(self.prices, self.process.log_variance_ratio(), strict=True):
+        for name, exponent in zip(self.prices, self._log_variance, strict=True):
             if not exponent.max() < 100:
                 raise InputError(
                     f"prices.{name} is too wild to simulate over {self.process.years} years: its "
@@ -73,23 +74,33 @@ class Outlook:
                     "mean_reversion_per_year."
                 )
 
-    def heavy_tails(self, weights: Mapping[str, Floats], paths: int) -> Iterator[str]:
-        """Warn of each cost, given as weights on the factors, whose variance is in rare paths.
+    def unseen(self, weights: Floats, paths: int) -> Floats:
+        """By price, the share of a cost's variance that lies in paths too rare to be drawn.
 
-        A lognormal with log std `s` has the share Φ(2s - z) of its second moment beyond `z`
-        standard deviations. Here `z` is what one path in `paths` reaches.
+        The cost is given as weights on the factors. A lognormal with log std `s` has the share
+        Φ(2s - z) of its second moment beyond `z` standard deviations. Here `z` is what one path
+        in `paths` reaches.
         """
-        normal, log_variance = NormalDist(), self.process.log_variance_ratio()
+        normal, log_variance = NormalDist(), self._log_variance
         reach = 2 * np.sqrt(np.maximum(log_variance, 0)) + normal.inv_cdf(1 / paths)
-        beyond = np.vectorize(normal.cdf, otypes=[float])(reach)
-        for cost, each in weights.items():
-            variance = each**2 * np.expm1(log_variance)
-            unseen = (variance * beyond).sum(axis=1) / (variance.sum() or 1.0)
-            if unseen.sum() > _UNSEEN_VARIANCE:
-                yield (
-                    f"The tail of {cost} is too heavy for {paths:,} paths: about "
-                    f"{unseen.sum():.0%} of its variance comes from "
-                    f"{list(self.prices)[unseen.argmax()]} prices too rare to be drawn, so its "
-                    "std, CVaRD and their errors are likely too low. Add paths, or check that "
-                    "price's volatility and mean reversion."
-                )
+        beyond = np.reshape([normal.cdf(each) for each in reach.flat], reach.shape)
+        variance = weights**2 * np.expm1(log_variance)
+        return np.asarray((variance * beyond).sum(axis=1) / (variance.sum() or 1.0))
+
+    def known(self, weights: Floats, mean: float, variance: float, paths: int) -> Known:
+        return Known(float(mean), float(variance), float(self.unseen(weights, paths).sum()))
+
+    def heavy_tail(self, cost: str, weights: Floats, paths: int) -> Iterator[str]:
+        """Warn of a cost whose samples would mislead anyone who worked on from them."""
+        if (unseen := self.unseen(weights, paths)).sum() > _UNSEEN_VARIANCE:
+            yield (
+                f"The tail of {cost} is too heavy for {paths:,} paths to show: about "
+                f"{unseen.sum():.0%} of its variance comes from "
+                f"{list(self.prices)[unseen.argmax()]} prices too rare to be drawn. The reported "
+                "mean, CVaR and CVaRD allow for that, but statistics taken from the samples will "
+                "not. Check that price's volatility and mean reversion."
+            )
+
+    @cached_property
+    def _log_variance(self) -> Floats:
+        return self.process.log_variance_ratio()

@@ -7,10 +7,10 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from slcoe.core.tables import Confidence, Table, Whole, any_case
+from slcoe.risk.measures import FEWEST_IN_TAIL
 
 MAX_SAMPLES = 2**29
 """Numbers drawn that one run may hold in memory: 4 GiB."""
-_FEWEST_IN_TAIL = 50
 
 SamplerKind = Literal["sobol", "random"]
 Paths = Annotated[Whole, Field(ge=64, le=2**36)]
@@ -26,8 +26,8 @@ class Sampling(Table):
     confidence: Confidence = Field(0.95, description="0.95 makes the tail the worst 5%.")
 
     def thin_tail(self, paths: int) -> Iterator[str]:
-        if (in_tail := paths * (1 - self.confidence)) < _FEWEST_IN_TAIL:
-            enough = math.ceil(_FEWEST_IN_TAIL / (1 - self.confidence) - 1e-6)
+        if (in_tail := paths * (1 - self.confidence)) < FEWEST_IN_TAIL:
+            enough = math.ceil(FEWEST_IN_TAIL / (1 - self.confidence) - 1e-6)
             yield (
                 f"Only {in_tail:.3g} paths lie in the tail, too few to trust CVaR or its error. "
                 f"Use at least {enough:,} paths."

@@ -16,6 +16,7 @@ from slcoe.core.errors import InputError, suggest
 
 MeasureName = Literal["std", "cvard", "cvar", "semi_deviation"]
 MEASURES: tuple[MeasureName, ...] = get_args(MeasureName)
+FEWEST_IN_TAIL = 50
 
 
 def cvar_deviation(samples: ArrayLike, *, confidence: float = 0.95) -> float:
@@ -127,28 +128,5 @@ class Measure:
             threshold = value_at_risk(spread, self.confidence)
             excess = (spread[spread > threshold] - threshold).sum()
             return float(tail_mean(threshold, excess, tail_size(len(spread), self.confidence)))
-        return math.sqrt(float(np.square(self._counted(spread)).sum()) / max(len(spread) - 1, 1))
-
-    def gradient(self, costs: Floats) -> Floats:
-        """How the risk moves with each sample. Its product with the costs is the risk.
-
-        Its product with any parts that sum to the costs gives their Euler contributions.
-        """
-        spread, count = deviations(costs), len(costs)
-        if not self.on_tail:
-            risk = self.of(costs)
-            return deviations(self._counted(spread)) / ((count - 1) * risk) if risk else spread
-        weights, (places, shares) = np.zeros(count), tail_weights(spread, self.confidence)
-        weights[places] = shares
-        return weights if self.name == "cvar" else weights - 1 / count
-
-    def influence(self, costs: Floats) -> Floats:
-        """Values whose mean errs as the estimated risk does, to first order."""
-        spread = deviations(costs)
-        if self.on_tail:
-            return tail_values(spread, self.confidence) - (0 if self.name == "cvar" else spread)
-        counted, risk = self._counted(spread), self.of(costs)
-        return (counted**2 - 2 * counted.mean() * spread) / (2 * risk) if risk else spread
-
-    def _counted(self, spread: Floats) -> Floats:
-        return np.maximum(spread, 0) if self.name == "semi_deviation" else spread
+        counted = np.maximum(spread, 0) if self.name == "semi_deviation" else spread
+        return math.sqrt(float(counted @ counted) / max(len(spread) - 1, 1))

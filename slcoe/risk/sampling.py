@@ -6,30 +6,54 @@ import numpy as np
 
 from slcoe.core.arrays import Flags, Floats
 
+LANES = 32
+"""Path `i` is in lane `i % LANES`. Lanes are independent, whatever the sampler."""
 BATCHES = 16
-"""Independent parts of the paths, solved apart. Each holds whole Sobol scramblings."""
+"""Independent parts of the paths, solved apart. Each holds whole lanes."""
+_STUDENT = 2.0395134 / 1.9599640  # the 97.5% points of Student's t for 32 lanes, and the normal's
 
 
-def replicate_means(values: Floats | Flags, replicates: int) -> Floats:
-    """The mean of each replicate, where path `i` belongs to replicate `i % replicates`."""
-    whole = len(values) // replicates * replicates
-    sums = values[:whole].reshape(-1, replicates).sum(axis=0, dtype=float)
-    counts = np.full(replicates, whole // replicates)
-    sums[: len(values) - whole] += values[whole:]
-    counts[: len(values) - whole] += 1
-    return sums / counts
+def lane_sums(values: Floats | Flags) -> Floats:
+    """The last axis, which is the paths, becomes the lanes."""
+    rows, rest = divmod(values.shape[-1], LANES)
+    whole = values[..., : rows * LANES].reshape(*values.shape[:-1], rows, LANES)
+    if values.dtype == bool:  # counted in bytes, and in wide rows, which is many times quicker
+        wide, runs = whole.view(np.uint8), rows // 128
+        counts = wide[..., : 128 * runs, :].reshape(*values.shape[:-1], 128, runs, LANES)
+        sums = counts.sum(axis=-3, dtype=np.uint8).sum(axis=-2, dtype=float)
+        sums += wide[..., 128 * runs :, :].sum(axis=-2)
+    else:
+        sums = np.einsum("...rl->...l", whole)
+    sums[..., :rest] += values[..., rows * LANES :]
+    return np.asarray(sums)
+
+
+def lane_sizes(paths: int) -> Floats:
+    return np.maximum((paths - np.arange(LANES) + LANES - 1) // LANES, 1.0)
+
+
+def lane_means(values: Floats | Flags) -> Floats:
+    return lane_sums(values) / lane_sizes(values.shape[-1])
+
+
+def lane_error(means: Floats) -> float:
+    """The standard error of an estimate, from its value in each lane.
+
+    It is widened by 4%, since it rests on so few: 1.96 of them then make a 95% interval.
+    """
+    return _STUDENT * float(batch_error(means))
 
 
 def standard_error(values: Floats | Flags, replicates: int | None = None) -> float:
     """The standard error of the mean of `values`.
 
     Sobol paths within one scrambling are spread evenly on purpose, so only the spread
-    between `replicates` shows their error.
+    between `replicates`, which are the lanes, shows their error.
     """
-    if replicates:
-        values = replicate_means(values, replicates)
     if len(values) < 2 or values.min() == values.max():
         return 0.0
+    if replicates:
+        return lane_error(lane_means(values))
     return float(values.std(ddof=1)) / math.sqrt(len(values))
 
 

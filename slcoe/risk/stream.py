@@ -17,9 +17,9 @@ import numpy as np
 from slcoe.core.arrays import Floats, Integers
 from slcoe.core.compiling import compiled
 from slcoe.risk.measures import quantile_rank
-from slcoe.risk.summary import Key, Quantile, Summary, Tally, levels_for, spacing
+from slcoe.risk.sampling import LANES, lane_sums
+from slcoe.risk.summary import Known, Quantile, Summary, Tally, levels_for, power_sums, spacing
 
-LANES = 32
 REACH = 6.0
 """Standard errors on each side of a bracket. One in 500 million misses, and is then replayed."""
 
@@ -30,12 +30,11 @@ class MissedError(Exception):
 
 @dataclass(frozen=True, eq=False)
 class Bracket:
-    """The costs from `low` to `high`, each with its lane and its count, and sums of the rest."""
+    """The costs from `low` to `high`, each with its lane and its count, and sums of those below."""
 
     low: float
     high: float
-    below: Floats  # lanes: how many
-    above: Floats  # 3 × lanes: how many, and the sums of their deviations and of the squares
+    below: Floats  # 3 × lanes: how many, and the sums of their deviations and of the squares
     costs: Floats
     lanes: Integers
     counts: Floats
@@ -52,52 +51,49 @@ class Bracket:
                 inside = np.append(inside[~is_tied], np.full(LANES, end))
                 lanes = np.append(lanes[~is_tied], np.arange(LANES, dtype=np.int8))
                 counts = np.append(counts[~is_tied], tied)
-        return cls(low, high, sums[0], sums[1:], inside, lanes, counts)
+        return cls(low, high, sums, inside, lanes, counts)
 
     @classmethod
     def joined(cls, parts: Sequence[Bracket]) -> Bracket:
-        summed: dict[str, Any] = {
-            key: np.sum([getattr(each, key) for each in parts], axis=0)
-            for key in ("below", "above")
-        }
         kept: dict[str, Any] = {
             key: np.concatenate([getattr(each, key) for each in parts])
             for key in ("costs", "lanes", "counts")
         }
-        return replace(parts[0], **summed, **kept)
+        return replace(parts[0], below=np.sum([each.below for each in parts], axis=0), **kept)
 
     def at_ranks(self, ranks: Sequence[float]) -> Floats:
         """The costs at these places in the whole sample, from 0; infinite beyond the bracket."""
         order = np.argsort(self.costs)
-        ends = self.below.sum() + np.append(0, np.cumsum(self.counts[order]))
+        ends = self.below[0].sum() + np.append(0, np.cumsum(self.counts[order]))
         padded = np.concatenate([[-np.inf], self.costs[order], [np.inf]])
         return padded[np.searchsorted(ends, ranks, side="right")]
 
     def narrowed(self, low: float, high: float, centre: float) -> Bracket:
         low, high = np.clip([low, high], self.low, self.high).tolist()
-        is_over, spread = self.costs > high, self.costs - centre
-        is_kept = (self.costs >= low) & ~is_over
+        is_under, spread = self.costs < low, self.costs - centre
+        is_kept = (self.costs <= high) & ~is_under
 
         def by_lane(values: Floats) -> Floats:
             return np.bincount(self.lanes, self.counts * values, LANES).astype(float)
 
-        above = self.above + [by_lane(is_over * spread**power) for power in range(3)]
-        below = self.below + by_lane(1.0 * (self.costs < low))
+        below = self.below + [by_lane(is_under * spread**power) for power in range(3)]
         kept = self.costs[is_kept], self.lanes[is_kept], self.counts[is_kept]
-        return Bracket(low, high, below, above, *kept)
+        return Bracket(low, high, below, *kept)
 
 
 @dataclass(frozen=True, eq=False)
 class Stream:
-    """One cost over the paths so far. Deviations are from `centre`, which is near the mean."""
+    """One cost over the paths so far. Deviations are from `centre`, which is the mean or near it."""
 
     centre: float
     powers: Floats  # 5 × lanes: sums of the deviations to the powers 0 to 4
     brackets: Mapping[float, Bracket]  # by level
 
     @classmethod
-    def begun(cls, costs: Floats, confidence: float, reach: float) -> Stream:
-        ordered, centre = np.sort(costs), float(costs.mean())
+    def begun(
+        cls, costs: Floats, confidence: float, reach: float, known: Known | None = None
+    ) -> Stream:
+        ordered, centre = np.sort(costs), known.mean if known else float(costs.mean())
         padded = np.concatenate([[-np.inf], ordered, [np.inf]])
         ends = {
             level: padded[np.clip(_ranks_about(len(costs), level, reach), -1, len(costs)) + 1]
@@ -109,7 +105,7 @@ class Stream:
     def of(cls, costs: Floats, centre: float, ends: Mapping[float, tuple[float, float]]) -> Stream:
         """`costs` starts at a path whose number is a multiple of `LANES`."""
         brackets = {at: Bracket.of(costs, low, high, centre) for at, (low, high) in ends.items()}
-        return cls(centre, _powers(costs, centre), brackets)
+        return cls(centre, power_sums(costs, centre, centre)[:5], brackets)
 
     @property
     def ends(self) -> dict[float, tuple[float, float]]:
@@ -129,35 +125,24 @@ class Stream:
             brackets[level] = each.narrowed(low, high, self.centre)
         return replace(whole, brackets=brackets)
 
-    def summary(self, first_paths: Floats, confidence: float, *, by_lane: bool) -> Summary:
+    def summary(
+        self, first_paths: Floats, confidence: float, *, by_lane: bool, known: Known | None = None
+    ) -> Summary:
         """The densities behind the quantiles' errors come from `first_paths`."""
-        lanes, sums = self.powers[0], self.powers.sum(axis=1)
-        count, shift, quantiles = int(sums[0]), sums[1] / sums[0], dict[Key, Quantile]()
-        spacings = spacing(first_paths, confidence)
+        lanes, spacings, quantiles = self.powers[0], spacing(first_paths, confidence), {}
         for key, level in levels_for(confidence).items():
-            [value] = self.brackets[level].at_ranks([quantile_rank(count, level)]).tolist()
+            [value] = self.brackets[level].at_ranks([quantile_rank(int(lanes.sum()), level)])
             if not math.isfinite(value):
                 raise MissedError
-            over = self.brackets[level].narrowed(value, value, self.centre).above
-            shares = 1 - over[0] / lanes if by_lane else None
-            quantiles[key] = Quantile(value, spacings[key][1], shares)
+            found = self.brackets[level].narrowed(value, value, self.centre)
+            shares = (found.below[0] + np.bincount(found.lanes, found.counts, LANES)) / lanes
+            quantiles[key] = Quantile(float(value), spacings[key][1], shares if by_lane else None)
             if key == "value_at_risk":
-                edge, tail = value - self.centre, over
-        excess = tail[1] - edge * tail[0]
-        spread = self.powers[1] - shift * lanes
-        squares = self.powers[2] - 2 * shift * self.powers[1] + shift**2 * lanes
-        return Tally(
-            count=count,
-            mean=self.centre + shift,
-            squares=squares.sum(),
-            fourth_powers=sum(
-                math.comb(4, power) * sums[power] * (-shift) ** (4 - power) for power in range(5)
-            ),
-            excess=excess.sum(),
-            excess_squares=(tail[2] - 2 * edge * tail[1] + edge**2 * tail[0]).sum(),
-            by_replicate=np.array([spread, squares, excess]) / lanes if by_lane else None,
-            quantiles=quantiles,
-        ).summary(confidence)
+                threshold, (count, first, second) = float(value), found.below
+        edge = threshold - self.centre
+        shortfalls = np.array([edge * count - first, edge**2 * count - 2 * edge * first + second])
+        tally = Tally(self.centre, threshold, self.powers, shortfalls, confidence, by_lane, known)
+        return tally.summary(quantiles)
 
 
 def _ranks_about(count: int, level: float, reach: float) -> Integers:
@@ -166,34 +151,17 @@ def _ranks_about(count: int, level: float, reach: float) -> Integers:
 
 
 @compiled
-def _powers(costs: Floats, centre: float) -> Floats:
-    sums = np.zeros((5, LANES))
-    for first in range(0, len(costs), LANES):
-        row = costs[first : first + LANES]
-        for lane in range(len(row)):
-            spread = row[lane] - centre
-            square = spread * spread
-            sums[0, lane] += 1.0
-            sums[1, lane] += spread
-            sums[2, lane] += square
-            sums[3, lane] += square * spread
-            sums[4, lane] += square * square
-    return sums
-
-
-@compiled
 def _sift(costs: Floats, low: float, high: float, centre: float) -> tuple[Floats, Integers]:
-    """A bracket's `below` and `above`, and the places of the costs within it."""
-    sums, places, found = np.zeros((4, LANES)), np.empty(len(costs), dtype=np.int64), 0
+    """A bracket's `below`, and the places of the costs within it."""
+    sums, places, found = np.zeros((3, LANES)), np.empty(len(costs), dtype=np.int64), 0
     for first in range(0, len(costs), LANES):
         row, outside = costs[first : first + LANES], 0
         for lane in range(len(row)):
             is_under, is_over = row[lane] < low, row[lane] > high
-            spread = row[lane] - centre if is_over else 0.0
+            spread = row[lane] - centre if is_under else 0.0
             sums[0, lane] += is_under
-            sums[1, lane] += is_over
-            sums[2, lane] += spread
-            sums[3, lane] += spread * spread
+            sums[1, lane] += spread
+            sums[2, lane] += spread * spread
             outside += is_under | is_over
         for lane in range(len(row) if outside < len(row) else 0):
             if low <= row[lane] <= high:
@@ -202,16 +170,6 @@ def _sift(costs: Floats, low: float, high: float, centre: float) -> tuple[Floats
     return sums, places[:found]
 
 
-@compiled
 def wins(costs: Floats) -> Floats:
     """Rows × rows × lanes: on how many paths the first row's cost is below the second's."""
-    counts = np.zeros((len(costs), len(costs), LANES))
-    for one in range(len(costs)):
-        for other in range(len(costs)):
-            tally = counts[one, other]
-            for first in range(0, costs.shape[1] if one != other else 0, LANES):
-                mine = costs[one, first : first + LANES]
-                theirs = costs[other, first : first + LANES]
-                for lane in range(len(mine)):
-                    tally[lane] += mine[lane] < theirs[lane]
-    return counts
+    return np.array([lane_sums(row < costs) for row in costs])

@@ -1,36 +1,57 @@
-"""The statistics of one sample of costs, each with its standard error."""
+"""The statistics of one sample of costs, each with its standard error.
+
+A heavy tail is mostly paths too rare to draw, but where the mean μ is known it can be measured
+from the other side: E[(X − t)⁺] = μ − t + E[(t − X)⁺], and the last term is bounded. That is
+the sample's own CVaR less (its mean − μ) / (1 − confidence). For a light tail a smaller multiple
+of that difference errs less, so the multiple, called the `control`, is fitted.
+"""
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from slcoe.core.arrays import Floats
 from slcoe.core.compiling import compiled
-from slcoe.risk.measures import quantile_rank, tail_mean, tail_size
+from slcoe.risk.measures import FEWEST_IN_TAIL, quantile_rank, tail_mean, tail_size, value_at_risk
 from slcoe.risk.ranks import at_ranks
-from slcoe.risk.sampling import replicate_means, standard_error
+from slcoe.risk.sampling import LANES, lane_error, lane_means
 
 PERCENTILES = (1, 5, 10, 25, 50, 75, 90, 95, 99)
 STATISTICS = ("mean", "std", "value_at_risk", "cvar", "cvard")
-
+# With these shares of the variance unseen, a 95% interval holds the truth under 90% of the time.
+_UNSEEN_BY_STD, _UNSEEN_BY_MEAN = 0.005, 0.05
 
 Key = str | int
 """The name of a statistic, or a percentile."""
 
 
 @dataclass(frozen=True)
+class Known:
+    """A cost's exact moments. `unseen` is the share of the variance in paths too rare to draw."""
+
+    mean: float
+    variance: float
+    unseen: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
 class Summary:
-    """Estimates and standard errors."""
+    """Estimates and standard errors. Those that are `doubtful` may be well off in spite of them.
+
+    `lanes` has the mean, std, CVaR and CVaRD as each lane sees them, to first order.
+    """
 
     value: dict[Key, float]
     error: dict[Key, float]
+    lanes: dict[Key, Floats] = field(default_factory=dict)
+    doubtful: tuple[Key, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
 class Quantile:
-    """`spacing` is one over the density there, and `shares` each replicate's at or below it."""
+    """`spacing` is one over the density there, and `shares` each lane's at or below it."""
 
     value: float
     spacing: float
@@ -39,67 +60,137 @@ class Quantile:
 
 @dataclass(frozen=True, eq=False)
 class Tally:
-    """Sums over a sample: of deviations from its mean, and of the excess over its value at risk.
+    """Sums by lane: of the deviations from `centre`, to the powers 0 to 4; and of the shortfall
+    below `threshold`, the value at risk, to the powers 1 and 2."""
 
-    `by_replicate` has each replicate's mean deviation, square and excess.
-    """
+    centre: float
+    threshold: float
+    powers: Floats
+    shortfalls: Floats
+    confidence: float
+    by_lane: bool  # whether only the lanes are independent, and not the paths
+    known: Known | None
 
-    count: int
-    mean: float
-    squares: float
-    fourth_powers: float
-    excess: float
-    excess_squares: float
-    by_replicate: Floats | None
-    quantiles: Mapping[Key, Quantile]
+    @classmethod
+    def of(
+        cls, costs: Floats, threshold: float, confidence: float, by_lane: bool, known: Known | None
+    ) -> "Tally":
+        centre = known.mean if known else float(costs.mean())
+        sums = power_sums(costs, centre, threshold)
+        return cls(centre, threshold, sums[:5], sums[5:], confidence, by_lane, known)
 
-    def summary(self, confidence: float) -> Summary:
+    @property
+    def count(self) -> int:
+        return int(self.powers[0].sum())
+
+    @property
+    def control(self) -> float:
+        """From 1, which gives the sample's own CVaRD, to 1 / (1 - confidence)."""
+        return self._scale - self._fit()[0]
+
+    def summary(self, quantiles: Mapping[Key, Quantile]) -> Summary:
         """Errors follow from each statistic's influence function."""
-        count, threshold = self.count, self.quantiles["value_at_risk"].value
-        cvar = tail_mean(threshold, self.excess, tail_size(count, confidence))
-        std = math.sqrt(self.squares / (count - 1))
-        value: dict[Key, float] = {"mean": self.mean, "std": std, "cvar": cvar}
-        value["cvard"] = cvar - self.mean
-        # The errors of three means (deviation, its square, and the excess over the value at risk)
-        # give those of the mean, std, CVaR and CVaRD.
-        if self.by_replicate is not None:
-            covariance = np.cov(self.by_replicate) / self.by_replicate.shape[1]
+        count, known, scale, (rest, widening) = self.count, self.known, self._scale, self._fit()
+        shift, edge = self.powers[1].sum() / count, self.threshold - self.centre
+        excess = count * (shift - edge) + self.shortfalls[0].sum()
+        cvard = tail_mean(edge, excess, tail_size(count, self.confidence)) - (scale - rest) * shift
+        mean, std = self.centre + shift, math.sqrt(self._moment(2) * count / (count - 1))
+        # How each statistic moves with three means: of the deviation, its square and the shortfall.
+        slopes = np.array([[1, 0, 0], [0, 1 / (2 * std or 1), 0], [rest, 0, scale]])
+        doubtful: list[Key] = []
+        if known and known.unseen > _UNSEEN_BY_MEAN:
+            mean, std, slopes[:2] = known.mean, math.sqrt(known.variance), 0.0
+        elif known and known.unseen > _UNSEEN_BY_STD:
+            doubtful.append("std")
+        slopes = np.vstack([slopes, slopes[0] + slopes[2]])
+        value: dict[Key, float] = {"mean": mean, "std": std, "cvard": cvard, "cvar": mean + cvard}
+        by_lane = slopes @ self._lane_means()
+        lanes = {
+            key: value[key] + row - row.mean() for key, row in zip(value, by_lane, strict=True)
+        }
+        if self.by_lane:
+            errors = np.array([lane_error(row) for row in by_lane]) * [1, 1, widening, widening]
         else:
-            covariance = np.zeros((3, 3))
-            covariance[0, 0] = self.squares
-            covariance[1, 1] = self.fourth_powers - self.squares**2 / count
-            covariance[2, 2] = self.excess_squares - self.excess**2 / count
-            product = self.excess_squares + self.excess * (threshold - self.mean)
-            covariance[0, 2] = covariance[2, 0] = product
-            covariance /= count * (count - 1)
-        scale = 1 / (1 - confidence)
-        slopes = np.array([[1, 0, 0], [0, 1 / (2 * std or 1), 0], [0, 0, scale], [-1, 0, scale]])
-        errors = np.sqrt(np.maximum(np.diag(slopes @ covariance @ slopes.T), 0))
+            variances = np.diag(slopes @ self._covariance() @ slopes.T) / (count - 1)
+            errors = np.sqrt(np.maximum(variances, 0))
         error = dict(zip(value, errors.tolist(), strict=True))
-        for key, level in levels_for(confidence).items():
-            found = self.quantiles[key]
+        for key, level in levels_for(self.confidence).items():
+            found = quantiles[key]
             binomial = math.sqrt(level * (1 - level) / count)
-            level_error = binomial if found.shares is None else standard_error(found.shares)
+            level_error = binomial if found.shares is None else lane_error(found.shares)
             value[key], error[key] = found.value, level_error * found.spacing
-        return Summary(value, error)
+        if tail_size(count, self.confidence) < FEWEST_IN_TAIL:
+            doubtful += ["value_at_risk", "cvar", "cvard"]
+        return Summary(value, error, lanes, tuple(doubtful))
+
+    @property
+    def _scale(self) -> float:
+        return self.count / tail_size(self.count, self.confidence)
+
+    def _fit(self) -> tuple[float, float]:
+        """What the control leaves of its full size; and how much fitting it adds to an error.
+
+        It is the regression of the shortfall on the cost. Sobol paths get the bulk nearly right,
+        so there the lanes' own regression is taken if it is smaller.
+        """
+        scale, covariance = self._scale, self._covariance()
+        if not (self.known and covariance[0, 0] > 0):
+            return scale - 1, 1.0
+        rest = min(max(-scale * covariance[0, 2] / covariance[0, 0], 0.0), scale - 1)
+        deviation, _, shortfall = self._lane_means()
+        if self.by_lane and (squares := deviation @ deviation) > 0:
+            fitted = -scale * (shortfall - shortfall.mean()) @ deviation / squares
+            if fitted < rest:
+                return max(fitted, 0.0), math.sqrt((LANES - 1) / (LANES - 3)) if fitted > 0 else 1.0
+        return rest, 1.0
+
+    def _moment(self, order: int) -> float:
+        """About the sample's mean."""
+        means = self.powers.sum(axis=1) / self.count
+        terms = (
+            math.comb(order, power) * means[power] * (-means[1]) ** (order - power)
+            for power in range(order + 1)
+        )
+        return max(float(sum(terms)), 0.0)
+
+    def _lane_means(self) -> Floats:
+        sizes, first, second = np.maximum(self.powers[0], 1), self.powers[1], self.powers[2]
+        squares = second - 2 * first * first.sum() / self.count
+        return np.asarray(np.array([first, squares, self.shortfalls[0]]) / sizes)
+
+    def _covariance(self) -> Floats:
+        """Of one path's deviation, its square and its shortfall; 0 where no statistic needs it."""
+        count, variance = self.count, self._moment(2)
+        shortfall, squares = self.shortfalls.sum(axis=1) / count
+        covariance = np.diag([variance, self._moment(4) - variance**2, squares - shortfall**2])
+        edge = self.threshold - self.centre - self.powers[1].sum() / count
+        covariance[0, 2] = covariance[2, 0] = edge * shortfall - squares
+        if self.known:
+            # The sample's variance errs with its other sums, which helps, unless it misses the tail.
+            covariance[0, 0] = max(variance, self.known.variance * (1 - 6 / math.sqrt(count)))
+        return covariance
 
 
-def summarise(costs: Floats, *, confidence: float, replicates: int | None = None) -> Summary:
+def summarise(
+    costs: Floats, *, confidence: float, replicates: int | None = None, known: Known | None = None
+) -> Summary:
     keys = (*STATISTICS, *PERCENTILES)
-    if costs[0] == costs[-1] and costs.min() == costs.max():
+    if costs[0] == costs[-1] and costs.min() == costs.max() and not (known and known.variance):
         values = {key: 0.0 if key in ("std", "cvard") else float(costs[0]) for key in keys}
         return Summary(values, dict.fromkeys(keys, 0.0))
-    quantiles = {}
+    quantiles, shares = {}, dict[float, Floats]()
     for key, (value, gap) in spacing(costs, confidence).items():
-        shares = replicate_means(costs <= value, replicates) if replicates else None
-        quantiles[key] = Quantile(value, gap, shares)
-    mean, threshold, by_replicate = float(costs.mean()), quantiles["value_at_risk"].value, None
-    if replicates:
-        spread = costs - mean
-        features = spread, spread**2, np.maximum(costs - threshold, 0)
-        by_replicate = np.array([replicate_means(row, replicates) for row in features])
-    tally = Tally(len(costs), mean, *_sums(costs, mean, threshold), by_replicate, quantiles)
-    return tally.summary(confidence)
+        if replicates and value not in shares:
+            shares[value] = lane_means(costs <= value)
+        quantiles[key] = Quantile(value, gap, shares.get(value))
+    threshold = quantiles["value_at_risk"].value
+    return Tally.of(costs, threshold, confidence, bool(replicates), known).summary(quantiles)
+
+
+def control_for(costs: Floats, known: Known, confidence: float, replicates: int | None) -> float:
+    """The control that `summarise` would use."""
+    threshold = value_at_risk(costs, confidence)
+    return Tally.of(costs, threshold, confidence, bool(replicates), known).control
 
 
 def levels_for(confidence: float) -> dict[Key, float]:
@@ -123,14 +214,25 @@ def _ranks_around(count: int, level: float) -> tuple[int, int, int]:
     return max(rank - reach, 0), rank, min(rank + reach, count - 1)
 
 
+def power_sums(costs: Floats, centre: float, threshold: float) -> Floats:
+    """A tally's `powers` and `shortfalls`, one below the other."""
+    sums = np.zeros((7, LANES))
+    _add_powers(costs, centre, threshold, sums)
+    return sums
+
+
 @compiled
-def _sums(values: Floats, mean: float, threshold: float) -> tuple[float, float, float, float]:
-    """Sums of the deviation's square and fourth power, and of the excess and its square."""
-    squares = fourth_powers = excesses = excess_squares = 0.0
-    for value in values:
-        square, excess = (value - mean) ** 2, max(value - threshold, 0.0)
-        squares += square
-        fourth_powers += square * square
-        excesses += excess
-        excess_squares += excess * excess
-    return squares, fourth_powers, excesses, excess_squares
+def _add_powers(costs: Floats, centre: float, threshold: float, sums: Floats) -> None:
+    for first in range(0, len(costs), LANES):
+        row = costs[first : first + LANES]
+        for lane in range(len(row)):
+            spread = row[lane] - centre
+            square = spread * spread
+            shortfall = threshold - row[lane] if row[lane] < threshold else 0.0
+            sums[0, lane] += 1.0
+            sums[1, lane] += spread
+            sums[2, lane] += square
+            sums[3, lane] += square * spread
+            sums[4, lane] += square * square
+            sums[5, lane] += shortfall
+            sums[6, lane] += shortfall * shortfall

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import slcoe
-from slcoe.risk.measures import MEASURES, Measure
+from slcoe.risk.measures import MEASURES
 from tests.studies import SAMPLERS_ON_MANY_SEEDS, coal_gas_wind, example
 
 COAL_SHARES = np.linspace(0, 1, 2001)
@@ -12,15 +12,17 @@ COAL_SHARES = np.linspace(0, 1, 2001)
 def test_each_target_is_the_best_on_a_fine_grid(measure):
     lcoe = slcoe.run(coal_gas_wind({"lcoe.paths": 4096, "prices.coal.price": 0.5})).lcoe
     grid = np.outer(COAL_SHARES, [1, -1, 0]) + np.array([0, 1, 0])
-    means, spreads = (
-        grid @ lcoe.summary["expected"],
-        (lcoe.samples - lcoe.samples.mean()).to_numpy(),
-    )
-    risks = np.array([Measure(measure).of(spreads @ row) for row in grid]) + means * (
-        measure == "cvar"
-    )
+    means, spreads = grid @ lcoe.expected, (lcoe.samples - lcoe.expected).to_numpy().T
+    variances = np.einsum("ij,jk,ik->i", grid, lcoe.covariance, grid)
     if measure == "std":
-        risks = np.sqrt(np.einsum("ij,jk,ik->i", grid, lcoe.covariance, grid))
+        risks = np.sqrt(variances)
+    elif measure == "semi_deviation":
+        risks = np.sqrt(variances - [np.square((row @ spreads).clip(max=0)).mean() for row in grid])
+    else:
+        # Each technology brings the correction that the known mean makes to its own CVaRD.
+        corrections = lcoe.cvard - lcoe.samples.apply(slcoe.cvar_deviation)
+        risks = [slcoe.cvar_deviation(row @ spreads) for row in grid] + grid @ corrections
+        risks += means * (measure == "cvar")
     ceiling, today = (risks.min() + risks[0]) / 2, 1900
     picked = slcoe.system_frontier(
         lcoe, measures=[measure], max_risk={measure: ceiling}, risk_weight=3,
@@ -67,6 +69,21 @@ def test_contributions_sum_to_each_portfolios_risk():
         assert len(totals) == 4
         for (portfolio, _), total in totals.items():
             assert total == pytest.approx(found.portfolios[measure].risk[portfolio], rel=1e-9)
+
+
+@pytest.mark.parametrize("measure", MEASURES)
+def test_a_technologys_contribution_is_its_share_times_the_slope_of_the_risk(measure):
+    lcoe = slcoe.run(coal_gas_wind({"lcoe.paths": 4096})).lcoe
+
+    def at(coal):
+        shares = {"coal": coal, "gas": 1 - coal}
+        return slcoe.system_frontier(lcoe, measures=[measure], points=1, present=shares)
+
+    found, moved = at(0.4), at(0.4 + 1e-7)
+    parts = found.contributions[measure]["contribution"]["present", "technology"]
+    before, after = (each.portfolios[measure].risk["present"] for each in (found, moved))
+    slope = parts["coal"] / 0.4 - parts["gas"] / 0.6
+    assert (after - before) / 1e-7 == pytest.approx(slope, rel=1e-5)
 
 
 @pytest.mark.parametrize("sampler", SAMPLERS_ON_MANY_SEEDS)

@@ -48,7 +48,7 @@ def test_a_stream_gives_what_the_kept_paths_give(sampler, reach, streaming, monk
 
 
 def test_a_target_error_goes_on_into_a_stream(streaming):
-    study = coal_gas_wind({"lcoe": {"paths": 1024, "target_error": 0.003}})
+    study = coal_gas_wind({"lcoe": {"paths": 1024, "target_error": 0.001}})
     kept = slcoe.run(study).lcoe
     streaming()
     found = slcoe.run(study).lcoe

@@ -5,7 +5,6 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import slcoe
-from slcoe.risk.measures import MEASURES, Measure
 from slcoe.risk.ranks import at_ranks
 from slcoe.risk.summary import summarise
 
@@ -40,15 +39,6 @@ def test_a_tail_size_given_for_the_confidence_draws_a_warning():
 def test_bad_arguments_are_named(costs, confidence, words):
     with pytest.raises(slcoe.InputError, match=words):
         slcoe.cvar_deviation(costs, confidence=confidence)
-
-
-@pytest.mark.parametrize("name", MEASURES)
-def test_the_gradient_is_the_slope_and_sums_to_the_risk(name):
-    costs, change = np.random.default_rng(0).lognormal(size=(2, 333))
-    measure = Measure(name, 0.9)
-    slope = (measure.of(costs + 1e-7 * change) - measure.of(costs - 1e-7 * change)) / 2e-7
-    assert measure.gradient(costs) @ change == pytest.approx(slope, rel=1e-6)
-    assert measure.gradient(costs) @ costs == pytest.approx(measure.of(costs))
 
 
 @given(samples, st.integers(1, 200), st.sampled_from([1e-200, 1, 1e200]))

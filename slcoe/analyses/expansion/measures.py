@@ -59,7 +59,10 @@ def repriced(horizon: Horizon, plan: Plan, schedules: Years, sampler: Sampler) -
     yearly = [sum(each.yearly_cost(horizon.system) for each in year) for year in schedules]
     rest = plan.investment.cost(plan.ordered) + plan.investment.discount @ yearly - weights.sum()
     [costs] = simulate(outlook.process, sampler, weights, np.array([rest]), paths=settings.paths)
-    found = summarise(costs, confidence=settings.confidence, replicates=sampler.replicates)
+    variance = outlook.process.covariance(weights)[0, 0]
+    known = outlook.known(weights[0], rest + weights.sum(), variance, settings.paths)
+    confidence, replicates = settings.confidence, sampler.replicates
+    found = summarise(costs, confidence=confidence, replicates=replicates, known=known)
     table = pd.DataFrame({"value": found.value, "standard_error": found.error})
     return table.rename({key: f"percentile_{key}" for key in PERCENTILES}).rename_axis("statistic")
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from slcoe.analyses.frontier import SPEC
-from slcoe.analyses.frontier.curve import Costs, Curve
+from slcoe.analyses.frontier.curve import Curve
 from slcoe.analyses.frontier.efficient import Frontier
 from slcoe.analyses.frontier.evidence import Paths
 from slcoe.analyses.frontier.integration import (
@@ -23,7 +23,7 @@ from slcoe.analyses.keys import warnings_of
 from slcoe.analyses.lcoe.result import LcoeResult
 from slcoe.core.arrays import Floats
 from slcoe.core.errors import InfeasibleError, InputError, refuse
-from slcoe.risk.measures import Measure, deviations
+from slcoe.risk.measures import Measure
 from slcoe.system.assumptions import Assumptions
 
 _PATHS_SHOWN = 2**16
@@ -54,7 +54,7 @@ def analyse(lcoe: LcoeResult, chosen: FrontierSettings) -> FrontierResult:
     frontiers, portfolios, contributions, producer = {}, {}, {}, {}
     alone: dict[str, list[float]] = {}
     allowed = FeasibleSet.checked(size, [*system.limits(), *stated])
-    bare = Paths(lcoe._model, lcoe._sampler, deviations(lcoe._drawn.costs))
+    bare = Paths.of(lcoe._model, lcoe._sampler, lcoe.confidence, lcoe._drawn.costs)
     paths = bare.under(system.model)
     for name in chosen.measures:
         measure = Measure(name, lcoe.confidence)
@@ -79,6 +79,7 @@ def analyse(lcoe: LcoeResult, chosen: FrontierSettings) -> FrontierResult:
         technologies=pd.DataFrame({"mean": system.model.expected, **alone}, system.names),
         renewable_lcoe=system.renewable_lcoe,
         paths=bare.count,
+        _doubtful=paths.doubtful,
         _system=system,
         _spreads=paths.spreads[:, :_PATHS_SHOWN].copy(),
         warnings=tuple(warnings),
@@ -146,8 +147,7 @@ def _two_fuel_strategy(system: Integration, curve: Curve) -> Floats | None:
     if measure.name == "std":
         safest = two_fuel_least_variance(pair)
     else:
-        two = Costs(costs.means[fuels], costs.spreads[fuels], pair)
-        safest = Curve(two, measure, FeasibleSet(2, [])).least_risk[0]
+        safest = Curve(costs.only(fuels), measure, FeasibleSet(2, [])).least_risk[0]
     present, added = system.present[fuels], system.added_share
     weights = system.renewable_shares
     weights[fuels] = np.maximum(present - added * two_fuel_displacement(present, safest, added), 0)

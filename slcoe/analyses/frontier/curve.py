@@ -2,56 +2,21 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
+from slcoe.analyses.frontier.costs import Costs
 from slcoe.analyses.frontier.limits import FeasibleSet
 from slcoe.analyses.frontier.spread import SemiDeviationOptimiser, StdOptimiser
 from slcoe.analyses.frontier.tail import TailOptimiser
 from slcoe.core.arrays import Floats
 from slcoe.core.errors import SolverError
-from slcoe.risk.measures import Measure, deviations
+from slcoe.risk.measures import Measure
 
 _SAME_MEAN = 1e-9  # of the range of the technologies' mean costs
-_TIE_BREAK = 1e-7  # of the largest std: of two portfolios of equal risk, the cheaper wins
-
-
-@dataclass(frozen=True, eq=False)
-class Costs:
-    """Technologies' mean costs, and their sampled deviations: technologies × samples.
-
-    A covariance known in closed form takes the place of the sample's, for the std.
-    """
-
-    means: Floats
-    spreads: Floats
-    exact_covariance: Floats | None = None
-
-    @classmethod
-    def sampled(cls, samples: Floats) -> Costs:
-        return cls(samples.mean(axis=1), deviations(samples))
-
-    def on(self, samples: Floats) -> Costs:
-        """The same technologies on other samples."""
-        return replace(self, spreads=deviations(samples))
-
-    @cached_property
-    def covariance(self) -> Floats:
-        if self.exact_covariance is not None:
-            return self.exact_covariance
-        return self.spreads @ self.spreads.T / (self.spreads.shape[1] - 1)
-
-    def is_exact(self, measure: Measure) -> bool:
-        return measure.name == "std" and self.exact_covariance is not None
-
-    def risk(self, weights: Floats, measure: Measure) -> float:
-        if measure.name == "std":
-            return float(np.sqrt(np.maximum(weights @ self.covariance @ weights, 0.0)))
-        level = weights @ self.means if measure.name == "cvar" else 0.0
-        return float(level + measure.of_deviations(weights @ self.spreads))
+_TIE_BREAK = 1e-7  # of the largest spread: of two portfolios of equal risk, the cheaper wins
 
 
 class Curve:
@@ -63,16 +28,21 @@ class Curve:
         self._floor = costs.means.min()
         self._span = span if span > 1e-13 * np.abs(costs.means).max() else np.inf
         self._levels = levels = (costs.means - self._floor) / self._span
-        self._scale = scale = float(np.sqrt(np.diag(costs.covariance).max())) or float(span) or 1.0
+        # A heavy tail's std can be thousands of times its CVaRD, and is then no scale for that.
+        sizes = np.abs(costs.spreads).mean(axis=1) if measure.on_tail else None
+        largest = np.sqrt(np.diag(costs.covariance).max()) if sizes is None else sizes.max()
+        self._scale = scale = float(largest) or float(span) or 1.0
+        covariance = costs.covariance / scale**2
         self._optimiser: StdOptimiser | TailOptimiser
         if measure.name == "std":
-            self._optimiser = StdOptimiser(costs.covariance / scale**2, levels, allowed)
+            self._optimiser = StdOptimiser(covariance, levels, allowed)
         elif measure.name == "semi_deviation":
-            self._optimiser = SemiDeviationOptimiser(costs.spreads / scale, levels, allowed)
+            spreads = costs.spreads / scale
+            self._optimiser = SemiDeviationOptimiser(covariance, spreads, levels, allowed)
         else:
             slope = levels * (_TIE_BREAK + (span / scale if measure.name == "cvar" else 0.0))
-            spreads = costs.spreads / scale
-            self._optimiser = TailOptimiser(spreads, measure.confidence, slope, levels, allowed)
+            scaled = Costs(levels, costs.spreads / scale, costs.controls)
+            self._optimiser = TailOptimiser(scaled, measure.confidence, slope, allowed)
 
     def mean(self, weights: Floats) -> float:
         return float(weights @ self.costs.means)

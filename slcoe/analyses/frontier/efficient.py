@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from slcoe.analyses.frontier.curve import Costs, Curve
+from slcoe.analyses.frontier.costs import Costs
+from slcoe.analyses.frontier.curve import Curve
 from slcoe.analyses.frontier.limits import FeasibleSet, stated_limits
 from slcoe.analyses.frontier.settings import Limits
 from slcoe.analyses.result import jsonable, plotted
@@ -39,6 +40,7 @@ class Frontier:
     co2_t_per_mwh: pd.Series | None = None
     standard_error: pd.DataFrame | None = None
     fresh_risk: pd.DataFrame | None = None
+    _replicates: pd.Series | None = None  # of each point's risk and weights, for paired errors
 
     def to_frame(self) -> pd.DataFrame:
         """All of the above in one table."""

@@ -5,19 +5,22 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from slcoe.analyses.frontier.curve import Costs, Curve
+from slcoe.analyses.frontier.costs import Costs
+from slcoe.analyses.frontier.curve import Curve
 from slcoe.analyses.frontier.efficient import Frontier, frontier_of
 from slcoe.analyses.frontier.limits import FeasibleSet
 from slcoe.analyses.lcoe.model import LcoeModel
 from slcoe.core.arrays import Floats
 from slcoe.core.parallel import spread
 from slcoe.prices.simulate import Sampler
-from slcoe.risk.measures import Measure, deviations
-from slcoe.risk.sampling import BATCHES, batch_error, standard_error
+from slcoe.risk.measures import FEWEST_IN_TAIL, Measure, tail_size
+from slcoe.risk.sampling import BATCHES, batch_error, lane_means, standard_error
+from slcoe.risk.summary import control_for
 
 Choice = Callable[[Curve], pd.DataFrame]
 """A rule that picks labelled portfolios from a curve."""
@@ -29,29 +32,45 @@ class Paths:
 
     model: LcoeModel
     sampler: Sampler
+    confidence: float
     spreads: Floats
     shared_fresh: Callable[[], Floats] | None = None
+
+    @classmethod
+    def of(cls, model: LcoeModel, sampler: Sampler, confidence: float, samples: Floats) -> Paths:
+        return cls(model, sampler, confidence, _spreads(model, samples))
 
     def under(self, model: LcoeModel) -> Paths:
         """The same paths, with the fixed costs borne otherwise."""
         if not model.has_uncertain_plant:
-            return Paths(model, self.sampler, self.spreads, lambda: self.fresh)
-        return Paths(model, self.sampler, deviations(model.sample(self.sampler, self.count)))
+            return replace(self, model=model, shared_fresh=lambda: self.fresh)
+        return self.of(model, self.sampler, self.confidence, model.sample(self.sampler, self.count))
 
     @property
     def count(self) -> int:
         return int(self.spreads.shape[1])
 
+    @property
+    def doubtful(self) -> bool:
+        """Whether a risk in the tail may be off by more than its error."""
+        is_thin = tail_size(self.count, self.confidence) < FEWEST_IN_TAIL
+        return is_thin and bool(self.spreads.any())
+
     @cached_property
     def costs(self) -> Costs:
-        return Costs(self.model.expected, self.spreads, self.model.covariance)
+        controls = [
+            control_for(row, replace(known, mean=0.0), self.confidence, self.sampler.replicates)
+            for row, known in zip(self.spreads, self.model.known(self.count), strict=True)
+        ]
+        return Costs(self.model.expected, self.spreads, np.array(controls), self.model.covariance)
 
     @cached_property
     def fresh(self) -> Floats:
         if self.shared_fresh:
             return self.shared_fresh()
         unseen = replace(self.sampler, stream=self.sampler.stream + 1)
-        return deviations(self.model.sample(unseen, self.count, label="Drawing fresh paths"))
+        drawn = self.model.sample(unseen, self.count, label="Drawing fresh paths")
+        return _spreads(self.model, drawn)
 
     def portfolios(
         self, measure: Measure, allowed: FeasibleSet, choose: Choice, emissions: Floats
@@ -66,6 +85,7 @@ class Paths:
         weights = found.weights
         weight_errors = weights * 0.0
         measured = np.outer(found.risk, [0.0, 1.0, 0.0])
+        replicates: list[dict[str, Any]] = [{}] * len(weights)
         if not self.costs.is_exact(measure):
 
             def again(batch: int) -> Floats:
@@ -78,26 +98,38 @@ class Paths:
             fresh = self.costs.on(self.fresh)
             measured = np.array(spread(lambda w: self._remeasure(w, measure, fresh), [*distinct]))
             measured = measured[places.ravel()]
+            replicates = [
+                {"risk": row[3:], "weights": dict(zip(weights.columns, batches.T, strict=True))}
+                for row, batches in zip(measured, repeats.swapaxes(0, 1), strict=True)
+            ]
         errors = pd.concat({"weights": weight_errors}, axis=1)
         errors["risk", ""] = measured[:, 0]
-        fresh_risk = pd.DataFrame(measured[:, 1:], weights.index, ["risk", "standard_error"])
-        return replace(found, standard_error=errors, fresh_risk=fresh_risk)
+        fresh_risk = pd.DataFrame(measured[:, 1:3], weights.index, ["risk", "standard_error"])
+        kept = pd.Series(replicates, weights.index)
+        return replace(found, standard_error=errors, fresh_risk=fresh_risk, _replicates=kept)
 
     def contributions(self, weights: Floats, measure: Measure) -> pd.DataFrame:
         """Euler contributions by technology and by source; each set sums to the risk."""
-        model = self.model
-        if self.costs.is_exact(measure):
-            variances = weights * (model.covariance @ weights), model.variance_by_source(weights)
-            values = np.concatenate(variances) / (self.costs.risk(weights, measure) or np.inf)
+        model, costs = self.model, self.costs
+        variances = weights * (model.covariance @ weights), model.variance_by_source(weights)
+        exact = np.concatenate(variances)
+        if costs.is_exact(measure):
+            values = exact / (costs.risk(weights, measure) or np.inf)
             errors: Floats = np.zeros(len(values))
         else:
-            by_source = deviations(model.sample_by_source(self.sampler, self.count, weights))
-            parts = np.vstack([weights[:, None] * self.spreads, by_source])
-            total = weights @ self.spreads
-            values = parts @ measure.gradient(total)
+            both = np.array([weights, weights * costs.controls])
+            by_source = model.sample_by_source(self.sampler, self.count, both)
+            parts = np.concatenate([both[:, :, None] * self.spreads, by_source], axis=1)
+
+            def shares(at: slice) -> Floats:
+                own, controlled = parts[:, :, at]
+                return costs.on(self.spreads[:, at]).shares(
+                    weights, measure, own, controlled, exact
+                )
+
+            values = shares(slice(None))
             batches = (slice(batch, None, BATCHES) for batch in range(BATCHES))
-            repeats = [deviations(parts[:, at]) @ measure.gradient(total[at]) for at in batches]
-            errors = batch_error(np.array(repeats))
+            errors = batch_error(np.array([shares(at) for at in batches]))
         labels = [("technology", name) for name in model.technologies]
         labels += [("source", name) for name in model.sources]
         if measure.name == "cvar":
@@ -108,10 +140,16 @@ class Paths:
         return pd.DataFrame({"contribution": values + 0.0, "standard_error": errors}, index)
 
     def _remeasure(self, weights: Floats, measure: Measure, fresh: Costs) -> list[float]:
-        # The mean is known exactly, so CVaR errs only as CVaRD does.
-        sampled = replace(measure, name="cvard") if measure.on_tail else measure
-        errors = [
-            standard_error(sampled.influence(weights @ spreads), self.sampler.replicates)
-            for spreads in (self.spreads, fresh.spreads)
-        ]
-        return [errors[0], fresh.risk(weights, measure), errors[1]]
+        """The risk's error, the fresh risk and its error, and then the risk in each lane."""
+        seen, unseen = (each.influence(weights, measure) for each in (self.costs, fresh))
+        errors = [standard_error(each, self.sampler.replicates) for each in (seen, unseen)]
+        lanes = lane_means(seen)
+        lanes += self.costs.risk(weights, measure) - lanes.mean()
+        return [errors[0], fresh.risk(weights, measure), errors[1], *lanes]
+
+
+def _spreads(model: LcoeModel, samples: Floats) -> Floats:
+    """Deviations from the expected cost; exactly 0 where the cost never varies."""
+    spreads = samples - model.expected[:, None]
+    spreads[np.diag(model.covariance) <= 0] = 0.0
+    return spreads

@@ -33,6 +33,7 @@ class FrontierResult(Result):
     technologies: pd.DataFrame
     renewable_lcoe: float | None
     paths: int
+    _doubtful: bool
     _system: Integration
     _spreads: Floats  # technologies × the first paths
 
@@ -79,5 +80,9 @@ class FrontierResult(Result):
         described, rows = self.frontiers[measure].to_dict(), self.frontiers[measure].weights
         for point, weights in zip(described["points"], rows.to_numpy(), strict=True):
             point["histogram"] = histogram(point["mean"] + weights @ self._spreads, _BINS)
-        safest = portfolios.pop("minimum_risk")
+        if self._doubtful and measure in ("cvar", "cvard"):
+            for point in (*described["points"], *portfolios.values()):
+                point["doubtful"] = ["risk", "fresh_risk"]
+        assert picked._replicates is not None
+        safest = portfolios.pop("minimum_risk") | {"replicates": picked._replicates["minimum_risk"]}
         return described | {"minimum_risk": safest, "portfolios": portfolios}

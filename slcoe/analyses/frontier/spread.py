@@ -49,44 +49,42 @@ class StdOptimiser:
 class SemiDeviationOptimiser(StdOptimiser):
     """Minimises the upper semi-deviation, for centred `spreads`: technologies × samples.
 
-    Its square is quadratic as long as the same samples lie above the mean. Newton's method
-    solves that quadratic, and repeats with the samples that then lie above.
+    Its square is the variance less the part below the mean, which is quadratic as long as the same
+    samples lie there. Newton's method solves that quadratic, and repeats with those that then do.
     """
 
-    def __init__(self, spreads: Floats, means: Floats, allowed: FeasibleSet) -> None:
-        super().__init__(_second_moments(spreads, spreads.shape[1]), means, allowed)
-        self._spreads = spreads
+    def __init__(
+        self, covariance: Floats, spreads: Floats, means: Floats, allowed: FeasibleSet
+    ) -> None:
+        super().__init__(covariance, means, allowed)
+        self._spreads = spreads / np.sqrt(spreads.shape[1] - 1)
 
     def least_risk(self, max_mean: float, guess: Floats | None) -> Floats:
         weights = self._newton(guess, max_mean)
         for _ in range(_MOST_STEPS):
             step = self._newton(weights, max_mean) - weights
-            costs, change = weights @ self._spreads, step @ self._spreads
-            length = _best_length(costs, change)
-            weights = weights + length * step
-            if _upside(costs) - _upside(costs + length * change) < 1e-11:
+            before, weights = weights, weights + self._best_length(weights, step) * step
+            if self._upside(before) - self._upside(weights) < 1e-11:
                 return self._cheapest_twin(weights)
         raise SolverError("The search for the least semi-deviation did not settle.")
 
     def _newton(self, weights: Floats | None, max_mean: float) -> Floats:
         if weights is None:
             return self._least_norm(self._covariance, max_mean)
-        above = self._spreads[:, weights @ self._spreads >= 0]
-        return self._least_norm(_second_moments(above, self._spreads.shape[1]), max_mean)
+        below = self._spreads[:, weights @ self._spreads < 0]
+        return self._least_norm(self._covariance - below @ below.T, max_mean)
 
+    def _upside(self, weights: Floats) -> float:
+        below = np.minimum(weights @ self._spreads, 0)
+        return float(np.sqrt(max(weights @ self._covariance @ weights - below @ below, 0.0)))
 
-def _second_moments(spreads: Floats, count: int) -> Floats:
-    return spreads @ spreads.T / count
+    def _best_length(self, weights: Floats, step: Floats) -> float:
+        costs, change, pull = weights @ self._spreads, step @ self._spreads, self._covariance @ step
 
+        def slope(length: float) -> float:
+            below = np.minimum(costs + length * change, 0)
+            return float((weights + length * step) @ pull - below @ change)
 
-def _upside(costs: Floats) -> float:
-    return float(np.sqrt(np.square(np.maximum(costs, 0)).mean()))
-
-
-def _best_length(costs: Floats, change: Floats) -> float:
-    def slope(length: float) -> float:
-        return float(np.maximum(costs + length * change, 0) @ change)
-
-    if slope(1.0) <= 0:
-        return 1.0
-    return 0.0 if slope(0.0) >= 0 else float(brentq(slope, 0.0, 1.0, xtol=1e-6))
+        if slope(1.0) <= 0:
+            return 1.0
+        return 0.0 if slope(0.0) >= 0 else float(brentq(slope, 0.0, 1.0, xtol=1e-6))

@@ -12,36 +12,38 @@ import math
 
 import numpy as np
 
+from slcoe.analyses.frontier.costs import Costs
 from slcoe.analyses.frontier.limits import FeasibleSet
 from slcoe.core.arrays import Floats
 from slcoe.core.errors import SolverError
 from slcoe.optim.solver import LinearProgram
 from slcoe.risk.measures import tail_size
 
-_GAP = 1e-10  # between the risk found and its lower bound, in units of the largest std
+_GAP = 1e-10  # between the risk found and its lower bound, in units of the largest spread
 _THINNING = 17  # a prime, so that thinned Sobol paths keep all their scramblings
 
 
 class TailOptimiser:
-    """Minimises `CVaRD + slope · weights`, for centred `spreads`: technologies × samples."""
+    """Minimises `CVaRD + slope · weights`."""
 
     def __init__(
-        self, spreads: Floats, confidence: float, slope: Floats, means: Floats, allowed: FeasibleSet
+        self, costs: Costs, confidence: float, slope: Floats, allowed: FeasibleSet
     ) -> None:
-        self._spreads, self._confidence, self._slope = spreads, confidence, slope
-        self._means, self._allowed = means, allowed
-        count = spreads.shape[1]
+        self._costs, self._confidence, self._slope = costs, confidence, slope
+        self._spreads, self._allowed = costs.spreads, allowed
+        count = costs.spreads.shape[1]
         self._tail = tail_size(count, confidence)
-        self._half_band = math.ceil(0.25 * math.sqrt(count * len(spreads))) + 8
+        self._half_band = math.ceil(0.25 * math.sqrt(count * len(costs.spreads))) + 8
 
     def least_risk(self, max_mean: float, guess: Floats | None) -> Floats:
         spreads, allowed, size = self._spreads, self._allowed, len(self._spreads)
         side = self._sides(self._first_guess(max_mean) if guess is None else guess)
         inside = np.flatnonzero(side > 0)
-        by_technology = -self._tail * self._slope - spreads[:, inside].sum(axis=1)
+        slope = self._slope - self._costs.corrections
+        by_technology = -self._tail * slope - spreads[:, inside].sum(axis=1)
         totals = np.append(by_technology, self._tail - len(inside))
         programme = LinearProgram(totals, totals, "the portfolio of least tail risk")
-        rows = np.pad(np.vstack([allowed.matrix, self._means]), [(0, 0), (0, 1)])
+        rows = np.pad(np.vstack([allowed.matrix, self._costs.means]), [(0, 0), (0, 1)])
         free = np.where(np.arange(len(rows)) < allowed.equalities, -np.inf, 0.0)
         programme.add_columns(rows, np.append(allowed.bound, max_mean), free, np.inf)
         freed = np.flatnonzero(side == 0)
@@ -78,6 +80,6 @@ class TailOptimiser:
     def _first_guess(self, max_mean: float) -> Floats:
         if self._tail < 10 * _THINNING:
             return np.ones(len(self._spreads))
-        few = np.ascontiguousarray(self._spreads[:, ::_THINNING])
-        thinned = TailOptimiser(few, self._confidence, self._slope, self._means, self._allowed)
+        few = self._costs.on(self._spreads[:, ::_THINNING])
+        thinned = TailOptimiser(few, self._confidence, self._slope, self._allowed)
         return thinned.least_risk(max_mean, None)

@@ -152,5 +152,4 @@ def _tail_warnings(
     for at, use in enumerate(cost.use.T):
         bought = assessor.expected(np.array(use), choice.fleet)
         weights[at, outlook.early_years :] = bought * assessor.dispatch.scenarios.discount
-    costs = {"the system's cost": weights * outlook.expected}
-    yield from outlook.heavy_tails(costs, settings.paths)
+    yield from outlook.heavy_tail("the system's cost", weights * outlook.expected, settings.paths)

@@ -38,13 +38,11 @@ def analyse(given: Assumptions, chosen: LcoeSettings) -> LcoeResult:
     sampler = Sampler(chosen.sampler, given.seed)
     model.outlook.refuse_overflow()
     drawn = draw(model, sampler, chosen)
-    labels = [f"{name}'s LCOE" for name in model.technologies]
-    warnings = (
-        *(chosen.thin_tail(drawn.paths) if model.covariance.any() else ()),
-        *model.outlook.heavy_tails(dict(zip(labels, model.weights, strict=True)), drawn.paths),
-        *_target_warnings(drawn, chosen),
-    )
-    return LcoeResult(model, sampler, chosen.confidence, drawn, warnings=warnings)
+    warnings = list(chosen.thin_tail(drawn.paths) if model.covariance.any() else ())
+    for name, weights in zip(model.technologies, model.weights, strict=True):
+        warnings += model.outlook.heavy_tail(f"{name}'s LCOE", weights, drawn.paths)
+    warnings += _target_warnings(drawn, chosen)
+    return LcoeResult(model, sampler, chosen.confidence, drawn, warnings=tuple(warnings))
 
 
 def _target_warnings(drawn: Drawn, settings: LcoeSettings) -> Iterator[str]:

@@ -14,6 +14,7 @@ from slcoe.prices.outlook import Outlook
 from slcoe.prices.price import CARBON, Correlation, Price
 from slcoe.prices.process import PriceProcess
 from slcoe.prices.simulate import Sampler, simulate
+from slcoe.risk.summary import Known
 from slcoe.system.costs import purchases, year_weights
 from slcoe.system.technology import Technology
 
@@ -87,6 +88,11 @@ class LcoeModel:
         own = [plant.variances.sum() for plant in self.plants]
         return self.process.covariance(self.weights) + (self._borne * own) @ self._borne.T
 
+    def known(self, paths: int) -> list[Known]:
+        """Each technology's exact moments, and how much of them so many paths would miss."""
+        moments = zip(self.weights, self.expected, np.diag(self.covariance), strict=True)
+        return [self.outlook.known(*each, paths) for each in moments]
+
     @property
     def sources(self) -> list[str]:
         """What can make a cost stray: each price, then the plants' own uncertainties."""
@@ -113,18 +119,19 @@ class LcoeModel:
                 costs[bearer] += shares[bearer] * surprise
         return costs.copy() if self._draws else costs
 
-    def sample_by_source(self, sampler: Sampler, paths: int, portfolio: Floats) -> Floats:
-        """How far each source moves the portfolio's LCOE on those paths: sources × paths."""
-        weights = self._by_price(portfolio)
+    def sample_by_source(self, sampler: Sampler, paths: int, portfolios: Floats) -> Floats:
+        """How far each source moves each portfolio's LCOE: portfolios × sources × paths."""
+        weights = np.concatenate([self._by_price(each) for each in portfolios])
         offset = -weights.sum(axis=(1, 2))
         drawn = simulate(self.process, sampler, weights, offset, paths=paths, one_offs=self._draws)
+        by_price = drawn[: len(weights)].reshape(len(portfolios), len(self.prices), paths)
         if not self._draws:
-            return drawn
-        own, normals = np.zeros((len(SOURCES), paths)), iter(drawn[len(self.prices) :])
-        for share, plant in zip(portfolio @ self._borne, self.plants, strict=True):
-            for row, surprise in zip(own, plant.surprises(normals), strict=True):
-                row += share * surprise
-        return np.vstack([drawn[: len(self.prices)], own])
+            return by_price
+        own, normals = np.zeros((len(portfolios), len(SOURCES), paths)), iter(drawn[len(weights) :])
+        for shares, plant in zip((portfolios @ self._borne).T, self.plants, strict=True):
+            for source, surprise in enumerate(plant.surprises(normals) if plant.draws else ()):
+                own[:, source] += shares[:, None] * surprise
+        return np.concatenate([by_price, own], axis=1)
 
     def price_paths(self, sampler: Sampler, paths: int, name: str) -> Floats:
         """One real price, on the paths that `sample` uses: years × paths."""

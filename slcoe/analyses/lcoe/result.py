@@ -16,8 +16,8 @@ from slcoe.analyses.result import Result, histogram, nested, part_of
 from slcoe.core.arrays import Floats
 from slcoe.core.errors import InputError, suggest
 from slcoe.prices.simulate import Sampler
-from slcoe.risk.sampling import batch_error
-from slcoe.risk.stream import LANES, wins
+from slcoe.risk.sampling import batch_error, lane_sizes
+from slcoe.risk.stream import wins
 from slcoe.risk.summary import PERCENTILES, STATISTICS
 
 _FAN_PATHS = 16_384
@@ -136,12 +136,14 @@ class LcoeResult(Result):
             "percentiles breakdown std_by_source covariance probability_cheaper"
         )
         technologies = nested(self.summary)
-        for (name, entry), costs in zip(technologies.items(), self._drawn.costs, strict=True):
+        drawn = zip(technologies.items(), self._drawn.costs, self._drawn.summaries, strict=True)
+        for (name, entry), costs, found in drawn:
             entry |= {key: table.loc[name] for key, table in columns.items()}
             entry["standard_error"] = errors.loc[name, list(STATISTICS)].to_dict() | {
                 "percentiles": errors.loc[name, list(PERCENTILES)],
                 "probability_cheaper": cheaper_errors.loc[name],
             }
+            entry |= {"doubtful": found.doubtful, "replicates": found.lanes}
             entry["histogram"] = histogram(costs)
             entry["sensitivities"] = {}
         for (name, key), row in self.sensitivities.iterrows():
@@ -173,7 +175,7 @@ class LcoeResult(Result):
         chance = self.probability_cheaper
         if not self._sampler.replicates:
             return (chance * (1 - chance) / (self.paths - 1)) ** 0.5
-        shares = self._wins / ((self.paths - np.arange(LANES) + LANES - 1) // LANES)
+        shares = self._wins / lane_sizes(self.paths)
         return pd.DataFrame(batch_error(shares.T).T, self._names, self._names)
 
     def _by_technology(self, rows: Sequence[dict[Any, float]], keys: Sequence[Any]) -> pd.DataFrame:

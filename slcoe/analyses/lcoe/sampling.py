@@ -13,8 +13,9 @@ from slcoe.core.arrays import Floats
 from slcoe.core.parallel import distribute, spread, tracked
 from slcoe.prices.simulate import Sampler
 from slcoe.risk import stream
-from slcoe.risk.stream import LANES, MissedError, Stream, wins
-from slcoe.risk.summary import Summary, summarise
+from slcoe.risk.sampling import LANES
+from slcoe.risk.stream import MissedError, Stream, wins
+from slcoe.risk.summary import Known, Summary, summarise
 
 _FIRST_PATHS = 2**20
 _COSTS_PER_BLOCK = 2**20
@@ -62,20 +63,26 @@ def _drawings(
     model: LcoeModel, sampler: Sampler, confidence: float, sizes: Sequence[int], reach: float
 ) -> Iterator[Drawn]:
     count = len(model.technologies)
-    summary = partial(summarise, confidence=confidence, replicates=sampler.replicates)
+
+    def summary(pair: tuple[Floats, Known]) -> Summary:
+        row, known = pair
+        return summarise(row, confidence=confidence, replicates=sampler.replicates, known=known)
+
     costs: Floats = np.empty((count, 0))
     for size in (each for each in sizes if each * count <= MOST_KEPT):
         kept = costs.shape[1]
         added = model.sample(sampler, size - kept, first_path=kept, label="Simulating prices")
         costs = np.hstack([costs, added]) if costs.size else added
-        yield Drawn(size, costs, spread(summary, list(costs)))
+        yield Drawn(size, costs, spread(summary, list(zip(costs, model.known(size), strict=True))))
     if not (sizes := [each for each in sizes if each * count > MOST_KEPT]):
         return
     done = min(_FIRST_PATHS, _power_of_two(MOST_KEPT // count))
     costs = model.sample(sampler, done)
     step = min(max(_power_of_two(_COSTS_PER_BLOCK // count), 2**13), done)
     risky = np.flatnonzero(np.diag(model.covariance) > 0).tolist()
-    streams = {at: Stream.begun(costs[at], confidence, reach) for at in risky}
+    streams = {
+        at: Stream.begun(costs[at], confidence, reach, model.known(done)[at]) for at in risky
+    }
     won = wins(costs)
     for size in sizes:
         rounds = []
@@ -96,8 +103,10 @@ def _drawings(
             streams, won = dict(zip(streams, extended, strict=True)), won + np.sum(counts, axis=0)
         by_lane = sampler.replicates is not None
         summaries = [
-            streams[at].summary(row, confidence, by_lane=by_lane) if at in streams else summary(row)
-            for at, row in enumerate(costs)
+            streams[at].summary(row, confidence, by_lane=by_lane, known=known)
+            if at in streams
+            else summary((row, known))
+            for at, (row, known) in enumerate(zip(costs, model.known(size), strict=True))
         ]
         yield Drawn(size, costs, summaries, won)
 

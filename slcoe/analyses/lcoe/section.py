@@ -54,7 +54,7 @@ def section(data: Data, style: Style) -> Section:
         ),
         Listing(
             f"Sampled statistics, {unit}, ± one standard error. CVaR is the mean beyond the value "
-            "at risk, and CVaRD is CVaR less the mean.",
+            "at risk, and CVaRD is CVaR less the mean. A figure with no error is exact.",
             ["Technology", "Mean", "Std", f"Value at risk {at}", f"CVaR {at}", f"CVaRD {at}"],
             [[name, *(sampled(each, key) for key in keys)] for name, each in plants.items()],
         ),
