@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 Floats = NDArray[np.floating[Any]]
 Integers = NDArray[np.integer[Any]]
 Flags = NDArray[np.bool_]
-Index = int | np.int64  # numba compiles afresh for a literal int, and not for an np.int64
 
 
 def ratio(parts: NDArray[Any], wholes: NDArray[Any]) -> Floats:

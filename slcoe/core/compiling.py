@@ -1,7 +1,8 @@
 """How functions are compiled.
 
 Reordering arithmetic (fast-math) stays off, so a number never depends on the vector width
-or on where in a block it falls.
+or on where in a block it falls. Compiled code allocates nothing, and is handed its arrays: without
+numba's runtime it compiles in far less time, and loads from the cache without the compiler.
 """
 
 import hashlib
@@ -14,10 +15,12 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import caching, event, serialize
+from numba.extending import register_jitable
 
 from slcoe.core.digests import module_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 
 
 class _Cache(caching.FunctionCache):
@@ -27,12 +30,13 @@ class _Cache(caching.FunctionCache):
     compiled into it. And it lets a fault of the disk end the run, where a compile would do.
     """
 
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(self, function: Callable[..., Any], allocates: bool) -> None:
         super().__init__(function)
-        self._source = Path(inspect.getfile(function))
+        self._source, self._allocates = Path(inspect.getfile(function)), allocates
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
+        if self._allocates:
+            context.refresh()
         try:
             if entry := self._cache_file.load(self._index_key(signature, context.codegen())):
                 seal, content = entry
@@ -57,16 +61,25 @@ class _Cache(caching.FunctionCache):
 
 def compiled(function: Function) -> Function:
     """Compile on first use, keep the result on disk, and release the GIL while it runs."""
-    dispatcher = numba.njit(nogil=True, error_model="numpy")(function)
+    return _cached(function, allocates=False)
+
+
+def allocating(function: Function) -> Function:
+    """The same, for code that makes arrays or lists of its own."""
+    return _cached(function, allocates=True)
+
+
+def _cached(function: Function, *, allocates: bool) -> Function:
+    dispatcher = numba.njit(nogil=True, **_OPTIONS | {"_nrt": allocates})(function)
     # numba tries the package's folder and then the user's cache, and may find neither writable.
     with suppress(RuntimeError):
-        dispatcher._cache = _Cache(function)
+        dispatcher._cache = _Cache(function, allocates)
     return cast(Function, dispatcher)
 
 
-def inlined(function: Function) -> Function:
-    """Compile into each caller, so that the caller's loop can be vectorised."""
-    return cast(Function, numba.njit(forceinline=True, error_model="numpy")(function))
+def internal(function: Function) -> Function:
+    """For compiled functions to call. It gets no wrapper for Python, which would run it as it is."""
+    return cast(Function, register_jitable(**_OPTIONS)(function))
 
 
 @contextmanager

@@ -3,7 +3,7 @@
 import numpy as np
 
 from slcoe.core.arrays import Floats, Integers
-from slcoe.core.compiling import compiled, inlined
+from slcoe.core.compiling import allocating as compiled, internal
 
 
 @compiled
@@ -22,7 +22,7 @@ def sum_by_level(series: Floats, residual: Floats, bounds: Integers, levels: Flo
     return sums
 
 
-@inlined
+@internal
 def _running_costs(
     prices: Floats, path: int, year: int, use: Floats, base: Floats, out: Floats
 ) -> None:

@@ -1,19 +1,23 @@
 """Draw weighted sums of price factors: a process, a sampler and a pay-off, put together."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
-from functools import partial
 from statistics import NormalDist
+from typing import Any
 
 import numpy as np
 
-from slcoe.core.arrays import Floats
+from slcoe.core.arrays import Floats, Integers
 from slcoe.core.parallel import distribute, on_cluster, spread
-from slcoe.prices import kernel, sobol
+from slcoe.prices import kernel
 from slcoe.prices.correlation import lower_root
+from slcoe.core.lanes import WIDTH, aligned
 from slcoe.prices.philox import philox_key
 from slcoe.prices.process import PriceProcess
 from slcoe.prices.settings import SamplerKind
+from slcoe.prices.sobol import SCRAMBLINGS, Sobol
 
 _LOG_TWO = math.log(2)
 _PATHS_PER_TASK = (2**13, 2**16)  # for a small run and for a large one
@@ -31,7 +35,55 @@ class Sampler:
     @property
     def replicates(self) -> int | None:
         """Paths `i`, `i + replicates`, … depend on each other; None if no paths do."""
-        return sobol.SCRAMBLINGS if self.kind == "sobol" else None
+        return SCRAMBLINGS if self.kind == "sobol" else None
+
+
+@dataclass(frozen=True, eq=False)
+class Simulator:
+    """`constant + Σ weights × factors` on each path, as rows × paths.
+
+    `weights` is rows × prices × years. Below those rows come `one_offs` rows of independent
+    standard normals. A path's values depend only on its number, so a run can be replayed with
+    other weights, or extended from any path that is a multiple of 32.
+    """
+
+    parts: tuple[Any, ...]
+    shape: tuple[int, int, int, int]  # prices, years, rows and one-offs
+
+    @classmethod
+    def of(
+        cls,
+        process: PriceProcess,
+        sampler: Sampler,
+        weights: Floats,
+        constant: Floats,
+        *,
+        one_offs: int = 0,
+    ) -> Simulator:
+        key, prices = philox_key(sampler.seed, sampler.stream), len(process.reversion)
+        source: tuple[Any, Any] = key, None
+        if sampler.kind == "sobol":
+            source = None, Sobol.of(key, prices, process.years, one_offs)
+        steps, payoff = _steps(process, weights), _payoff(process, weights, constant)
+        parts = *source, _jumps(process, key), steps, payoff
+        return cls(parts, (prices, process.years, len(constant), one_offs))
+
+    def draw(self, first_path: int, paths: int, label: str | None = None) -> Floats:
+        size = _PATHS_PER_TASK[paths > 2**19]
+        if label and on_cluster():
+            spans = [(first_path + at, min(size, paths - at)) for at in range(0, paths, size)]
+            return np.hstack(distribute(self._drawn, spans, label=label))
+        out = aligned((sum(self.shape[2:]), paths + -paths % WIDTH), fill=np.empty)
+
+        def fill(start: int) -> None:
+            scratch, stop = kernel.Scratch.of(*self.shape), min(start + size, out.shape[1])
+            kernel.run(*self.parts, scratch, first_path, start, stop, out)  # type: ignore[call-arg]
+
+        spread(fill, range(0, paths if len(out) else 0, size), label=label)
+        return np.ascontiguousarray(out[:, :paths])
+
+    def _drawn(self, span: tuple[int, int]) -> Floats:
+        return self.draw(*span)
 
 
 def simulate(
@@ -45,53 +97,9 @@ def simulate(
     one_offs: int = 0,
     label: str | None = None,
 ) -> Floats:
-    """`constant + Σ weights × factors` on each path, as rows × paths.
-
-    `weights` is rows × prices × years. Below those rows come `one_offs` rows of independent
-    standard normals. A path's values depend only on its number, so a run can be replayed
-    with other weights, or extended from any `first_path` that is a multiple of 32.
-    """
-    if not len(weights) + one_offs:
-        return np.empty((0, paths))
-    source = _source(sampler, process, one_offs, first_path + paths)
-    payoff = _payoff(process, weights, constant)
-    steps = _steps(process, weights)
-    rows, size = len(constant) + one_offs, _PATHS_PER_TASK[paths > 2**19]
-    if label and on_cluster():
-        spans = [(first_path + start, min(size, paths - start)) for start in range(0, paths, size)]
-        work = partial(_block, (source, steps, payoff), rows)
-        return np.hstack(distribute(work, spans, label=label))
-    out = np.empty((rows, paths))
-
-    def fill(start: int) -> None:
-        kernel.run(source, steps, payoff, first_path, start, min(start + size, paths), out)
-
-    spread(fill, range(0, paths, size), label=label)
-    return out
-
-
-def _block(
-    parts: tuple[kernel.Source, kernel.Process, kernel.Payoff], rows: int, span: tuple[int, int]
-) -> Floats:
-    out = np.empty((rows, span[1]))
-    kernel.run(*parts, span[0], 0, span[1], out)
-    return out
-
-
-def _source(sampler: Sampler, process: PriceProcess, one_offs: int, paths: int) -> kernel.Source:
-    key = philox_key(sampler.seed, sampler.stream)
-    prices, years = len(process.reversion), process.years
-    # Sobol's early dimensions are its best: first components, then one-offs, then the rest.
-    dimensions = np.add.outer(np.arange(prices), prices * np.arange(years))
-    dimensions[:, 1:] += one_offs
-    count = dimensions.size + one_offs
-    if sampler.kind == "sobol" and count:
-        numbers = sobol.direction_numbers(count, ((paths - 1) // sobol.SCRAMBLINGS).bit_length())
-        seeds = sobol.scrambling_seeds(key, count)
-    else:
-        numbers = seeds = np.empty((0, 0), dtype=np.uint64)
-    rotation = np.pad(sobol.principal_components(years), [(0, years % 2), (0, 0)])
-    return kernel.Source(key, dimensions, prices + np.arange(one_offs), numbers, seeds, rotation)
+    """One draw from a `Simulator`."""
+    simulator = Simulator.of(process, sampler, weights, constant, one_offs=one_offs)
+    return simulator.draw(first_path, paths, label)
 
 
 def _payoff(process: PriceProcess, weights: Floats, constant: Floats) -> kernel.Payoff:
@@ -110,19 +118,23 @@ def _payoff(process: PriceProcess, weights: Floats, constant: Floats) -> kernel.
 def _steps(process: PriceProcess, weights: Floats) -> kernel.Process:
     mixing = lower_root(process.step_covariance)
     mixing[~weights.any(axis=(0, 2))] = 0.0
-    by_price = [_jump_thresholds(jumps.rate_per_year) for jumps in process.jumps]
-    thresholds = np.full((len(by_price), 1 + max(map(len, by_price), default=0)), np.inf)
-    for row, values in zip(thresholds, by_price, strict=True):
-        row[: len(values)] = values
     return kernel.Process(
         moves=np.asarray(mixing.any(axis=0)),
         persistence=np.exp(-process.reversion),
         mixing=mixing / _LOG_TWO,
-        offset=process.log_moment(1.0) / _LOG_TWO,
-        jump_thresholds=thresholds,
-        jump_mean=np.array([jumps.log_mean for jumps in process.jumps]) / _LOG_TWO,
-        jump_std=np.array([jumps.log_std for jumps in process.jumps]) / _LOG_TWO,
+        drift=-process.log_moment(1.0) / _LOG_TWO,
     )
+
+
+def _jumps(process: PriceProcess, key: Integers) -> kernel.Jumps | None:
+    if not any(jumps.rate_per_year for jumps in process.jumps):
+        return None
+    by_price = [_jump_thresholds(jumps.rate_per_year) for jumps in process.jumps]
+    thresholds = np.full((len(by_price), 1 + max(map(len, by_price))), np.inf)
+    for row, values in zip(thresholds, by_price, strict=True):
+        row[: len(values)] = values
+    means, stds = zip(*((jumps.log_mean, jumps.log_std) for jumps in process.jumps), strict=True)
+    return kernel.Jumps(key, thresholds, np.array(means) / _LOG_TWO, np.array(stds) / _LOG_TWO)
 
 
 def _jump_thresholds(rate: float) -> list[float]:

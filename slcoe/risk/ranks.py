@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from slcoe.core.arrays import Flags, Floats, Integers
-from slcoe.core.compiling import compiled, inlined
+from slcoe.core.compiling import compiled, internal
 
 _BUCKETS = 2**13
 _PILOT = _BLOCK = 2**11
@@ -20,16 +20,18 @@ def at_ranks(values: Floats, ranks: Iterable[int]) -> dict[int, float]:
     pilot = np.sort(values[:: len(values) // _PILOT | 1])
     low, high = pilot[len(pilot) // 500], pilot[-1 - len(pilot) // 500]
     scale = _BUCKETS / (high - low) if high - low > 1e-300 else 1.0
-    counts = _count(values, low, scale)
+    counts, buckets = np.zeros(_BUCKETS, dtype=np.int64), np.empty(_BLOCK, dtype=np.uint32)
+    _count(values, low, scale, buckets, counts)
     holders = np.searchsorted(np.cumsum(counts), wanted, side="right")
     is_kept = np.zeros(_BUCKETS, dtype=bool)
     is_kept[holders] = True
-    kept = np.sort(_gather(values, low, scale, is_kept, counts[is_kept].sum()))
+    _gather(values, low, scale, buckets, is_kept, kept := np.empty(counts[is_kept].sum()))
+    kept.sort()
     passed_over = np.cumsum(np.where(is_kept, 0, counts))[holders]
     return dict(zip(wanted.tolist(), kept[wanted - passed_over].tolist(), strict=True))
 
 
-@inlined
+@internal
 def _find_buckets(values: Floats, low: float, scale: float, out: Integers) -> None:
     """A loop of its own, so that it is vectorised and no count waits for an address."""
     for at in range(len(values)):
@@ -39,19 +41,17 @@ def _find_buckets(values: Floats, low: float, scale: float, out: Integers) -> No
 
 
 @compiled
-def _count(values: Floats, low: float, scale: float) -> Integers:
-    counts, buckets = np.zeros(_BUCKETS, dtype=np.int64), np.empty(_BLOCK, dtype=np.uint32)
+def _count(values: Floats, low: float, scale: float, buckets: Integers, counts: Integers) -> None:
     for first in range(0, len(values), _BLOCK):
         block = values[first : first + _BLOCK]
         _find_buckets(block, low, scale, buckets)
         for at in range(len(block)):
             counts[buckets[at]] += 1
-    return counts
 
 
 @compiled
-def _gather(values: Floats, low: float, scale: float, is_kept: Flags, count: int) -> Floats:
-    kept, filled, buckets = np.empty(count), 0, np.empty(_BLOCK, dtype=np.uint32)
+def _gather(values: Floats, low: float, scale: float, buckets: Integers, is_kept: Flags, kept: Floats) -> None:
+    filled = 0
     for first in range(0, len(values), _BLOCK):
         block = values[first : first + _BLOCK]
         _find_buckets(block, low, scale, buckets)
@@ -59,4 +59,3 @@ def _gather(values: Floats, low: float, scale: float, is_kept: Flags, count: int
             if is_kept[buckets[at]]:
                 kept[filled] = block[at]
                 filled += 1
-    return kept

@@ -41,7 +41,8 @@ class Bracket:
 
     @classmethod
     def of(cls, costs: Floats, low: float, high: float, centre: float) -> Bracket:
-        sums, places = _sift(costs, low, high, centre)
+        sums, places = np.zeros((3, LANES)), np.empty(len(costs), dtype=np.int64)
+        places = places[: _sift(costs, low, high, centre, sums, places)]
         inside, lanes = costs[places], (places % LANES).astype(np.int8)
         counts = np.ones(len(inside))
         # A cost that many paths share becomes an end of the bracket, and is then kept once a lane.
@@ -151,9 +152,9 @@ def _ranks_about(count: int, level: float, reach: float) -> Integers:
 
 
 @compiled
-def _sift(costs: Floats, low: float, high: float, centre: float) -> tuple[Floats, Integers]:
-    """A bracket's `below`, and the places of the costs within it."""
-    sums, places, found = np.zeros((3, LANES)), np.empty(len(costs), dtype=np.int64), 0
+def _sift(costs: Floats, low: float, high: float, centre: float, sums: Floats, places: Integers) -> int:
+    """Write a bracket's `below`, and the places of the costs within it. Returns their count."""
+    found = 0
     for first in range(0, len(costs), LANES):
         row, outside = costs[first : first + LANES], 0
         for lane in range(len(row)):
@@ -167,7 +168,7 @@ def _sift(costs: Floats, low: float, high: float, centre: float) -> tuple[Floats
             if low <= row[lane] <= high:
                 places[found] = first + lane
                 found += 1
-    return sums, places[:found]
+    return found
 
 
 def wins(costs: Floats) -> Floats:

@@ -14,6 +14,7 @@ import numpy as np
 
 from slcoe.core.arrays import Floats
 from slcoe.core.compiling import compiled
+from slcoe.core.lanes import Lanes, load, multiply_add, store, traced
 from slcoe.risk.measures import FEWEST_IN_TAIL, quantile_rank, tail_mean, tail_size, value_at_risk
 from slcoe.risk.ranks import at_ranks
 from slcoe.risk.sampling import LANES, lane_error, lane_means
@@ -216,23 +217,24 @@ def _ranks_around(count: int, level: float) -> tuple[int, int, int]:
 
 def power_sums(costs: Floats, centre: float, threshold: float) -> Floats:
     """A tally's `powers` and `shortfalls`, one below the other."""
-    sums = np.zeros((7, LANES))
-    _add_powers(costs, centre, threshold, sums)
+    whole, sums, last = len(costs) // LANES * LANES, np.zeros((7, LANES)), np.zeros((7, LANES))
+    _add_powers(np.ascontiguousarray(costs[:whole]), centre, threshold, sums)
+    if rest := len(costs) - whole:
+        _add_powers(np.resize(costs[whole:], LANES), centre, threshold, last)
+        sums[:, :rest] += last[:, :rest]
     return sums
+
+
+@traced
+def _powers(costs: Lanes, centre: Lanes, threshold: Lanes) -> tuple[Lanes, ...]:
+    spread, shortfall = costs - centre, (threshold - costs).unless(costs > threshold, 0.0)
+    square = spread * spread
+    return costs.like(1.0), spread, square, square * spread, square * square, shortfall, shortfall * shortfall
 
 
 @compiled
 def _add_powers(costs: Floats, centre: float, threshold: float, sums: Floats) -> None:
-    for first in range(0, len(costs), LANES):
-        row = costs[first : first + LANES]
-        for lane in range(len(row)):
-            spread = row[lane] - centre
-            square = spread * spread
-            shortfall = threshold - row[lane] if row[lane] < threshold else 0.0
-            sums[0, lane] += 1.0
-            sums[1, lane] += spread
-            sums[2, lane] += square
-            sums[3, lane] += square * spread
-            sums[4, lane] += square * square
-            sums[5, lane] += shortfall
-            sums[6, lane] += shortfall * shortfall
+    for row in range(len(costs) // LANES):
+        terms = _powers(load(costs, row), centre, threshold)
+        for at in range(7):
+            store(sums, at, multiply_add(terms[at], 1.0, load(sums, at)))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from slcoe.core.arrays import Floats, Integers
-from slcoe.core.compiling import compiled
+from slcoe.core.compiling import allocating
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +29,7 @@ def load_steps(load: Floats, profiles: Floats, count: int) -> Steps:
     return Steps(lengths / len(curve), means[0], means[1:], float(error))
 
 
-@compiled
+@allocating
 def _edges(curve: Floats, count: int) -> Integers:
     """The best start of a last step never falls as its end rises, so each pass can bisect."""
     hours = len(curve)

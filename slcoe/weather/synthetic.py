@@ -55,7 +55,9 @@ def synthetic_weather(years: int = 20, *, seed: int = 0) -> pd.DataFrame:
         """Unit normal noise that fades over time and distance: regions × hours."""
         mixing = np.linalg.cholesky(np.exp(-distance_km / reach_km)) if reach_km < np.inf else [[1]]
         shocks = next(streams).standard_normal((len(time), len(mixing)))
-        return _fading(np.einsum("ij,tj->it", mixing, shocks, order="C"), float(memory_hours))
+        noise = np.einsum("ij,tj->it", mixing, shocks, order="C")
+        _fade(noise, float(memory_hours))
+        return noise
 
     storms, regime = field(34, 620), field(24 * 25)
     breeze = 0.07 * np.cos(2 * np.pi * (hour - 19) / 24)
@@ -85,13 +87,13 @@ def synthetic_weather(years: int = 20, *, seed: int = 0) -> pd.DataFrame:
 
 
 @compiled
-def _fading(shocks: Floats, memory_hours: float) -> Floats:
+def _fade(shocks: Floats, memory_hours: float) -> None:
     kept = np.exp(-1 / memory_hours)
-    fresh = np.sqrt(1 - kept**2)
-    for row in shocks:
+    fresh = np.sqrt(1 - kept * kept)
+    for region in range(len(shocks)):
+        row = shocks[region]
         for hour in range(1, len(row)):
             row[hour] = kept * row[hour - 1] + fresh * row[hour]
-    return shocks
 
 
 def _logistic(x: Floats) -> Floats:

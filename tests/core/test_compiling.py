@@ -20,10 +20,10 @@ def kernel(x):
     return scaled(x)
 """
 HELPER = f"""
-from {compiling.__name__} import inlined
+from {compiling.__name__} import internal
 from slcoe.constant import SCALE
 
-@inlined
+@internal
 def scaled(x):
     return SCALE * x
 """

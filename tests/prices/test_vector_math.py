@@ -4,7 +4,7 @@ import pytest
 from scipy import special, stats
 
 from slcoe.prices import vector_math
-from slcoe.prices.lanes import WIDTH, load, store, to_double
+from slcoe.core.lanes import WIDTH, load, store, to_double
 from slcoe.prices.philox import philox, philox_key, random_normals, round_keys
 
 

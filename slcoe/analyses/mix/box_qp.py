@@ -2,26 +2,37 @@
 
 import numpy as np
 
-from slcoe.core.arrays import Flags, Floats
-from slcoe.core.compiling import compiled
+from slcoe.core.arrays import Floats, Integers
+from slcoe.core.compiling import internal
+
+_SLOPE, _STEP, _IS_FREE, _ELIMINATED = range(4)
 
 
-@compiled
+def box_scratch(size: int) -> tuple[Floats, Integers]:
+    return np.empty((_ELIMINATED + size, size + 1)), np.empty(size, dtype=np.uint64)
+
+
+@internal
 def minimise_in_box(
-    hessian: Floats, gradient: Floats, start: Floats, lower: Floats, upper: Floats, small: Floats
-) -> Floats:
-    """The least point of the quadratic that has this gradient at `start`, within the bounds.
+    hessian: Floats,
+    gradient: Floats,
+    lower: Floats,
+    upper: Floats,
+    small: Floats,
+    x: Floats,
+    scratch: Floats,
+    chosen: Integers,
+) -> None:
+    """Move `x` to the least point, within the bounds, of the quadratic with this gradient there.
 
     `hessian` is positive definite. A variable leaves its bound only for a slope steeper than
-    `small`. The result is feasible and no worse than `start`, even if the steps run out.
+    `small`. The result is feasible and no worse than the start, even if the steps run out.
     """
-    size = len(start)
-    x, slope = start.copy(), gradient.copy()
-    free = np.empty(size, dtype=np.bool_)
+    size, slope, step, is_free = len(x), scratch[_SLOPE], scratch[_STEP], scratch[_IS_FREE]
     for i in range(size):
-        free[i] = lower[i] < x[i] < upper[i]
+        slope[i], is_free[i] = gradient[i], lower[i] < x[i] < upper[i]
     for _ in range(20 * size + 100):
-        step = _newton_step(hessian, slope, free)
+        _newton_step(hessian, scratch, chosen)
         length, blocked = 1.0, -1
         for i in range(size):
             if step[i] != 0:
@@ -31,52 +42,52 @@ def minimise_in_box(
         for i in range(size):
             if step[i] != 0:
                 x[i] = min(max(x[i] + length * step[i], lower[i]), upper[i])
-                for j in range(size):
-                    slope[j] += length * step[i] * hessian[i, j]
+                add_scaled(slope, length * step[i], hessian[i], size)
         if blocked >= 0:
             x[blocked] = upper[blocked] if step[blocked] > 0 else lower[blocked]
-            free[blocked] = False
+            is_free[blocked] = False
             continue
-        steepest, chosen = 0.0, -1
+        steepest, freed = 0.0, -1
         for i in range(size):
             pull = downhill(slope[i], x[i], lower[i], upper[i])
-            if not free[i] and pull > small[i] and pull**2 / hessian[i, i] > steepest:
-                steepest, chosen = pull**2 / hessian[i, i], i
-        if chosen < 0:
+            if not is_free[i] and pull > small[i] and pull * pull / hessian[i, i] > steepest:
+                steepest, freed = pull * pull / hessian[i, i], i
+        if freed < 0:
             break
-        free[chosen] = True
-    return x
+        is_free[freed] = True
 
 
-@compiled
+@internal
 def downhill(slope: float, x: float, lower: float, upper: float) -> float:
     """How steeply the objective falls in a direction in which `x` is free to move."""
     return max(slope if x > lower else 0.0, -slope if x < upper else 0.0)
 
 
-@compiled
-def _newton_step(hessian: Floats, slope: Floats, free: Flags) -> Floats:
+@internal
+def add_scaled(total: Floats, scale: float, values: Floats, count: int) -> None:
+    for at in range(count):
+        total[at] += scale * values[at]
+
+
+@internal
+def _newton_step(hessian: Floats, scratch: Floats, chosen: Integers) -> None:
     """The step to the least point over the free variables, by Cholesky's method."""
-    chosen, count = np.empty(len(free), dtype=np.uint64), 0
-    for i in range(len(free)):
-        if free[i]:
+    step, work, count = scratch[_STEP], scratch[_ELIMINATED:], 0
+    for i in range(len(chosen)):
+        step[i] = 0.0
+        if scratch[_IS_FREE, i]:
             chosen[count] = i
             count += 1
     # The last column holds the right-hand side, so one elimination serves both.
-    work = np.empty((count, count + 1))
     for i in range(count):
         for j in range(i, count):
             work[i, j] = hessian[chosen[i], chosen[j]]
-        work[i, count] = -slope[chosen[i]]
+        work[i, count] = -scratch[_SLOPE, chosen[i]]
     for k in range(count):
         for i in range(k + 1, count):
-            ratio, pivot_row, row = work[k, i] / work[k, k], work[k, i:], work[i, i:]
-            for j in range(len(row)):
-                row[j] -= ratio * pivot_row[j]
-    step = np.zeros(len(free))
+            add_scaled(work[i, i:], -work[k, i] / work[k, k], work[k, i:], count + 1 - i)
     for i in range(count - 1, -1, -1):
         total = work[i, count]
         for j in range(i + 1, count):
             total -= work[i, j] * step[chosen[j]]
         step[chosen[i]] = total / work[i, i]
-    return step

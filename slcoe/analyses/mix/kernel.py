@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slcoe.analyses.mix.box_qp import downhill, minimise_in_box
+from slcoe.analyses.mix.box_qp import add_scaled, box_scratch, downhill, minimise_in_box
 from slcoe.core.arrays import Flags, Floats, Integers
-from slcoe.core.compiling import compiled
+from slcoe.core.compiling import compiled, internal
 
 _CHUNK = 1024
 _RIDGE = 1e-10  # keeps each step finite when sites are alike; the optimum does not move
@@ -37,7 +37,6 @@ class Anchor(NamedTuple):
     worth: Floats  # sites: the fall in cost from a first unit of capacity
 
 
-@compiled
 def solve_each(
     anchor: Anchor,
     weights: Floats,
@@ -54,146 +53,136 @@ def solve_each(
     `chained`, all rows have the same weights, and each solve starts from the one before.
     """
     sites, width = len(lower), len(anchor.series)
-    gram, x = np.empty((width, width)), anchor.mix.copy()
-    moved = np.zeros(len(anchor.residual), dtype=np.bool_)
-    reach = np.zeros(1, dtype=np.int64)  # no hour beyond this has moved
+    gram, moved = np.empty((width, width)), np.zeros(len(anchor.residual), dtype=np.bool_)
+    scratch = gram, moved, np.empty((sites, sites)), np.empty((7, max(width, _CHUNK)))
+    given = anchor, weights, fixed_costs, lower, upper, chained
+    return _solve_each(*given, mixes, moments, (*scratch, *box_scratch(sites)))
+
+
+@compiled
+def _solve_each(
+    anchor: Anchor,
+    weights: Floats,
+    fixed_costs: Floats,
+    lower: Floats,
+    upper: Floats,
+    chained: bool,
+    mixes: Floats,
+    moments: Floats,
+    scratch: tuple[Floats, Flags, Floats, Floats, Floats, Integers],
+) -> bool:
+    """Each solve ends where the conditions of Theorem 1 hold for every site."""
+    gram, moved, hessian, rows, box, chosen = scratch
+    sites, reach = len(lower), 0  # no hour beyond `reach` has moved
+    products, slope, small, start, target = rows[0], rows[1], rows[2], rows[3], rows[4, :sites]
     for row in range(len(weights)):
-        if row == 0 or not chained:
-            x = anchor.mix.copy()
-            for hour in range(reach[0]):
+        x, fixed_cost, is_new = mixes[row], fixed_costs[row], row == 0 or not chained
+        for i in range(sites):
+            x[i] = anchor.mix[i] if is_new else mixes[row - 1, i]
+        if is_new:
+            for hour in range(reach):
                 moved[hour] = False
-            reach[0] = 0
+            reach = 0
             _blend(anchor.grams, weights[row], gram)
-        if not _descend(
-            anchor, weights[row], fixed_costs[row], lower, upper, x, gram, moved, reach
-        ):
-            return False
-        products = _times_residual(gram, x)
-        for site in range(sites):
-            mixes[row, site] = x[site]
-        moments[row, 0] = _mean_square(products, x)
-        for at in range(1, width - sites):
-            moments[row, at] = products[sites + at]
+        square, steps = _times_residual(gram, x, products), 0
+        while True:
+            optimal = True
+            for i in range(sites):
+                slope[i] = fixed_cost[i] - 2 * products[i]
+                small[i], start[i], target[i] = _TOLERANCE * anchor.worth[i] / 2, x[i], x[i]
+                optimal &= downhill(slope[i], x[i], lower[i], upper[i]) <= 2 * small[i]
+                for j in range(i + 1):
+                    hessian[i, j] = hessian[j, i] = 2 * gram[i, j]
+                hessian[i, i] += _RIDGE * anchor.metric[i, i]
+            if optimal:
+                break
+            minimise_in_box(hessian, slope, lower, upper, small, target, box, chosen)
+            before, length, steps = square, 1.0, steps + 1
+            while True:
+                if length < 1e-18 or steps >= _MOST_STEPS:
+                    return False
+                promised = spent = 0.0
+                for i in range(sites):
+                    x[i] = target[i] if length == 1 else start[i] + length * (target[i] - start[i])
+                    promised += slope[i] * (x[i] - start[i])
+                    spent += fixed_cost[i] * (x[i] - start[i])
+                reach = _move_hours(anchor, weights[row], x, gram, moved, reach, rows[5:])
+                square = _times_residual(gram, x, products)
+                onwards = spent  # the slope at the end, which tells a fall too small to measure
+                for i in range(sites):
+                    onwards -= 2 * products[i] * (x[i] - start[i])
+                if onwards <= 0 or spent + square - before <= 1e-4 * promised + 1e-13:
+                    break
+                length /= 2
+        for at in range(len(gram) - sites):
+            moments[row, at] = products[sites + at] if at else square
     return True
 
 
-@compiled
-def _descend(
+@internal
+def _move_hours(
     anchor: Anchor,
     weights: Floats,
-    fixed_cost: Floats,
-    lower: Floats,
-    upper: Floats,
     x: Floats,
     gram: Floats,
     moved: Flags,
-    reach: Integers,
-) -> bool:
-    """Move `x` to the optimum, where the conditions of Theorem 1 hold for every site."""
-    sites = len(x)
-    slope, small, hessian = np.empty(sites), np.empty(sites), np.empty((sites, sites))
-    products = _times_residual(gram, x)
-    for _ in range(_MOST_STEPS):
-        optimal = True
-        for i in range(sites):
-            slope[i], small[i] = fixed_cost[i] - 2 * products[i], _TOLERANCE * anchor.worth[i] / 2
-            optimal &= downhill(slope[i], x[i], lower[i], upper[i]) <= 2 * small[i]
-            for j in range(sites):
-                hessian[i, j] = 2 * gram[max(i, j), min(i, j)]
-            hessian[i, i] += _RIDGE * anchor.metric[i, i]
-        if optimal:
-            return True
-        start, target = x.copy(), minimise_in_box(hessian, slope, x, lower, upper, small)
-        before, length = _mean_square(products, x), 1.0
-        while True:
-            promised = spent = 0.0
-            for i in range(sites):
-                x[i] = target[i] if length == 1 else start[i] + length * (target[i] - start[i])
-                promised += slope[i] * (x[i] - start[i])
-                spent += fixed_cost[i] * (x[i] - start[i])
-            _move_hours(anchor, weights, x, gram, moved, reach)
-            products = _times_residual(gram, x)
-            onwards = spent  # the slope at the end, which tells a fall too small to be measured
-            for i in range(sites):
-                onwards -= 2 * products[i] * (x[i] - start[i])
-            if (
-                onwards <= 0
-                or spent + _mean_square(products, x) - before <= 1e-4 * promised + 1e-13
-            ):
-                break
-            length /= 2
-            if length < 1e-18:
-                return False
-    return False
+    reach: int,
+    scratch: Floats,
+) -> int:
+    """Bring the lower triangle of `gram` up to date with the hours that are curtailed at `x`.
 
-
-@compiled
-def _move_hours(
-    anchor: Anchor, weights: Floats, x: Floats, gram: Floats, moved: Flags, reach: Integers
-) -> None:
-    """Bring the lower triangle of `gram` up to date with the hours that are curtailed at `x`."""
-    sites, distance = len(x), 0.0
+    Returns the new reach.
+    """
+    sites, distance, changes, values = len(x), 0.0, scratch[0], scratch[1]
     for i in range(sites):
         for j in range(sites):
             distance += (x[i] - anchor.mix[i]) * anchor.metric[i, j] * (x[j] - anchor.mix[j])
     distance = np.sqrt(max(distance, 0.0))
-    end = reach[0]
-    while end < len(moved) and anchor.margin[end] <= distance:
-        end = min(end + _CHUNK // 4, len(moved))
-    reach[0] = end
-    buffer, values = np.empty(_CHUNK), np.empty(len(gram))
-    for first in range(0, end, _CHUNK):
-        at_anchor = anchor.residual[first : min(first + _CHUNK, end)]
-        has_moved = moved[first:]
-        for k in range(len(at_anchor)):
-            buffer[k] = at_anchor[k]
+    while reach < len(moved) and anchor.margin[reach] <= distance:
+        reach = min(reach + _CHUNK // 4, len(moved))
+    for first in range(0, reach, _CHUNK):
+        count = min(_CHUNK, reach - first)
+        at_anchor, has_moved = anchor.residual[first:], moved[first:]
+        for k in range(count):
+            changes[k] = 0.0
         for site in range(sites):
-            change, profile = x[site] - anchor.mix[site], anchor.series[site, first:]
-            if change != 0:
-                for k in range(len(at_anchor)):
-                    buffer[k] -= change * profile[k]
-        for k in range(len(at_anchor)):
-            if ((buffer[k] > 0) != (at_anchor[k] > 0)) == has_moved[k]:
+            if x[site] != anchor.mix[site]:
+                add_scaled(changes, x[site] - anchor.mix[site], anchor.series[site, first:], count)
+        for k in range(count):
+            is_short = at_anchor[k] > changes[k]
+            if (is_short != (at_anchor[k] > 0)) == has_moved[k]:
                 continue
             has_moved[k] = not has_moved[k]
-            year = anchor.year[first + k]
-            weight = weights[year] * anchor.share[first + k] * (1 if buffer[k] > 0 else -1)
+            weight = weights[anchor.year[first + k]] * anchor.share[first + k]
             if weight != 0:
                 for i in range(len(gram)):
                     values[i] = anchor.series[i, first + k]
-                for i in range(len(gram)):
-                    scaled = weight * values[i]
-                    if scaled != 0:
-                        for j in range(i + 1):
-                            gram[i, j] += scaled * values[j]
+                    if values[i] != 0:
+                        scale = (weight if is_short else -weight) * values[i]
+                        add_scaled(gram[i], scale, values, i + 1)
+    return reach
 
 
-@compiled
+@internal
 def _blend(grams: Floats, weights: Floats, out: Floats) -> None:
     for i in range(len(out)):
         for j in range(i + 1):
             out[i, j] = 0.0
         for year in range(len(weights)):
             if weights[year] != 0:
-                for j in range(i + 1):
-                    out[i, j] += weights[year] * grams[year, i, j]
+                add_scaled(out[i], weights[year], grams[year, i], i + 1)
 
 
-@compiled
-def _times_residual(gram: Floats, x: Floats) -> Floats:
-    """The mean product of each series with the dispatchable output."""
-    sites, products = len(x), np.empty(len(gram))
+@internal
+def _times_residual(gram: Floats, x: Floats, products: Floats) -> float:
+    """Write each series' mean product with the dispatchable output, and return its mean square."""
+    sites = len(x)
     for i in range(len(gram)):
         total = gram[max(i, sites), min(i, sites)]
         for j in range(sites):
             total -= gram[max(i, j), min(i, j)] * x[j]
         products[i] = total
-    return products
-
-
-@compiled
-def _mean_square(products: Floats, x: Floats) -> float:
-    total = products[len(x)]
-    for i in range(len(x)):
+    total = products[sites]
+    for i in range(sites):
         total -= products[i] * x[i]
     return total

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from slcoe.analyses.robust.settings import Goal
 from slcoe.core.arrays import Flags, Floats, Integers
-from slcoe.core.compiling import compiled
+from slcoe.core.compiling import allocating
 from slcoe.core.errors import InfeasibleError, InputError, suggest
 from slcoe.risk.measures import finite_numbers
 
@@ -94,7 +94,7 @@ def _why(allowed: Flags, budget: int | None) -> str:
     return "none returns to its start. Widen them."
 
 
-@compiled
+@allocating
 def _best(
     first: Floats, gains: Floats, distances: Integers, budget: int, ends: Flags, cyclic: bool
 ) -> tuple[float, Integers]:
