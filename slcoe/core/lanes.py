@@ -113,6 +113,18 @@ class Lanes:
         """These values, and the `other` in each lane where `mask` holds."""
         return self.new(self.builder.select(mask.value, self.like(other).value, self.value))
 
+    def unless_rarely(self, mask: Lanes, other: Callable[[], Lanes]) -> Lanes:
+        """The same, with the `other` worked out only if some lane needs it."""
+        builder, flags, before = self.builder, ir.IntType(WIDTH), self.builder.block
+        with builder.if_then(
+            builder.icmp_unsigned("!=", builder.bitcast(mask.value, flags), flags(0)), likely=False
+        ):
+            mended, within = self.unless(mask, other()), builder.block
+        either = builder.phi(self.kind.vector)
+        either.add_incoming(self.value, before)
+        either.add_incoming(mended.value, within)
+        return self.new(either)
+
     def _call(self, name: str, *others: Any) -> Lanes:
         vector, module = self.kind.vector, self.builder.module
         full = f"llvm.{name}.v{WIDTH}{vector.element.intrinsic_name}"

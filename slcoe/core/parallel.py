@@ -18,7 +18,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
-from contextvars import ContextVar
+from contextvars import Context, ContextVar
 from numbers import Integral
 from typing import Any, TypeVar
 
@@ -40,7 +40,6 @@ RARE_COLLECTIONS = 100_000
 """For `gc.set_threshold`: imports and figures make many objects, and little garbage."""
 _TASKS_PER_PROCESS = 6
 
-# Worker threads do not inherit these, and `spread` sets them so that nested work is serial.
 _threads: ContextVar[int | None] = ContextVar("threads", default=None)
 _progress: ContextVar[Progress | None] = ContextVar("progress", default=None)
 _cluster: ContextVar[Cluster | None] = ContextVar("cluster", default=None)
@@ -72,12 +71,54 @@ def spread(
     threads = min(_threads.get() or _cores(), len(tasks))
     if threads <= 1:
         return [work(task) for task in tracked(tasks, label)]
-    pool = ThreadPoolExecutor(threads, initializer=_threads.set, initargs=(1,))
+    waiting, outcomes, faults = deque(range(len(tasks))), dict[int, Outcome](), dict[int, Exception]()
+
+    def take() -> bool:
+        try:
+            place = waiting.popleft()
+        except IndexError:
+            return False
+        try:
+            outcomes[place] = work(tasks[place])
+        except Exception as fault:
+            faults[place] = fault
+            waiting.clear()
+        return True
+
+    def take_all() -> None:
+        while take():
+            pass
+
+    helpers = [_pool().submit(_alone().run, take_all) for _ in range(threads - 1)]
     try:
-        futures = [pool.submit(work, task) for task in tasks]
-        return [future.result() for future in tracked(futures, label)]
+        for done, _ in enumerate(tracked(tasks, label)):
+            if len(outcomes) <= done:
+                _alone().run(take)
     finally:
-        pool.shutdown(cancel_futures=True)
+        waiting.clear()
+        for helper in helpers:
+            if not helper.cancel():
+                helper.result()
+    if faults:  # the first, as on one thread
+        raise faults[min(faults)]
+    return [outcomes[place] for place in range(len(tasks))]
+
+
+def _alone() -> Context:
+    """For a task: what it spreads in turn stays on its thread, and reports no progress."""
+    context = Context()
+    context.run(_threads.set, 1)
+    return context
+
+
+@functools.cache
+def _pool() -> ThreadPoolExecutor:
+    """Threads are kept, since a new one takes milliseconds to reach a core of its own."""
+    return ThreadPoolExecutor(MAX_THREADS, "slcoe")
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_pool.cache_clear)
 
 
 def distribute(

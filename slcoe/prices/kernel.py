@@ -57,7 +57,7 @@ class Scratch(NamedTuple):
     def of(cls, prices: int, years: int, rows: int, one_offs: int) -> "Scratch":
         return cls(
             aligned((prices, years + 3, WIDTH), np.float32),
-            aligned((max(2 * (years + 3), one_offs + 3), WIDTH), np.float32),
+            aligned((2 * (max(years, one_offs) + 3), WIDTH), np.float32),
             aligned((years, WIDTH)),
             aligned((rows, WIDTH)),
             np.zeros(prices * years + one_offs, np.uint32),
@@ -169,9 +169,7 @@ def _walk(process: Process, price: int, normals: Floats, shocked: bool, logs: Fl
         if shocked or kept != 1:
             level = multiply_add(level, kept, load(logs, year) if shocked else zero)
         level = multiply_add(_double(load(normals, price * span + year)), own, level)
-        store(logs, year, level)
-    for year in range(len(logs)):
-        store(logs, year, _factor(load(logs, year), process.drift[price, year]))
+        store(logs, year, _factor(level, process.drift[price, year]))
 
 
 @internal

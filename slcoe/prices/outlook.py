@@ -1,7 +1,7 @@
 """A study's prices over a span of operating years: their calendar, expected paths and law."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from statistics import NormalDist
 
@@ -25,6 +25,7 @@ class Outlook:
     correlations: Sequence[Correlation]
     finance: Finance
     operating_years: int
+    _beyond: dict[int, Floats] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def early_years(self) -> int:
@@ -81,11 +82,12 @@ class Outlook:
         Φ(2s - z) of its second moment beyond `z` standard deviations. Here `z` is what one path
         in `paths` reaches.
         """
-        normal, log_variance = NormalDist(), self._log_variance
-        reach = 2 * np.sqrt(np.maximum(log_variance, 0)) + normal.inv_cdf(1 / paths)
-        beyond = np.reshape([normal.cdf(each) for each in reach.flat], reach.shape)
-        variance = weights**2 * np.expm1(log_variance)
-        return np.asarray((variance * beyond).sum(axis=1) / (variance.sum() or 1.0))
+        if paths not in self._beyond:
+            normal = NormalDist()
+            reach = 2 * np.sqrt(np.maximum(self._log_variance, 0)) + normal.inv_cdf(1 / paths)
+            self._beyond[paths] = np.reshape([*map(normal.cdf, reach.ravel().tolist())], reach.shape)
+        variance = weights**2 * np.expm1(self._log_variance)
+        return np.asarray((variance * self._beyond[paths]).sum(axis=1) / (variance.sum() or 1.0))
 
     def known(self, weights: Floats, mean: float, variance: float, paths: int) -> Known:
         return Known(float(mean), float(variance), float(self.unseen(weights, paths).sum()))

@@ -71,16 +71,15 @@ class PriceProcess:
     def _log_comoment(self, first: int, second: int) -> Floats:
         """log E[first factor in year s × second factor in year t]: years × years."""
         year = np.arange(self.years)
-        total = np.zeros((self.years, self.years))
         a, b = np.exp(-self.reversion[first] * year), np.exp(-self.reversion[second] * year)
         shared = self.step_covariance[first, second] * np.outer(a, b)
         if first == second:
             alone = self._jump_cumulant(first, a)
             shared += self._jump_cumulant(first, np.add.outer(a, a)) - np.add.outer(alone, alone)
         # The step of each year reaches both factors, if it comes before them.
-        for step in year:
-            total[step:, step:] += shared[: self.years - step, : self.years - step]
-        return total
+        for later in range(1, self.years):
+            shared[later, 1:] += shared[later - 1, :-1]
+        return shared
 
     def _cumulant(self, price: int, kept: Floats) -> Floats:
         return self.step_covariance[price, price] * kept**2 / 2 + self._jump_cumulant(price, kept)

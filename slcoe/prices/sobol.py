@@ -15,7 +15,7 @@ import scipy
 from slcoe.core.arrays import Floats, Integers
 from slcoe.core.compiling import internal
 from slcoe.core.lanes import HALVES, WIDTH, Lanes, aligned, every_lane, load, multiply_add, store, traced
-from slcoe.prices.vector_math import normal_quantile
+from slcoe.prices.vector_math import normal_quantile, quantile_depth
 
 SCRAMBLINGS = WIDTH
 ROWS_AT_ONCE = 3  # of the rotation: their sums fill, but fit, the 16 registers of AVX2
@@ -86,8 +86,13 @@ def _scrambled(backwards: Lanes, shift: Lanes, factor: Lanes) -> Lanes:
 
 
 @traced
-def _normal(word: Lanes) -> Lanes:
-    return normal_quantile(word.bits_as(HALVES))
+def _depth(word: Lanes) -> tuple[Lanes, Lanes]:
+    return quantile_depth(word.bits_as(HALVES))
+
+
+@traced
+def _normal(offset: Lanes, depth: Lanes) -> Lanes:
+    return normal_quantile(offset, depth)
 
 
 @internal
@@ -103,12 +108,19 @@ def move_point(numbers: Integers, changed_bits: int, point: Integers) -> None:
 
 @internal
 def sobol_normals(seeds: Integers, point: Integers, first: int, count: int, out: Floats) -> None:
-    """Write `count` dimensions to the rows of `out`, with a lane for each scrambling."""
+    """Write `count` dimensions to the rows of `out`, with a lane for each scrambling.
+
+    As many rows again are overwritten.
+    """
     for row in range(count):
         at = first + row
         store(out, row, _scrambled(point[at], load(seeds, 2 * at), load(seeds, 2 * at + 1)))
     for row in range(count):
-        store(out, row, _normal(load(out, row)))
+        offset, depth = _depth(load(out, row))
+        store(out, row, offset)
+        store(out, count + row, depth)
+    for row in range(count):
+        store(out, row, _normal(load(out, row), load(out, count + row)))
 
 
 @internal

@@ -60,21 +60,24 @@ def at_angle(length: Lanes, word: Lanes) -> tuple[Lanes, Lanes]:
     return across.unless(is_turned, up), up.unless(is_turned, across)
 
 
-def normal_quantile(word: Lanes) -> Lanes:
-    """The standard normal quantile of (`word` + 1/2) / 2**32, in the variables of Giles (2011)."""
+def quantile_depth(word: Lanes) -> tuple[Lanes, Lanes]:
+    """2p - 1 and -2 log(4p(1 - p)), for p = (`word` + 1/2) / 2**32, as in Giles (2011)."""
     is_low = word < 2**31
     twice = (word ^ 2**32 - 1).unless(is_low, word).to(SINGLES).times_plus(2.0**-31, 2.0**-32)
-    depth = _twice_minus_log(twice * (2.0 - twice))
+    return (1.0 - twice).unless(is_low, twice - 1.0), _twice_minus_log(twice * (2.0 - twice))
+
+
+def normal_quantile(offset: Lanes, depth: Lanes) -> Lanes:
+    """The standard normal quantile, from what `quantile_depth` gives."""
     centre = (depth - 5.0).polynomial(_quantile_terms(False))
-    tail = (depth.sqrt() - 4.875).polynomial(_quantile_terms(True))
-    size = centre.unless(depth > 10.0, tail) * (1.0 - twice)
-    return size.unless(is_low, size * -1.0)
+    return offset * centre.unless_rarely(
+        depth > 10.0, lambda: (depth.sqrt() - 4.875).polynomial(_quantile_terms(True))
+    )
 
 
 @functools.cache
 def _quantile_terms(in_tail: bool) -> list[float]:
-    """The quantile over 2p - 1: in d - 5 up to d = 10, and then in √d - 4.875, where d is the
-    depth, -2 log(4p(1 - p))."""
+    """The quantile over 2p - 1: in depth - 5 up to a depth of 10, and then in √depth - 4.875."""
 
     def ratio(offset: float) -> float:
         product = math.exp(-((offset + 4.875) ** 2 if in_tail else offset + 5) / 2)

@@ -1,6 +1,7 @@
 """Standard errors of means, for independent paths and for scrambled Sobol paths."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -36,12 +37,12 @@ def lane_means(values: Floats | Flags) -> Floats:
     return lane_sums(values) / lane_sizes(values.shape[-1])
 
 
-def lane_error(means: Floats) -> float:
-    """The standard error of an estimate, from its value in each lane.
+def lane_error(means: Floats) -> Any:
+    """The standard error of each estimate, from its value in each lane: the last axis.
 
     It is widened by 4%, since it rests on so few: 1.96 of them then make a 95% interval.
     """
-    return _STUDENT * float(batch_error(means))
+    return _STUDENT * batch_error(np.moveaxis(means, -1, 0))
 
 
 def standard_error(values: Floats | Flags, replicates: int | None = None) -> float:
@@ -53,7 +54,7 @@ def standard_error(values: Floats | Flags, replicates: int | None = None) -> flo
     if len(values) < 2 or values.min() == values.max():
         return 0.0
     if replicates:
-        return lane_error(lane_means(values))
+        return float(lane_error(lane_means(values)))
     return float(values.std(ddof=1)) / math.sqrt(len(values))
 
 

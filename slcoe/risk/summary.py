@@ -9,6 +9,7 @@ of that difference errs less, so the multiple, called the `control`, is fitted.
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -80,7 +81,7 @@ class Tally:
         sums = power_sums(costs, centre, threshold)
         return cls(centre, threshold, sums[:5], sums[5:], confidence, by_lane, known)
 
-    @property
+    @cached_property
     def count(self) -> int:
         return int(self.powers[0].sum())
 
@@ -105,26 +106,28 @@ class Tally:
             doubtful.append("std")
         slopes = np.vstack([slopes, slopes[0] + slopes[2]])
         value: dict[Key, float] = {"mean": mean, "std": std, "cvard": cvard, "cvar": mean + cvard}
-        by_lane = slopes @ self._lane_means()
+        by_lane = slopes @ self._lane_means
         lanes = {
             key: value[key] + row - row.mean() for key, row in zip(value, by_lane, strict=True)
         }
         if self.by_lane:
-            errors = np.array([lane_error(row) for row in by_lane]) * [1, 1, widening, widening]
+            errors = lane_error(by_lane) * [1, 1, widening, widening]
         else:
-            variances = np.diag(slopes @ self._covariance() @ slopes.T) / (count - 1)
+            variances = np.diag(slopes @ self._covariance @ slopes.T) / (count - 1)
             errors = np.sqrt(np.maximum(variances, 0))
         error = dict(zip(value, errors.tolist(), strict=True))
-        for key, level in levels_for(self.confidence).items():
-            found = quantiles[key]
-            binomial = math.sqrt(level * (1 - level) / count)
-            level_error = binomial if found.shares is None else lane_error(found.shares)
-            value[key], error[key] = found.value, level_error * found.spacing
+        if self.by_lane:
+            of_levels = lane_error(np.array([each.shares for each in quantiles.values()]))
+        else:
+            levels = np.array([levels_for(self.confidence)[key] for key in quantiles])
+            of_levels = np.sqrt(levels * (1 - levels) / count)
+        for (key, found), of_level in zip(quantiles.items(), of_levels.tolist(), strict=True):
+            value[key], error[key] = found.value, of_level * found.spacing
         if tail_size(count, self.confidence) < FEWEST_IN_TAIL:
             doubtful += ["value_at_risk", "cvar", "cvard"]
         return Summary(value, error, lanes, tuple(doubtful))
 
-    @property
+    @cached_property
     def _scale(self) -> float:
         return self.count / tail_size(self.count, self.confidence)
 
@@ -134,11 +137,11 @@ class Tally:
         It is the regression of the shortfall on the cost. Sobol paths get the bulk nearly right,
         so there the lanes' own regression is taken if it is smaller.
         """
-        scale, covariance = self._scale, self._covariance()
+        scale, covariance = self._scale, self._covariance
         if not (self.known and covariance[0, 0] > 0):
             return scale - 1, 1.0
         rest = min(max(-scale * covariance[0, 2] / covariance[0, 0], 0.0), scale - 1)
-        deviation, _, shortfall = self._lane_means()
+        deviation, _, shortfall = self._lane_means
         if self.by_lane and (squares := deviation @ deviation) > 0:
             fitted = -scale * (shortfall - shortfall.mean()) @ deviation / squares
             if fitted < rest:
@@ -147,18 +150,20 @@ class Tally:
 
     def _moment(self, order: int) -> float:
         """About the sample's mean."""
-        means = self.powers.sum(axis=1) / self.count
+        means = (self.powers.sum(axis=1) / self.count).tolist()
         terms = (
             math.comb(order, power) * means[power] * (-means[1]) ** (order - power)
             for power in range(order + 1)
         )
         return max(float(sum(terms)), 0.0)
 
+    @cached_property
     def _lane_means(self) -> Floats:
         sizes, first, second = np.maximum(self.powers[0], 1), self.powers[1], self.powers[2]
         squares = second - 2 * first * first.sum() / self.count
         return np.asarray(np.array([first, squares, self.shortfalls[0]]) / sizes)
 
+    @cached_property
     def _covariance(self) -> Floats:
         """Of one path's deviation, its square and its shortfall; 0 where no statistic needs it."""
         count, variance = self.count, self._moment(2)

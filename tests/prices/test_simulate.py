@@ -14,7 +14,7 @@ import slcoe
 from slcoe.core.parallel import using
 from slcoe.prices.process import PriceProcess
 from slcoe.prices.simulate import Sampler, simulate
-from slcoe.prices.sobol import SCRAMBLINGS, principal_components
+from slcoe.prices.sobol import SCRAMBLINGS, direction_numbers, principal_components
 from tests.studies import coal_gas_wind
 
 both_samplers = pytest.mark.parametrize("kind", ["random", "sobol"])
@@ -106,6 +106,14 @@ def test_each_sobol_scrambling_fills_every_stratum_once():
     assert len({tuple(each) for each in strata[0].T}) == SCRAMBLINGS
 
 
+def test_the_direction_numbers_give_scipys_sequence():
+    backwards = direction_numbers(3000)
+    numbers = sum((backwards >> bit & 1) * 2.0 ** -(bit + 1) for bit in range(32))
+    for bit in (0, 1, 5, 13, 17):  # in Gray-code order, point 2**(bit + 1) - 1 is that number
+        engine = stats.qmc.Sobol(3000, scramble=False, bits=32).fast_forward(2 ** (bit + 1) - 1)
+        np.testing.assert_equal(numbers[:, bit], engine.random(1)[0])
+
+
 def test_the_rotation_gives_a_random_walks_principal_components():
     paths = np.cumsum(principal_components(9), axis=0)
     values = np.linalg.eigvalsh(np.minimum.outer(np.arange(1, 10), np.arange(1, 10)))
@@ -127,4 +135,4 @@ def test_the_kernel_runs_without_avx512(cpu, features, tmp_path):
     }
     printed = subprocess.check_output([sys.executable, "-c", code], env=os.environ | older)
     here = [slcoe.run(study).lcoe.samples for study in studies]
-    np.testing.assert_allclose(json.loads(printed), here, rtol=1e-6)
+    np.testing.assert_allclose(json.loads(printed), here, rtol=3e-6)

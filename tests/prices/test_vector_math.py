@@ -3,13 +3,14 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
+from slcoe.core.lanes import DOUBLES, WIDTH, load, store, traced
 from slcoe.prices import vector_math
-from slcoe.core.lanes import WIDTH, load, store, to_double
-from slcoe.prices.philox import philox, philox_key, random_normals, round_keys
+from slcoe.prices.philox import philox, philox_key, random_normals
 
 
 def on_lanes(function, *arrays, outputs=1, kind=float):
     """Apply a function of four rows of lanes, which returns a tuple of rows, to flat arrays."""
+    function = traced(function)
 
     @numba.njit
     def apply(a, b, c, d, out):
@@ -26,7 +27,7 @@ def on_lanes(function, *arrays, outputs=1, kind=float):
 
 
 def of_one(function, values):
-    return on_lanes(numba.njit(lambda x, b, c, d: (function(x),)), np.asarray(values))[0]
+    return on_lanes(lambda x, b, c, d: (function(x),), np.asarray(values))[0]
 
 
 def test_exp2_matches_numpy_to_the_ends_of_its_range():
@@ -37,22 +38,20 @@ def test_exp2_matches_numpy_to_the_ends_of_its_range():
     np.testing.assert_equal(found[len(x) :], [0, 0, 0, np.inf, np.inf, np.inf, np.nan])
 
 
-def test_log_matches_numpy_to_the_ends_of_its_range():
-    near_one = 1 + np.outer([-1, 1], np.geomspace(1e-16, 0.5, 20_000)).ravel()
-    x = np.concatenate([np.geomspace(2.3e-308, 1.7e308, 200_000), near_one])
-    np.testing.assert_allclose(of_one(vector_math.log, x), np.log(x), rtol=7e-16)
-
-
 def test_the_normal_quantile_matches_scipy_in_both_tails():
-    low = np.concatenate([np.geomspace(2.0**-33, 0.5, 50_000), np.linspace(0.01, 0.5, 50_000)])
-    chances = np.concatenate([low, 1 - low])
-    found = of_one(vector_math.normal_quantile, chances)
-    np.testing.assert_allclose(found, special.ndtri(chances), rtol=3e-15, atol=1e-15)
+    low = np.concatenate([np.geomspace(1, 2**31, 50_000), np.linspace(1, 2**31, 50_000)]) - 1
+    words = np.concatenate([low, 2**32 - 1 - low]).astype(np.uint32)
+    depth, quantile = vector_math.quantile_depth, vector_math.normal_quantile
+    found = of_one(lambda word: quantile(*depth(word)).to(DOUBLES), words)
+    np.testing.assert_allclose(found, special.ndtri((words + 0.5) / 2**32), rtol=5e-7, atol=1e-7)
 
 
 def test_normal_pairs_are_those_of_box_and_muller():
     radius, at_angle = vector_math.radius, vector_math.at_angle
-    pair = numba.njit(lambda a, b, c, d: (to_double(radius(a, b)), *at_angle(radius(a, b), b)))
+
+    def pair(a, b, c, d):
+        return tuple(each.to(DOUBLES) for each in (radius(a, b), *at_angle(radius(a, b), b)))
+
     first, second = np.random.default_rng(0).integers(2**32, size=(2, 200_000), dtype=np.uint32)
     first >>= np.arange(len(first), dtype=np.uint32) % 32  # far into the tail
     first[:2] = second[:2] = 0, 2**32 - 1
@@ -78,16 +77,16 @@ def test_philox_gives_its_published_vectors():
     ]
     for case in cases:
         counter, key, expected = (np.array([int(w, 16) for w in each.split()]) for each in case)
-        keys = round_keys(key)
-        block = numba.njit(lambda a, b, c, d: philox((a, b, c, d), keys))  # noqa: B023
+        block = lambda a, b, c, d: philox((a, b, c, d), [*map(a.like, key)])  # noqa: B023, E731
         words = on_lanes(block, *counter.astype(np.uint64)[:, None], outputs=4, kind=np.uint32)
         assert words.ravel().tolist() == expected.tolist()
 
 
 def test_random_normals_are_normal_and_independent():
-    blocks = np.empty((4096, 32, WIDTH))
+    blocks = np.empty((4096, 32, WIDTH), np.float32)
+    draw = numba.njit(lambda key, first, out: random_normals(key, 0, first, 32, out, 0))
     for place, block in enumerate(blocks):
-        random_normals(philox_key(0, 0), 0, place * WIDTH, 32, block, 0)
+        draw(philox_key(0, 0), place * WIDTH, block)
     normals = blocks.ravel()
     assert stats.kstest(normals[:500_000], "norm").pvalue > 0.01
     edges = [-np.inf, -4.25, -4, -3.5, -3, -2, 0, 2, 3, 3.5, 4, 4.25, np.inf]

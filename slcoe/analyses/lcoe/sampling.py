@@ -17,6 +17,7 @@ from slcoe.risk.sampling import LANES
 from slcoe.risk.stream import MissedError, Stream, wins
 from slcoe.risk.summary import Known, Summary, summarise
 
+_FEW = 2**17  # paths, whose summary is mostly Python and gains nothing from threads
 _FIRST_PATHS = 2**20
 _COSTS_PER_BLOCK = 2**20
 _BLOCKS_PER_TASK = 16  # at most: long tasks keep a cluster's scheduler idle
@@ -73,7 +74,8 @@ def _drawings(
         kept = costs.shape[1]
         added = model.sample(sampler, size - kept, first_path=kept, label="Simulating prices")
         costs = np.hstack([costs, added]) if costs.size else added
-        yield Drawn(size, costs, spread(summary, list(zip(costs, model.known(size), strict=True))))
+        rows = list(zip(costs, model.known(size), strict=True))
+        yield Drawn(size, costs, spread(summary, rows) if size > _FEW else [*map(summary, rows)])
     if not (sizes := [each for each in sizes if each * count > MOST_KEPT]):
         return
     done = min(_FIRST_PATHS, _power_of_two(MOST_KEPT // count))
