@@ -71,7 +71,11 @@ def spread(
     threads = min(_threads.get() or _cores(), len(tasks))
     if threads <= 1:
         return [work(task) for task in tracked(tasks, label)]
-    waiting, outcomes, faults = deque(range(len(tasks))), dict[int, Outcome](), dict[int, Exception]()
+    waiting, outcomes, faults = (
+        deque(range(len(tasks))),
+        dict[int, Outcome](),
+        dict[int, Exception](),
+    )
 
     def take() -> bool:
         try:

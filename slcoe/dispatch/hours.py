@@ -1,6 +1,9 @@
 """The few sums over each weather year's hours on which every path's cost depends."""
 
-from collections.abc import Iterator
+from __future__ import annotations
+
+import copy
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -8,12 +11,13 @@ import numpy as np
 
 from slcoe.core.arrays import Floats, Integers
 from slcoe.core.units import HOURS_PER_YEAR
-from slcoe.dispatch.kernel import sum_by_level
+from slcoe.dispatch import kernel
 from slcoe.system.system import System
 from slcoe.weather.years import Weather
 
 _BAND = 0.03  # of the mean load: hours this near a kink count towards the curvature
 _HOURS_AT_ONCE = 4096
+_MOST_REMEMBERED = 2**24  # numbers
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,32 +29,74 @@ class Sums:
 
 
 class Hours:
-    """The weather, laid out for passes over it. `series` is hours × the profiles, load and 1.
+    """The weather, laid out for passes over it. `series` is the profiles, load and 1 × hours.
 
     A set is a row of what each asset's MW adds to it, as in `System.members`.
     """
 
     def __init__(self, weather: Weather, system: System) -> None:
-        self.series = np.ones((len(weather.load), len(system.sites) + 2))
-        self.series[:, :-2], self.series[:, -2] = system.profiles(weather).T, weather.load
+        self.series = np.ones((len(system.sites) + 2, len(weather.load)))
+        self.series[:-2], self.series[-2] = system.profiles(weather), weather.load
         self.bounds, self.sites, self.years = weather.bounds, len(system.sites), len(weather.years)
         self.scale = HOURS_PER_YEAR / weather.hours_per_year
-        self.load_mwh = HOURS_PER_YEAR * weather.yearly_means(self.series[:, -2])
+        self.load_mwh = HOURS_PER_YEAR * weather.yearly_means(self.series[-2])
         self.mean_load = float(self.load_mwh.mean() / HOURS_PER_YEAR)
         self.all_sites = 1.0 * (np.arange(len(system.assets)) < self.sites)[None]
-        self._columns = np.where(self.all_sites[0], range(len(system.assets)), -1)  # of `series`
+        self._rows = np.where(self.all_sites[0], range(len(system.assets)), -1)  # of `series`
+        self._year = np.repeat(np.arange(self.years, dtype=np.uint32), np.diff(self.bounds))
+        self._last: dict[Hashable, tuple[np.ndarray, Floats]] | None = None
+
+    def remembering(self) -> Hours:
+        """A copy for one search, which works each fleet out from the one before.
+
+        A step moves few sites, and few hours across a kink, so that is ten times as quick. The
+        last digits then depend on the steps, so no two threads may share the copy.
+        """
+        twin = copy.copy(self)
+        twin._last = dict(self._last or {})
+        return twin
+
+    def signs(self, fleet: Floats, members: Floats) -> Floats:
+        """The factors on `series` that give the load which these members' sites leave."""
+        return np.concatenate([-(members * fleet)[: self.sites], [1.0, 0.0]])
+
+    def left(self, fleet: Floats, members: Floats) -> Floats:
+        """That load, by hour."""
+        key, signs = ("left", members[: self.sites].tobytes()), self.signs(fleet, members)
+        before, left = (self._last or {}).get(key) or (0 * signs, np.zeros(len(self._year)))
+        if (signs != before).any():
+            kernel.add_series(self.series, signs - before, left := left.copy())
+            self._remember(key, signs, left)
+        return left
+
+    def by_band(self, name: Hashable, bands: Integers, count: int) -> Floats:
+        """Years × `count` bands × series: sums over the hours in each band. Band 0 has none."""
+        empty = np.zeros_like(bands), np.zeros((self.years, count, len(self.series)))
+        before, sums = (self._last or {}).get((name, count), empty)
+        moved, sums = np.flatnonzero(bands != before), sums.copy()
+        kernel.move_hours(self.series, self._year, moved, before, bands, sums)
+        sums[sums[:, :, -1] <= 0] = 0.0  # rounding, in a band that has been emptied
+        self._remember((name, count), bands, sums)
+        return sums
+
+    def times_series(self, hourly: Floats) -> Floats:
+        """Years × series: the sums of each series times these values."""
+        spans = (slice(*ends) for ends in pairwise(self.bounds))
+        return np.array([self.series[:, year] @ hourly[year] for year in spans])
 
     def unmet(self, fleet: Floats, sets: Floats) -> Sums:
         """The yearly MWh that each set leaves unmet, which is convex in the fleet."""
         slopes = np.empty((self.years, *sets.shape))
         values, sites = np.empty(slopes.shape[:2]), self.sites
-        for rows, signs, residual in self._by_sites(fleet, sets):
-            levels = sets[rows, sites:] @ fleet[sites:]
-            order = levels.argsort(kind="stable")
-            bands = sum_by_level(self.series, residual, self.bounds, levels[order])
-            above = bands[:, ::-1].cumsum(axis=1).take(-1 - order.argsort(), axis=1)
+        for name, rows in self._by_sites(sets):
+            levels, bands = sets[rows, sites:] @ fleet[sites:], np.zeros(len(self._year), np.int32)
+            kernel.count_below(levels, self.left(fleet, sets[rows[0]]), bands)
+            places = levels.argsort(kind="stable").argsort()
+            sums = self.by_band(name, bands, len(rows) + 1)
+            above = sums[:, ::-1].cumsum(axis=1).take(-2 - places, axis=1)
+            signs = self.signs(fleet, sets[rows[0]])
             values[:, rows] = np.maximum(above @ signs - levels * above[:, :, -1], 0)
-            slopes[:, rows] = -sets[rows] * above.take(self._columns, axis=2)
+            slopes[:, rows] = -sets[rows] * above.take(self._rows, axis=2)
         return Sums(values * self.scale[:, None], slopes * self.scale[:, None, None])
 
     def curvature(self, fleet: Floats, sets: Floats, weights: Floats, on_square: Floats) -> Floats:
@@ -60,28 +106,32 @@ class Hours:
         """
         sites, band = self.sites, _BAND * self.mean_load
         weights, total = np.maximum(weights, 0) * self.scale[:, None], np.zeros((len(fleet),) * 2)
-        for rows, _, residual in self._by_sites(fleet, sets):
+        for _, rows in self._by_sites(sets):
             mask, used = sets[rows[0], :sites], rows[weights[:, rows].any(axis=0)]
-            plants = sets[used, sites:]
+            plants, residual = sets[used, sites:], self.left(fleet, sets[rows[0]])
             for year, (start, end) in enumerate(pairwise(self.bounds)):
                 for first in range(start, end, _HOURS_AT_ONCE):
                     block = slice(first, min(first + _HOURS_AT_ONCE, end))
-                    profiles, left = self.series[block, :sites], residual[block]
+                    profiles, left = self.series[:sites, block], residual[block]
                     near = np.abs(left - (plants @ fleet[sites:])[:, None]) < band
-                    kinks = near * weights[year, used, None] / (2 * band)
+                    kinks = near * (weights[year, used, None] / (2 * band))
                     hourly = kinks.sum(axis=0) + 2 * on_square[year] * self.scale[year] * (left > 0)
-                    counted = profiles[hourly > 0] * np.sqrt(hourly[hourly > 0, None])
-                    total[:sites, :sites] += np.outer(mask, mask) * (counted.T @ counted)
-                    total[sites:, :sites] += plants.T @ (kinks @ profiles) * mask
+                    counted = profiles * np.sqrt(np.maximum(hourly, 0))
+                    total[:sites, :sites] += np.outer(mask, mask) * (counted @ counted.T)
+                    total[sites:, :sites] += plants.T @ (kinks @ profiles.T) * mask
                     total[sites:, sites:] += (plants.T * kinks.sum(axis=1)) @ plants
         total[:sites, sites:] = total[sites:, :sites].T
         return total
 
-    def _by_sites(self, fleet: Floats, sets: Floats) -> Iterator[tuple[Integers, Floats, Floats]]:
-        """The sets with the same sites, and the load that those leave, as signs and by hour."""
+    def _remember(self, key: Hashable, given: np.ndarray, found: Floats) -> None:
+        if self._last is None:
+            return
+        if key in self._last or len(self._last) * len(self._year) < _MOST_REMEMBERED:
+            self._last[key] = given, found
+
+    def _by_sites(self, sets: Floats) -> Iterator[tuple[bytes, Integers]]:
+        """The places of the sets that have the same sites."""
         groups: dict[bytes, list[int]] = {}
         for place, row in enumerate(sets):
             groups.setdefault(row[: self.sites].tobytes(), []).append(place)
-        for rows in groups.values():
-            signs = np.concatenate([-(sets[rows[0]] * fleet)[: self.sites], [1.0, 0.0]])
-            yield np.array(rows), signs, self.series @ signs
+        return ((name, np.array(rows)) for name, rows in groups.items())

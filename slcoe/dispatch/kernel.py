@@ -1,62 +1,86 @@
-"""Compiled loops: one over the hours, and two over the paths. None is over both."""
+"""Compiled loops, over the hours or over the paths. None is over both."""
 
 import numpy as np
 
 from slcoe.core.arrays import Floats, Integers
-from slcoe.core.compiling import allocating as compiled, internal
+from slcoe.core.compiling import compiled, internal
+
+_CHUNK = 2048  # hours, whose running sums stay in the nearest cache
 
 
 @compiled
-def sum_by_level(series: Floats, residual: Floats, bounds: Integers, levels: Floats) -> Floats:
-    """Sort each year's hours into the bands above the rising `levels`, and sum each series."""
-    sums = np.zeros((len(bounds) - 1, len(levels), series.shape[1]))
-    for year in range(len(bounds) - 1):
-        for hour in range(bounds[year], bounds[year + 1]):
-            band = -1
-            for level in levels:
-                band += level < residual[hour]
-            if band >= 0:
-                values, total = series[hour], sums[year, band]
-                for at in range(len(values)):
-                    total[at] += values[at]
-    return sums
+def add_series(series: Floats, factors: Floats, total: Floats) -> None:
+    """`total += factors @ series`, reading only the series whose factor is not 0."""
+    for first in range(0, len(total), _CHUNK):
+        part = total[first : first + _CHUNK]
+        for row in range(len(factors)):
+            if factors[row] != 0:
+                _add_scaled(part, factors[row], series[row, first:])
 
 
 @internal
-def _running_costs(
-    prices: Floats, path: int, year: int, use: Floats, base: Floats, out: Floats
-) -> None:
-    for plant in range(len(base)):
-        cost = base[plant]
-        for price in range(use.shape[1]):
-            cost += use[plant, price] * prices[path, year, price]
-        out[plant] = cost
+def _add_scaled(total: Floats, factor: float, values: Floats) -> None:
+    for at in range(len(total)):
+        total[at] += factor * values[at]
 
 
 @compiled
-def rank(
-    prices: Floats, use: Floats, base: Floats, orders: Integers, sets: Integers, after: Integers
-) -> int:
-    """Write each path and year's merit order. The last plant is lost load, and ends an order.
+def count_below(levels: Floats, values: Floats, counts: Integers) -> None:
+    """Add to each hour's count the levels that lie below its value."""
+    for first in range(0, len(values), _CHUNK):
+        part, own = values[first : first + _CHUNK], counts[first:]
+        for row in range(len(levels)):
+            level = levels[row]
+            for at in range(len(part)):
+                own[at] += np.int32(level < part[at])
 
-    The plants ahead of a place in an order are a set. `sets` gets each as a bit mask, the
-    empty one first, and `after` the set that it becomes with each further plant. Returns their
-    count, or -1 if there is no room for them.
+
+@compiled
+def move_hours(
+    series: Floats, year: Integers, hours: Integers, old: Integers, new: Integers, sums: Floats
+) -> None:
+    """Take these hours from their old bands to their new: `sums` is years × bands × series."""
+    for at in range(len(hours)):
+        hour = hours[at]
+        source, target = sums[year[hour], old[hour]], sums[year[hour], new[hour]]
+        for row in range(len(series)):
+            source[row] -= series[row, hour]
+            target[row] += series[row, hour]
+
+
+@compiled
+def rank(costs: Floats, ahead: Integers, orders: Integers) -> None:
+    """Write each path's merit order, from plants × paths. Of two that tie, the earlier is first.
+
+    Counting the cheaper plants takes more comparisons than a sort, but has no branch to mispredict.
     """
-    plants, count = len(base), 1
-    costs, order = np.empty(plants), np.arange(plants)
-    for path in range(len(prices)):
-        for year in range(prices.shape[1]):
-            _running_costs(prices, path, year, use, base, costs)
-            for place in range(1, plants):  # by insertion, since the order seldom changes
-                plant, at = order[place], place
-                while at and (costs[order[at - 1]], order[at - 1]) > (costs[plant], plant):
-                    order[at] = order[at - 1]
-                    at -= 1
-                order[at] = plant
-            ahead = 0
+    for plant in range(len(costs)):
+        own = costs[plant]
+        for path in range(len(own)):
+            ahead[path] = 0
+        for other in range(len(costs)):
+            theirs, wins_ties = costs[other], other < plant
+            for path in range(len(own)):
+                ahead[path] += (theirs[path] < own[path]) | (theirs[path] == own[path]) & wins_ties
+        for path in range(len(own)):
+            orders[ahead[path], path] = plant
+
+
+@compiled
+def find_sets(orders: Integers, sets: Integers, after: Integers) -> int:
+    """The plants ahead of a place in an order are a set. The last plant, lost load, ends an order.
+
+    `orders` is years × places × paths. `sets` gets each set as a bit mask, the empty one first, and
+    `after` the set that it becomes with each further plant. Returns their count, or -1 if there is
+    no room for them.
+    """
+    years, plants, paths = orders.shape
+    count = 1
+    for year in range(years):
+        for path in range(paths):
+            ahead = np.uint32(0)
             for place in range(plants):
-                plant = orders[path, year, place] = order[place]
+                plant = orders[year, place, path]
                 if plant == plants - 1:
                     break
                 if after[ahead, plant] == 0:
@@ -65,36 +89,53 @@ def rank(
                         found += 1
                     if found == len(sets):
                         return -1
-                    sets[found], after[ahead, plant], count = mask, found, max(count, found + 1)
+                    sets[found], after[ahead, plant] = mask, found
+                    count += found == count
                 ahead = after[ahead, plant]
     return count
 
 
 @compiled
 def add_steps(
-    prices: Floats,
-    use: Floats,
-    base: Floats,
+    costs: Floats,
     orders: Integers,
     after: Integers,
-    weights: Floats,
+    terms: Integers,
     weather: Integers,
     out: Floats,
 ) -> None:
-    """Add up, by path, weather year and set, how much dearer the next plant is than the last.
+    """Add, by path, weather year and set, how much dearer the next plant is than the last.
 
     A year's cost is the sum of these steps, each times the energy that its set leaves unmet.
     """
-    costs = np.empty(len(base))
-    for path in range(len(prices)):
-        for year in range(len(weights)):
-            if weights[year] == 0:
-                continue
-            _running_costs(prices, path, year, use, base, costs)
-            ahead, last = 0, 0.0
-            for place in range(len(base)):
-                plant = orders[path, year, place]
-                out[path, weather[path, year], ahead] += weights[year] * (costs[plant] - last)
-                if plant == len(base) - 1:
-                    break
-                ahead, last = after[ahead, plant], costs[plant]
+    plants, paths = orders.shape
+    for path in range(paths):
+        ahead, last, own = np.uint32(0), 0.0, out[path, weather[path]]
+        for place in range(plants):
+            plant = orders[place, path]
+            own[terms[ahead]] += costs[plant, path] - last
+            if plant == plants - 1:
+                break
+            ahead, last = after[ahead, plant], costs[plant, path]
+
+
+@compiled
+def add_flows(orders: Integers, after: Integers, weights: Floats, out: Floats) -> None:
+    """Add up, by set and plant, the weights of the paths on which that plant comes next."""
+    plants, paths = orders.shape
+    for path in range(paths):
+        ahead = np.uint32(0)
+        for place in range(plants):
+            plant = orders[place, path]
+            out[ahead, plant] += weights[path]
+            if plant == plants - 1:
+                break
+            ahead = after[ahead, plant]
+
+
+@compiled
+def add_rates(rates: Floats, weather: Integers, out: Floats) -> None:
+    """Add terms × paths to `out`, which is paths × weather years × terms."""
+    for term in range(len(rates)):
+        for path in range(len(weather)):
+            out[path, weather[path], term] += rates[term, path]

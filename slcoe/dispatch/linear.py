@@ -1,7 +1,9 @@
 """Ways to run a fleet in which a path's cost is linear in a few sums over the hours.
 
-The weights on those terms do not depend on the fleet, so each path's are worked out once.
+The weights on those terms do not depend on the fleet, so a path's serve for every fleet.
 """
+
+from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
@@ -12,11 +14,11 @@ import numpy as np
 from slcoe.core.arrays import Floats, Integers
 from slcoe.core.errors import InputError
 from slcoe.dispatch.hours import Hours, Sums
-from slcoe.system.scenarios import Scenarios
+from slcoe.system.scenarios import Futures, Scenarios
 from slcoe.system.system import Rates
 
 MAX_WEIGHTS = 2**28
-"""Paths × weather years × terms: 2 GiB."""
+"""A block's paths × weather years × terms: 2 GiB."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -24,10 +26,11 @@ class Dispatch(ABC):
     """Rates are for each source of energy. `non_renewable` and `unserved` are 1 or 0.
 
     Sources run as if each cost more by a surcharge, and `rules` maps the surcharges to the share
-    of every hour for which they hold. No limit is worth a surcharge above `dearest`.
+    of every hour for which they hold. No limit is worth a surcharge above `dearest`. The terms
+    are those that these `futures` need.
     """
 
-    scenarios: Scenarios
+    futures: Futures
     cost: Rates
     co2: Floats
     non_renewable: Floats
@@ -35,6 +38,16 @@ class Dispatch(ABC):
     rules: Mapping[tuple[float, ...], float]
     dearest: float
     outputs: Mapping[str, Floats]  # the rates that count each plant's MWh
+
+    @property
+    @abstractmethod
+    def terms(self) -> int:
+        """How many there are."""
+
+    @property
+    @abstractmethod
+    def usage(self) -> Floats:
+        """Sources × terms: the weights that give each source's expected, levelised amount."""
 
     @abstractmethod
     def sums(self, hours: Hours, fleet: Floats) -> Sums:
@@ -45,13 +58,26 @@ class Dispatch(ABC):
         """Roughly, the second derivatives of a weighted sum of the terms."""
 
     @abstractmethod
-    def weigh(self, rates: Rates, years: Floats, weather: Integers, count: int) -> Floats:
-        """Paths × `count` weather years × terms, summed over the horizon with weights `years`."""
+    def _add(
+        self, block: Scenarios, year: int, rates: Floats, weather: Integers, out: Floats
+    ) -> None:
+        """Add one year's weights, for rates that are sources × paths."""
 
-    def _zeros(self, years: int, terms: int) -> Floats:
-        if self.scenarios.paths * years * terms > MAX_WEIGHTS:
+    def by_price(self, values: Floats) -> Rates | None:
+        """Each weather year's cost for these terms, if that is linear in the prices."""
+        return None
+
+    def weigh(self, block: Scenarios, rates: Rates, years: Floats, count: int) -> Floats:
+        """Paths × `count` weather years × terms, summed over the horizon with weights `years`."""
+        if block.paths * count * self.terms > MAX_WEIGHTS:
             raise InputError(
-                f"joint.paths would not fit in memory with {years} weather years and these plants. "
-                f"Give at most {MAX_WEIGHTS // (years * terms):,}, or merge plants that are alike."
+                f"joint.paths would not fit in memory with {count} weather years and these plants. "
+                f"Give at most {MAX_WEIGHTS // (count * self.terms):,}, or merge plants that are "
+                "alike."
             )
-        return np.zeros((self.scenarios.paths, years, terms))
+        out, weather = np.zeros((block.paths, count, self.terms)), block.weather(count)
+        for year in np.flatnonzero(years).tolist():
+            paid = years[year] * rates.use @ block.prices[year]
+            paid += years[year] * rates.base[:, None]
+            self._add(block, year, paid, weather[year], out)
+        return out

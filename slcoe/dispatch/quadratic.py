@@ -12,10 +12,12 @@ from itertools import pairwise
 import numpy as np
 
 from slcoe.core.arrays import Floats, Integers
+from slcoe.dispatch import kernel
 from slcoe.dispatch.hours import Hours, Sums
 from slcoe.dispatch.linear import Dispatch
 from slcoe.prices.outlook import Outlook
-from slcoe.system.scenarios import Scenarios
+from slcoe.prices.simulate import Sampler
+from slcoe.system.scenarios import Futures, Scenarios
 from slcoe.system.system import Rates, System
 
 
@@ -40,7 +42,7 @@ class Quadratic(Dispatch):
 
     @classmethod
     def of(
-        cls, system: System, scenarios: Scenarios, outlook: Outlook, *, alpha: float,
+        cls, system: System, outlook: Outlook, sampler: Sampler, paths: int, *, alpha: float,
         basket: Mapping[str, float], co2_t_per_mwh: float, mean_load: float,
     ) -> Quadratic:  # fmt: skip
         today = outlook.expected_in(np.array([outlook.finance.base_year or 0]))[:, 0]
@@ -54,7 +56,7 @@ class Quadratic(Dispatch):
         )
         is_dispatchable, usual = np.eye(len(cost.base))[1], cost.at(outlook.levelised)
         return cls(
-            scenarios=scenarios,
+            futures=Futures(outlook, sampler, paths, np.full(len(shares), np.inf)).keeping(),
             cost=cost,
             co2=np.array([0.0, co2_t_per_mwh, *co2[places]]),
             non_renewable=is_dispatchable,
@@ -76,35 +78,55 @@ class Quadratic(Dispatch):
         kink = by_term[:, 1:2] - by_term[:, 2:].min(axis=1, keepdims=True, initial=0)
         return hours.curvature(fleet, hours.all_sites, kink, by_term[:, 0])
 
-    def weigh(self, rates: Rates, years: Floats, weather: Integers, count: int) -> Floats:
-        paths, out = np.arange(self.scenarios.paths), self._zeros(count, len(rates.base))
-        for year in np.flatnonzero(years):
-            paid = rates.at(self.scenarios.prices[:, year]) if rates.use.any() else rates.base
-            out[(paths, weather[:, year]) if count > 1 else np.s_[:, 0]] += years[year] * paid
-        shares = list(self.rules.values())
-        return np.concatenate([share * out for share in shares], axis=2) if shares[1:] else out
+    @property
+    def terms(self) -> int:
+        return len(self.rules) * len(self.cost.base)
+
+    @property
+    def usage(self) -> Floats:
+        return np.kron(list(self.rules.values()), np.eye(len(self.cost.base)))
+
+    def by_price(self, values: Floats) -> Rates:
+        amounts = values @ self.usage.T
+        return Rates(amounts @ self.cost.base, amounts @ self.cost.use)
+
+    def _add(
+        self, block: Scenarios, year: int, rates: Floats, weather: Integers, out: Floats
+    ) -> None:
+        kernel.add_rates(self.usage.T @ rates if len(self.rules) > 1 else rates, weather, out)
 
     def _sums(self, hours: Hours, fleet: Floats, offers: Floats) -> tuple[Floats, Floats]:
-        alpha, counted = max(offers[0], 1e-300), len(offers) - 2
+        """Pools run in order of cost, and an hour's band says how far down that order it gets.
+
+        In band 2k + 1 the first k pools run in full, and q meets what they leave. In band 2k + 2
+        the next pool is at the margin, and holds q at its floor. Band 0 has no load.
+        """
+        alpha, counted = max(offers[0], 1e-200), len(offers) - 2
         costs = (offers[2:] if counted else np.zeros(1)) - offers[1]
         order = np.argsort(costs, kind="stable")
-        pools, costs, load = self.pools[order], costs[order], hours.series[:, -2]
-        signs = np.pad(-np.cumsum(pools * fleet, axis=0), [(0, 0), (0, 2)])
-        signs[:, -2] = 1.0
-        left = np.vstack([load, signs @ hours.series.T])
-        output, floors = dispatched(left, costs, alpha), np.maximum(costs, 0)[:, None] / (2 * alpha)
-        # One more MW in a pool that runs in full displaces one at the margin: a pool's, or q's.
-        is_full = left[1:] > floors
-        is_marginal = ~is_full & (left[:-1] > floors)
-        by_output = ~is_marginal.any(axis=0)
-        back = np.argsort(order)[:counted]
-        used = np.diff(np.minimum(load - left, load - output), axis=0)[back] if counted else ()
-        hourly = np.vstack([output**2, output, *used])
-        slopes = np.zeros((hours.years, len(hourly), len(fleet)))
-        for place, pool in enumerate(pools):
-            moves = [-2 * output * by_output, -1.0 * by_output]
-            moves += [1.0 * (at == place) - is_marginal[at] for at in back]
-            changes = np.array(moves) * is_full[place]
-            for year, (first, end) in enumerate(pairwise(hours.bounds)):
-                slopes[year] += (changes[:, first:end] @ hours.series[first:end])[:, :-2] * pool
-        return np.add.reduceat(hourly, hours.bounds[:-1], axis=1).T, slopes
+        pools, floors = self.pools[order], np.maximum(costs[order], 0) / (2 * alpha)
+        full = np.cumsum(np.pad(pools, [(1, 0), (0, 0)]), axis=0)
+        left = [hours.series[-2], *(hours.left(fleet, members) for members in full[1:])]
+        bands = np.zeros(len(left[0]), np.int32)
+        for hourly, levels in zip(left, pairwise([0.0, *floors, np.inf]), strict=True):
+            kernel.count_below(np.array(levels), hourly, bands)
+        sums = hours.by_band(order.tobytes(), bands, 2 * len(pools) + 2)
+        meeting, marginal = sums[:, 1::2], sums[:, 2::2]
+        signs = np.array([hours.signs(fleet, members) for members in full])
+        held = marginal[:, :, -1] * floors
+        values, slopes = (
+            np.zeros((hours.years, len(offers))),
+            np.zeros((hours.years, len(offers), len(fleet))),
+        )
+        values[:, 0] = held @ floors
+        values[:, 1] = held.sum(axis=1) + np.einsum("yks,ks->y", meeting, signs)
+        slopes[:, 1] = -np.einsum("yks,ks->ys", meeting[:, :, :-2], full)
+        for place in np.flatnonzero(meeting[:, :, -1].any(axis=0)):
+            products = hours.times_series(left[place] * (bands == 2 * place + 1))
+            values[:, 0] += products @ signs[place]
+            slopes[:, 0] -= 2 * products[:, :-2] * full[place]
+        for place, term in enumerate(order[:counted] + 2):
+            offered = sums[:, 2 * place + 3 :, :-2].sum(axis=1) * pools[place]
+            values[:, term] = offered @ fleet + marginal[:, place] @ signs[place] - held[:, place]
+            slopes[:, term] = offered - marginal[:, place, :-2] * full[place]
+        return values, slopes

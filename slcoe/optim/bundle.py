@@ -17,6 +17,7 @@ from slcoe.optim.solver import LinearProgram, nearest_point
 
 TOLERANCE = 1e-7
 _ACCEPTED = 1e-5  # if the steps run out
+_ROUGHLY = 0.03
 _ROUNDING = 1e-13
 _MOST_STEPS = 2000
 _SOFTNESS = 1e-3  # a little curvature in the value itself makes the step a nearest point
@@ -62,15 +63,26 @@ class _Planes:
 
 
 def minimise(
-    evaluate: Callable[[Floats], Trial], start: Floats, lower: Floats, upper: Floats
+    evaluate: Callable[[Floats], Trial],
+    start: Floats,
+    lower: Floats,
+    upper: Floats,
+    *,
+    roughly: bool = False,
 ) -> tuple[Trial, float]:
-    """The best trial, and a bound below which the function never falls."""
+    """The best trial, and a bound below which the function never falls.
+
+    `roughly` stops once what is left to gain is small beside what has been gained.
+    """
     planes, best = _Planes(lower, upper), evaluate(start)
     planes.add(best)
+    at_start = best.value
     curvature, damping, promise, polished = best.curvature(), 1.0, 1e-3, False
     for _ in range(_MOST_STEPS):
         bound, corner = planes.lowest()
         gap = best.value - bound
+        if roughly and gap <= _ROUGHLY * (at_start - best.value):
+            return best, min(bound, best.value)
         # Near a smooth minimum the value settles long before the point does.
         if gap <= (TOLERANCE if polished else _ROUNDING):
             break

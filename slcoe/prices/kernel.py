@@ -9,7 +9,17 @@ import numpy as np
 
 from slcoe.core.arrays import Flags, Floats, Integers
 from slcoe.core.compiling import compiled, internal
-from slcoe.core.lanes import DOUBLES, WIDTH, Lanes, aligned, every_lane, load, multiply_add, store, traced
+from slcoe.core.lanes import (
+    DOUBLES,
+    WIDTH,
+    Lanes,
+    aligned,
+    every_lane,
+    load,
+    multiply_add,
+    store,
+    traced,
+)
 from slcoe.prices.philox import random_normals
 from slcoe.prices.sobol import Sobol, move_point, rotate, sobol_normals
 from slcoe.prices.vector_math import exp2

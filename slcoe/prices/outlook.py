@@ -65,6 +65,14 @@ class Outlook:
         """Each expected price, levelised over the operating years."""
         return np.asarray(self.expected[:, self.early_years :] @ self.discount)
 
+    @property
+    def each_price(self) -> Floats:
+        """The weights on the factors that give each operating year's prices, one to a row."""
+        weights = np.zeros((self.operating_years, len(self.prices), *self.expected.shape))
+        for year, step in enumerate(range(self.early_years, self.process.years)):
+            weights[year, :, :, step] = np.diag(self.expected[:, step])
+        return weights.reshape(self.operating_years * len(self.prices), *self.expected.shape)
+
     def refuse_overflow(self) -> None:
         # Fourth moments of the samples must stay finite too, hence the low bar.
         for name, exponent in zip(self.prices, self._log_variance, strict=True):
@@ -85,7 +93,9 @@ class Outlook:
         if paths not in self._beyond:
             normal = NormalDist()
             reach = 2 * np.sqrt(np.maximum(self._log_variance, 0)) + normal.inv_cdf(1 / paths)
-            self._beyond[paths] = np.reshape([*map(normal.cdf, reach.ravel().tolist())], reach.shape)
+            self._beyond[paths] = np.reshape(
+                [*map(normal.cdf, reach.ravel().tolist())], reach.shape
+            )
         variance = weights**2 * np.expm1(self._log_variance)
         return np.asarray((variance * self._beyond[paths]).sum(axis=1) / (variance.sum() or 1.0))
 

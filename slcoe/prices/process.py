@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -47,11 +48,15 @@ class PriceProcess:
             for variance, jumps in zip(np.diag(self.step_covariance), self.jumps, strict=True)
         ]
 
-    def log_moment(self, power: float) -> Floats:
-        """log E[exp(power × log price)], before the mean is set to 1: prices × years."""
-        kept = power * np.exp(-np.outer(self.reversion, np.arange(self.years)))
-        each_step = [self._cumulant(price, kept[price]) for price in range(len(kept))]
-        return np.cumsum(np.reshape(each_step, kept.shape), axis=1)
+    def log_moment(self, power: Any) -> Floats:
+        """log E[exp(power × log price)], before the mean is set to 1: prices × years.
+
+        An array of powers, which may be complex, adds its axes in front.
+        """
+        steps = power * np.exp(-np.outer(self.reversion, np.arange(self.years)))
+        for price in range(len(self.reversion)):
+            steps[..., price, :] = self._cumulant(price, steps[..., price, :])
+        return np.asarray(np.cumsum(steps, axis=-1))
 
     def log_variance_ratio(self) -> Floats:
         """log(1 + each factor's variance), which under GBM is its log's variance."""
@@ -86,6 +91,8 @@ class PriceProcess:
 
     def _jump_cumulant(self, price: int, kept: Floats) -> Floats:
         jumps = self.jumps[price]
+        if not jumps.rate_per_year:
+            return 0 * kept
         exponent = jumps.log_mean * kept + (jumps.log_std * kept) ** 2 / 2
         return jumps.rate_per_year * np.expm1(exponent)
 

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from slcoe.core.arrays import Floats, Integers
+from slcoe.core.lanes import WIDTH, aligned
 from slcoe.core.parallel import distribute, on_cluster, spread
 from slcoe.prices import kernel
 from slcoe.prices.correlation import lower_root
-from slcoe.core.lanes import WIDTH, aligned
 from slcoe.prices.philox import philox_key
 from slcoe.prices.process import PriceProcess
 from slcoe.prices.settings import SamplerKind

@@ -14,7 +14,17 @@ import scipy
 
 from slcoe.core.arrays import Floats, Integers
 from slcoe.core.compiling import internal
-from slcoe.core.lanes import HALVES, WIDTH, Lanes, aligned, every_lane, load, multiply_add, store, traced
+from slcoe.core.lanes import (
+    HALVES,
+    WIDTH,
+    Lanes,
+    aligned,
+    every_lane,
+    load,
+    multiply_add,
+    store,
+    traced,
+)
 from slcoe.prices.vector_math import normal_quantile, quantile_depth
 
 SCRAMBLINGS = WIDTH
@@ -57,13 +67,19 @@ def direction_numbers(dimensions: int) -> Integers:
             odd.append(functools.reduce(xor, (odd[-lag] << lag for lag in taps), odd[-degree]))
         row[:] = odd
     words = (numbers << np.arange(31, -1, -1, dtype=np.uint64)).astype(">u4")
-    return np.packbits(np.unpackbits(words.view(np.uint8)), bitorder="little").view("<u4").reshape(-1, 32)
+    return (
+        np.packbits(np.unpackbits(words.view(np.uint8)), bitorder="little")
+        .view("<u4")
+        .reshape(-1, 32)
+    )
 
 
 @functools.cache
 def _tables() -> tuple[Integers, Integers]:
     """From SciPy's file, since importing `scipy.stats` for them takes a third of a second."""
-    with np.load(Path(scipy.__file__).with_name("stats") / "_sobol_direction_numbers.npz") as tables:
+    with np.load(
+        Path(scipy.__file__).with_name("stats") / "_sobol_direction_numbers.npz"
+    ) as tables:
         return tables["poly"], tables["vinit"]
 
 

@@ -69,11 +69,13 @@ def tail_mean(threshold: float, excess: Any, tail: float) -> Any:
     return threshold + excess / tail
 
 
-def tail_values(costs: Floats, confidence: float) -> Floats:
-    """A value for each cost, whose mean is the CVaR and errs as the CVaR does."""
-    edge = value_at_risk(costs.ravel(), confidence)
-    share = tail_size(costs.size, confidence) / costs.size
-    return np.asarray(tail_mean(edge, np.maximum(costs - edge, 0), share))
+def tail_values(costs: Floats, confidence: float, edge: Any = None) -> Floats:
+    """A value for each cost, whose mean is the CVaR and errs as the CVaR does.
+
+    `edge` is the value at risk, if these costs are only a part of the sample.
+    """
+    edge = value_at_risk(costs.ravel(), confidence) if edge is None else edge
+    return np.asarray(tail_mean(edge, np.maximum(costs - edge, 0), 1 - confidence))
 
 
 def tail_weights(costs: Floats, confidence: float) -> tuple[Integers, Floats]:

@@ -50,7 +50,9 @@ def _count(values: Floats, low: float, scale: float, buckets: Integers, counts: 
 
 
 @compiled
-def _gather(values: Floats, low: float, scale: float, buckets: Integers, is_kept: Flags, kept: Floats) -> None:
+def _gather(
+    values: Floats, low: float, scale: float, buckets: Integers, is_kept: Flags, kept: Floats
+) -> None:
     filled = 0
     for first in range(0, len(values), _BLOCK):
         block = values[first : first + _BLOCK]

@@ -126,20 +126,24 @@ class Stream:
             brackets[level] = each.narrowed(low, high, self.centre)
         return replace(whole, brackets=brackets)
 
+    def quantile(self, level: float) -> float:
+        [value] = self.brackets[level].at_ranks([quantile_rank(int(self.powers[0].sum()), level)])
+        if not math.isfinite(value):
+            raise MissedError
+        return float(value)
+
     def summary(
         self, first_paths: Floats, confidence: float, *, by_lane: bool, known: Known | None = None
     ) -> Summary:
         """The densities behind the quantiles' errors come from `first_paths`."""
         lanes, spacings, quantiles = self.powers[0], spacing(first_paths, confidence), {}
         for key, level in levels_for(confidence).items():
-            [value] = self.brackets[level].at_ranks([quantile_rank(int(lanes.sum()), level)])
-            if not math.isfinite(value):
-                raise MissedError
+            value = self.quantile(level)
             found = self.brackets[level].narrowed(value, value, self.centre)
             shares = (found.below[0] + np.bincount(found.lanes, found.counts, LANES)) / lanes
-            quantiles[key] = Quantile(float(value), spacings[key][1], shares if by_lane else None)
+            quantiles[key] = Quantile(value, spacings[key][1], shares if by_lane else None)
             if key == "value_at_risk":
-                threshold, (count, first, second) = float(value), found.below
+                threshold, (count, first, second) = value, found.below
         edge = threshold - self.centre
         shortfalls = np.array([edge * count - first, edge**2 * count - 2 * edge * first + second])
         tally = Tally(self.centre, threshold, self.powers, shortfalls, confidence, by_lane, known)
@@ -152,7 +156,9 @@ def _ranks_about(count: int, level: float, reach: float) -> Integers:
 
 
 @compiled
-def _sift(costs: Floats, low: float, high: float, centre: float, sums: Floats, places: Integers) -> int:
+def _sift(
+    costs: Floats, low: float, high: float, centre: float, sums: Floats, places: Integers
+) -> int:
     """Write a bracket's `below`, and the places of the costs within it. Returns their count."""
     found = 0
     for first in range(0, len(costs), LANES):

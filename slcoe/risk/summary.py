@@ -23,7 +23,7 @@ from slcoe.risk.sampling import LANES, lane_error, lane_means
 PERCENTILES = (1, 5, 10, 25, 50, 75, 90, 95, 99)
 STATISTICS = ("mean", "std", "value_at_risk", "cvar", "cvard")
 # With these shares of the variance unseen, a 95% interval holds the truth under 90% of the time.
-_UNSEEN_BY_STD, _UNSEEN_BY_MEAN = 0.005, 0.05
+UNSEEN_BY_STD, UNSEEN_BY_MEAN = 0.005, 0.05
 
 Key = str | int
 """The name of a statistic, or a percentile."""
@@ -100,9 +100,9 @@ class Tally:
         # How each statistic moves with three means: of the deviation, its square and the shortfall.
         slopes = np.array([[1, 0, 0], [0, 1 / (2 * std or 1), 0], [rest, 0, scale]])
         doubtful: list[Key] = []
-        if known and known.unseen > _UNSEEN_BY_MEAN:
+        if known and known.unseen > UNSEEN_BY_MEAN:
             mean, std, slopes[:2] = known.mean, math.sqrt(known.variance), 0.0
-        elif known and known.unseen > _UNSEEN_BY_STD:
+        elif known and known.unseen > UNSEEN_BY_STD:
             doubtful.append("std")
         slopes = np.vstack([slopes, slopes[0] + slopes[2]])
         value: dict[Key, float] = {"mean": mean, "std": std, "cvard": cvard, "cvar": mean + cvard}
@@ -234,7 +234,15 @@ def power_sums(costs: Floats, centre: float, threshold: float) -> Floats:
 def _powers(costs: Lanes, centre: Lanes, threshold: Lanes) -> tuple[Lanes, ...]:
     spread, shortfall = costs - centre, (threshold - costs).unless(costs > threshold, 0.0)
     square = spread * spread
-    return costs.like(1.0), spread, square, square * spread, square * square, shortfall, shortfall * shortfall
+    return (
+        costs.like(1.0),
+        spread,
+        square,
+        square * spread,
+        square * square,
+        shortfall,
+        shortfall * shortfall,
+    )
 
 
 @compiled

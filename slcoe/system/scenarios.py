@@ -1,56 +1,183 @@
-"""Futures: a path of prices, and a weather year drawn for each year along it."""
+"""Futures: a path of prices, and a weather year drawn for each year along it.
+
+They are drawn in blocks, each from its paths' numbers alone, so any count of them fits in memory.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+import functools
+import operator
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from typing import Any, TypeVar
 
 import numpy as np
 
-from slcoe.core.arrays import Floats, Integers
+from slcoe.core.arrays import Floats, Integers, ratio
+from slcoe.core.parallel import distribute, spread
+from slcoe.prices.ceilings import capped, capped_means
 from slcoe.prices.outlook import Outlook
-from slcoe.prices.simulate import Sampler, simulate
+from slcoe.prices.simulate import Sampler, Simulator
+from slcoe.risk.controls import FEWEST_PATHS, PathWeights
 from slcoe.weather.resampling import year_chances
+
+BLOCK = 2**13
+_MOST_KEPT = 2**24  # numbers, in the first blocks, that are kept between passes
+_MOST_TASKS = 64
+
+Sum = TypeVar("Sum")
 
 
 @dataclass(frozen=True, eq=False)
 class Scenarios:
-    """Equally likely paths. `discount` is each year's weight in a levelised sum."""
+    """One block of futures, from path `first`. `kept` is for what a caller works out from it."""
 
-    prices: Floats  # paths × years × prices
+    first: int
+    prices: Floats  # years × prices × paths
     chances: Floats  # paths × years, uniform on 0 to 1: each picks a weather year
-    discount: Floats
-    replicates: int | None = None
-    _picked: dict[int, Integers] = field(default_factory=dict, init=False)
-
-    @classmethod
-    def of(cls, outlook: Outlook, sampler: Sampler, paths: int) -> Scenarios:
-        years, count = outlook.operating_years, len(outlook.prices)
-        weights = np.zeros((years, count, *outlook.expected.shape))
-        for year, step in enumerate(range(outlook.early_years, outlook.process.years)):
-            weights[year, :, :, step] = np.diag(outlook.expected[:, step])
-        rows = weights.reshape(years * count, *outlook.expected.shape)
-        drawn = simulate(outlook.process, sampler, rows, np.zeros(len(rows)), paths=paths)
-        return cls(
-            prices=np.ascontiguousarray(drawn.T).reshape(paths, years, count),
-            chances=year_chances(paths, years, seed=sampler.seed, stream=sampler.stream),
-            discount=outlook.discount,
-            replicates=sampler.replicates,
-        )
+    futures: Futures
+    kept: dict[Any, Any] = field(default_factory=dict)
 
     @property
     def paths(self) -> int:
         return len(self.chances)
 
     def weather(self, years: int) -> Integers:
-        """Which of that many weather years each path has in each year."""
-        if years not in self._picked:
-            self._picked[years] = (self.chances * years).astype(np.int32)
-        return self._picked[years]
+        """Years × paths: which of that many weather years each has."""
+        if ("weather", years) not in self.kept:
+            self.kept["weather", years] = (self.chances.T * years).astype(np.uint32, order="C")
+        return np.asarray(self.kept["weather", years])
+
+    @property
+    def design(self) -> Floats:
+        """For a levelised amount. Its controls are the levelised prices, under their ceilings."""
+        if "design" not in self.kept:  # a cached_property would lock other threads out
+            discount, means = self.futures.outlook.discount, self.futures.means
+            self.kept["design"] = self._design(
+                np.tensordot(discount, self._capped, 1), discount @ means
+            )
+        return np.asarray(self.kept["design"])
+
+    def design_in(self, years: int | Integers) -> Floats:
+        """For an amount in one year, or in a year for each path that is drawn by its weight."""
+        if isinstance(years, int):
+            return self._design(self._capped[years], self.futures.means[years])
+        drawn = self._capped[years, :, np.arange(self.paths)].T
+        return self._design(drawn, self.futures.outlook.discount @ self.futures.means)
+
+    @property
+    def _capped(self) -> Floats:
+        if "capped" not in self.kept:
+            self.kept["capped"] = capped(self.prices, self.futures.ceilings)
+        return np.asarray(self.kept["capped"])
+
+    def _design(self, controls: Floats, means: Floats) -> Floats:
+        design = np.ones((1 + len(self.futures.controlled), self.paths))
+        design[1:] = ratio(controls - means[:, None], means[:, None])[self.futures.controlled]
+        return design
 
 
-def one_year_of_each_path(outlook: Outlook, sampler: Sampler, paths: int) -> Floats:
-    """Paths × prices, each in a year drawn by its weight in a levelised sum."""
-    outlook.refuse_overflow()
-    drawn = Scenarios.of(outlook, sampler, paths)
-    years = np.searchsorted(np.cumsum(outlook.discount)[:-1], drawn.chances[:, 0])
-    return np.asarray(drawn.prices[np.arange(paths), years])
+@dataclass(frozen=True, eq=False)
+class Futures:
+    """All of them. Above its `ceilings`, a price is expected to move a cost no further."""
+
+    outlook: Outlook
+    sampler: Sampler
+    paths: int
+    ceilings: Floats
+    _blocks: dict[int, Scenarios] | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_blocks": None}
+
+    def keeping(self, blocks: bool = True) -> Futures:
+        """The same, holding on to as many blocks as is cheap, or to none."""
+        return replace(self, _blocks={} if blocks else None)
+
+    def first(self, paths: int) -> Futures:
+        """A whole number of blocks, or all the paths."""
+        return self if paths >= self.paths else replace(self, paths=paths)
+
+    @cached_property
+    def controlled(self) -> Integers:
+        """The prices that serve as controls."""
+        return np.flatnonzero(
+            np.multiply(self.outlook.process.is_uncertain, self.paths >= FEWEST_PATHS)
+        )
+
+    @cached_property
+    def means(self) -> Floats:
+        return capped_means(self.outlook, self.ceilings)
+
+    @cached_property
+    def weights(self) -> PathWeights:
+        """Of the paths, for levelised amounts."""
+        size = 1 + len(self.controlled)
+        return PathWeights.fitted(size, lambda weights: self.total(partial(_grams, weights)))
+
+    def block(self, first: int) -> Scenarios:
+        if self._blocks and first in self._blocks:
+            return self._blocks[first]
+        paths, years = min(BLOCK, self.paths - first), self.outlook.operating_years
+        prices = self._simulator.draw(first, paths).reshape(years, len(self.outlook.prices), paths)
+        seed, stream = self.sampler.seed, self.sampler.stream
+        chances = year_chances(paths, years, seed=seed, stream=stream, first_path=first)
+        found = Scenarios(first, prices, chances, self._alone)
+        if self._blocks is not None and first + paths <= self._kept_paths:
+            self._blocks[first] = found
+        return found
+
+    def total(
+        self,
+        work: Callable[[Scenarios], Sum],
+        add: Callable[[Sum, Sum], Sum] = operator.add,
+        *,
+        label: str | None = None,
+    ) -> Sum:
+        """Add up `work` on every block, in an order that no count of threads or workers changes."""
+        span = BLOCK * -(-self.paths // (BLOCK * _MOST_TASKS))
+        tasks = [range(at, min(at + span, self.paths), BLOCK) for at in range(0, self.paths, span)]
+        _ = self._simulator, self._alone  # made once, and not by each task
+        if self.paths <= self._kept_paths:
+            return functools.reduce(add, spread(partial(self._summed, work, add), tasks))
+        return functools.reduce(
+            add, distribute(partial(self._summed, work, add), tasks, label=label)
+        )
+
+    def _summed(
+        self, work: Callable[[Scenarios], Sum], add: Callable[[Sum, Sum], Sum], firsts: range
+    ) -> Sum:
+        return functools.reduce(add, (work(self.block(first)) for first in firsts))
+
+    @cached_property
+    def _alone(self) -> Futures:
+        """For a block to hold, so that it keeps no other block in memory."""
+        alone = replace(self, _blocks=None)
+        _ = alone.means
+        return alone
+
+    @property
+    def _kept_paths(self) -> int:
+        per_path = self.outlook.operating_years * (2 * len(self.outlook.prices) + 2)
+        return max(_MOST_KEPT // per_path, BLOCK)
+
+    @cached_property
+    def _simulator(self) -> Simulator:
+        rows = self.outlook.each_price
+        return Simulator.of(self.outlook.process, self.sampler, rows, np.zeros(len(rows)))
+
+    def one_year_of_each(self) -> tuple[Floats, Floats]:
+        """Paths × prices, each in a year drawn by its weight in a levelised sum; and the design."""
+        prices, designs = zip(*self.total(_one_year), strict=True)
+        return np.concatenate(prices), np.concatenate(designs, axis=1)
+
+
+def _grams(weights: PathWeights, block: Scenarios) -> Floats:
+    return weights.grams(block.design)
+
+
+def _one_year(block: Scenarios) -> list[tuple[Floats, Floats]]:
+    edges = np.cumsum(block.futures.outlook.discount)[:-1]
+    years = np.searchsorted(edges, block.chances[:, 0])
+    return [(block.prices[years, :, np.arange(block.paths)], block.design_in(years))]

@@ -43,9 +43,10 @@ def distinct_rows(weights: Floats) -> tuple[Floats, Integers]:
     return weights[np.unique(places, return_index=True)[1]], places
 
 
-def year_chances(paths: int, years: int, *, seed: int, stream: int) -> Floats:
+def year_chances(paths: int, years: int, *, seed: int, stream: int, first_path: int) -> Floats:
     """Uniform numbers that pick each path's weather years. Adding paths keeps them."""
-    return np.random.default_rng([seed, _PATHS, stream]).random((paths, years))
+    source = np.random.PCG64([seed, _PATHS, stream]).advance(first_path * years)
+    return np.random.Generator(source).random((paths, years))
 
 
 def jackknife_weights(years: int) -> Floats:

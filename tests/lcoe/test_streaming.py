@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 import slcoe
 from slcoe.analyses.lcoe import sampling
-from slcoe.risk import stream
+from slcoe.risk import rounds, stream
 from slcoe.risk.summary import STATISTICS, summarise
 from tests.studies import coal_gas_wind
 
@@ -16,7 +16,7 @@ def streaming(monkeypatch):
 
     def start():
         monkeypatch.setattr(sampling, "MOST_KEPT", 2**14)
-        monkeypatch.setattr(sampling, "_TASKS_PER_ROUND", 3)
+        monkeypatch.setattr(rounds, "_TASKS_PER_ROUND", 3)
 
     return start
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -18,9 +19,10 @@ from slcoe.core.arrays import Floats
 from slcoe.finance.terms import Finance
 from slcoe.prices.price import Correlation, Price
 from slcoe.prices.simulate import Sampler
+from slcoe.risk.controls import PathWeights
 from slcoe.risk.intervals import few_years
 from slcoe.system.assumptions import Assumptions
-from slcoe.system.scenarios import one_year_of_each_path
+from slcoe.system.scenarios import Futures
 from slcoe.system.technology import Technology
 
 
@@ -61,9 +63,11 @@ def analyse(given: Assumptions, settings: EquilibriumSettings) -> EquilibriumRes
     intervals = None
     if settings.bootstrap and len(weather.years) > 1 and market.storage_model != "chronological":
         intervals = variants.intervals(chosen, weather, settings.bootstrap, seed)
-    sampler = Sampler(settings.sampler, seed)
-    costs = rates.at(one_year_of_each_path(outlook, sampler, settings.paths))
-    profits, recovery = _recovery(Recovery(chosen, flow, weather.bounds), costs, settings, sampler)
+    outlook.refuse_overflow()
+    sampler, ceilings = Sampler(settings.sampler, seed), rates.ceilings(market.lost_load)
+    prices, design = Futures(outlook, sampler, settings.paths, ceilings).one_year_of_each()
+    recovering = Recovery(chosen, flow, weather.bounds)
+    profits, recovery = _recovery(recovering, rates.at(prices), design, settings.confidence)
     loads = {"load_mw": market.load, "net_load_mw": market.net_load(chosen.clearing.fleet)}
     hours = loads | {"storage_mw": flow, "price": chosen.price}
     return EquilibriumResult(
@@ -88,7 +92,7 @@ def analyse(given: Assumptions, settings: EquilibriumSettings) -> EquilibriumRes
 
 
 def _recovery(
-    recovery: Recovery, costs: Floats, settings: EquilibriumSettings, sampler: Sampler
+    recovery: Recovery, costs: Floats, design: Floats, confidence: float
 ) -> tuple[dict[str, Floats], pd.DataFrame]:
     """Each built technology's profit per kW, draws × weather years, and a table of them."""
     accounts = recovery.accounts
@@ -96,8 +100,9 @@ def _recovery(
     owned = {name: fleet * (owners == name) for name in dict.fromkeys(owners[fleet > 0])}
     shares = np.reshape([each / each.sum() / 1000 for each in owned.values()], (-1, len(fleet)))
     profits = dict(zip(owned, np.moveaxis(recovery.profits(costs, shares), 2, 0), strict=True))
+    weights = PathWeights.fitted(len(design), lambda each: each.grams(design))
     rows = [
-        summary(each, cost, settings.confidence, sampler.replicates)
+        summary(each, cost, confidence, partial(weights.regression, design))
         for each, cost in zip(profits.values(), shares @ accounts.annual_costs, strict=True)
     ]
     index = pd.Index(list(owned), name="technology")

@@ -5,6 +5,7 @@ draw of prices. For one ranking, a year's profits are linear in the steps of the
 the hours are visited once for each ranking that occurs, and never for each draw.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,8 +15,9 @@ import pandas as pd
 from slcoe.analyses.equilibrium.accounts import Accounts
 from slcoe.analyses.equilibrium.market import SLACK
 from slcoe.core.arrays import Floats, Integers, ratio
+from slcoe.risk.controls import Regression, Sampled
 from slcoe.risk.measures import tail_values
-from slcoe.risk.sampling import standard_error
+from slcoe.risk.sampling import lane_means
 
 _PERCENTILES = (5, 25, 50, 75, 95)
 
@@ -100,18 +102,16 @@ class Recovery:
 
 
 def summary(
-    profits: Floats, cost: float, confidence: float, replicates: int | None
+    profits: Floats, cost: float, confidence: float, regress: Callable[[Floats], Regression]
 ) -> dict[str, float]:
     """Of one technology's profits, draws × weather years. Errors are those of the draws."""
-    by_draw = {
-        "mean": profits.mean(axis=1),
-        "chance_of_loss": (profits < -1e-6 * cost).mean(axis=1),
-        "cvar_of_loss": tail_values(-profits, confidence).mean(axis=1),
-    }
-    row = {name: float(values.mean()) for name, values in by_draw.items()}
+    by_draw = np.array([profits.mean(axis=1), tail_values(-profits, confidence).mean(axis=1)])
+    mean, cvar = regress(by_draw).estimates()
+    losses = (profits < -1e-6 * cost).mean(axis=1)  # bounded, and so in no need of controls
+    chance = Sampled(float(losses.mean()), lane_means(losses))
+    found = {"mean": mean, "chance_of_loss": chance, "cvar_of_loss": cvar}
+    row = {name: each.value for name, each in found.items()}
     row |= {"std": float(profits.std()), "fixed_cost": cost}
     ranked = zip(_PERCENTILES, np.percentile(profits, _PERCENTILES), strict=True)
     row |= {f"percentile_{rank}": value for rank, value in ranked}
-    for name, values in by_draw.items():
-        row[f"{name}_standard_error"] = standard_error(values, replicates)
-    return row
+    return row | {f"{name}_standard_error": each.error for name, each in found.items()}

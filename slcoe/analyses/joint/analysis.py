@@ -9,11 +9,13 @@ import pandas as pd
 from slcoe.analyses.call import assume, call
 from slcoe.analyses.joint import SPEC
 from slcoe.analyses.joint.assessment import Assessor
-from slcoe.analyses.joint.frontier import Comparison, hedge
+from slcoe.analyses.joint.frontier import hedge, measure, point
+from slcoe.analyses.joint.outcomes import first_costs, outcomes
 from slcoe.analyses.joint.planner import Choice, Planner
 from slcoe.analyses.joint.result import JointResult
-from slcoe.analyses.joint.sampling import standard_errors
+from slcoe.analyses.joint.sampling import marginal_effects, standard_errors
 from slcoe.analyses.joint.settings import JointSettings
+from slcoe.core.arrays import Floats
 from slcoe.core.parallel import tracked
 from slcoe.dispatch.hours import Hours
 from slcoe.dispatch.merit_order import MeritOrder
@@ -22,8 +24,9 @@ from slcoe.finance.terms import Finance
 from slcoe.prices.outlook import Outlook
 from slcoe.prices.price import Correlation, Price
 from slcoe.prices.simulate import Sampler
+from slcoe.risk.summary import UNSEEN_BY_MEAN
 from slcoe.system.assumptions import Assumptions
-from slcoe.system.scenarios import Scenarios
+from slcoe.system.scenarios import Futures
 from slcoe.system.system import System
 from slcoe.system.technology import Technology
 from slcoe.weather.years import Weather
@@ -53,39 +56,40 @@ def analyse(given: Assumptions, settings: JointSettings) -> JointResult:
     weather, system = given.weather, given.system(settings.kinds)
     sampler, outlook = Sampler(settings.sampler, given.seed), paid_prices(given, system, settings)
     planner = planner_for(weather, system, outlook, settings, sampler)
-    fresh = Scenarios.of(outlook, replace(sampler, stream=1), settings.paths)
-    assessor = Assessor(planner.system, planner.hours, planner.dispatch, settings.confidence)
-    comparison, choices = Comparison(assessor, fresh), _choices(planner)
+    choices, futures = _choices(planner), planner.dispatch.futures
     if settings.capacity_mw is None:
         choice = choices[settings.risk_weight]
     else:
         choice = planner.run(system.given(settings.capacity_mw))
-    neutral = comparison.fresh_cost(choices[0.0]) if choices else None
+    every = list(dict.fromkeys([*choices.values(), choice]))
+    fresh = replace(futures, sampler=replace(sampler, stream=1)).keeping()
+    measured = dict(zip(every, measure(planner, every, fresh), strict=True))
+    neutral, found = measured[choices[0.0]] if choices else None, measured[choice]
+    del fresh
 
-    def measured(each: Choice) -> dict[str, float]:
-        point = comparison.point(each)
-        point["co2_t_per_mwh"] *= 1 if settings.has_emissions else np.nan
-        return point | (hedge(comparison.fresh_cost(each), neutral) if neutral else {})
+    def row(each: Choice) -> dict[str, float]:
+        row = point(planner, each, measured[each])
+        row["co2_t_per_mwh"] *= 1 if settings.has_emissions else np.nan
+        return row | (hedge(measured[each].fresh, neutral.fresh) if neutral else {})
 
-    points = {weight: measured(each) for weight, each in choices.items()}
-    point = measured(choice) if choice.gap is None else points[settings.risk_weight]
-    assessor = comparison.assessors(choice)[0]
-    by_year, lifetime = assessor.by_year(choice.fleet)
-    calendar = pd.Index(outlook.calendar[outlook.early_years :], name="year")
+    points, chosen = {weight: row(each) for weight, each in choices.items()}, row(choice)
+    paid, bought = planner.band(replace(choice, charges={})), _price_weights(found.assessor)
+    unseen = float(outlook.unseen(bought, settings.paths).sum())
     return JointResult.of(
-        settings,
+        planner,
         weather,
-        assessor,
         choice.fleet,
-        point=pd.Series(point),
+        found.assessor,
+        outcomes(found.assessor, found.seen, unseen),
+        standard_errors(planner, choice, found.seen, paid),
+        point=pd.Series(chosen),
         frontier=pd.DataFrame.from_dict(points, orient="index").rename_axis("risk_weight"),
-        by_year=by_year.set_axis(calendar),
-        lifetime=pd.Series(lifetime),
-        standard_errors=standard_errors(planner, assessor, choice),
-        _neutral=None if neutral is None else neutral.drawn,
+        marginal_effects=marginal_effects(planner, choice, paid),
+        _neutral=neutral and first_costs(neutral.assessor),
         warnings=(
-            *_warnings(settings, point, len(weather.years)),
-            *_tail_warnings(assessor, outlook, settings, choice),
+            *_warnings(settings, chosen, len(weather.years)),
+            *settings.thin_tail(settings.paths),
+            *_tail_warnings(futures, bought),
         ),
     )
 
@@ -103,15 +107,16 @@ def paid_prices(given: Assumptions, system: System, settings: JointSettings) -> 
 def planner_for(
     weather: Weather, system: System, outlook: Outlook, settings: JointSettings, sampler: Sampler
 ) -> Planner:
-    scenarios, hours = Scenarios.of(outlook, sampler, settings.paths), Hours(weather, system)
+    hours = Hours(weather, system)
     if settings.alpha is None:
         lost_load = settings.value_of_lost_load or 0.0
-        ranked = MeritOrder.of(system, scenarios, list(outlook.prices), lost_load)
+        ranked = MeritOrder.of(system, outlook, sampler, settings.paths, lost_load)
         return Planner(system, hours, ranked, settings)
     dispatch = Quadratic.of(
         system,
-        scenarios,
         outlook,
+        sampler,
+        settings.paths,
         alpha=settings.alpha,
         basket=settings.basket,
         co2_t_per_mwh=settings.co2_t_per_mwh or 0.0,
@@ -131,25 +136,36 @@ def _choices(planner: Planner) -> dict[float, Choice]:
     return found
 
 
-def _warnings(settings: JointSettings, point: Mapping[str, float], years: int) -> Iterator[str]:
+def _warnings(settings: JointSettings, chosen: Mapping[str, float], years: int) -> Iterator[str]:
     if settings.dispatch == "quadratic" and not settings.basket:
         yield "joint.follows is not set, so no price moves the system's cost."
     if years == 1:
         yield "joint has no risk or error from the weather: one year cannot show how years differ."
     if settings.capacity_mw is not None:
-        if point["renewable_share"] < (settings.min_renewable_share or 0) - 1e-6:
+        if chosen["renewable_share"] < (settings.min_renewable_share or 0) - 1e-6:
             yield "The given fleet does not meet joint.min_renewable_share."
-        if (cap := settings.max_co2_t_per_mwh) is not None and point["co2_t_per_mwh"] > cap + 1e-6:
+        if (cap := settings.max_co2_t_per_mwh) is not None and chosen["co2_t_per_mwh"] > cap + 1e-6:
             yield "The given fleet does not meet joint.max_co2_t_per_mwh."
 
 
-def _tail_warnings(
-    assessor: Assessor, outlook: Outlook, settings: JointSettings, choice: Choice
-) -> Iterator[str]:
-    yield from settings.thin_tail(settings.paths)
-    # A cost that can switch to another fuel has a lighter tail than this takes it to have.
-    cost, weights = assessor.dispatch.cost, np.zeros_like(outlook.expected)
-    for at, use in enumerate(cost.use.T):
-        bought = assessor.expected(np.array(use), choice.fleet)
-        weights[at, outlook.early_years :] = bought * assessor.dispatch.scenarios.discount
-    yield from outlook.heavy_tail("the system's cost", weights * outlook.expected, settings.paths)
+def _price_weights(assessor: Assessor) -> Floats:
+    """The cost as weights on the price factors, if each source gave what it does on average.
+
+    A cost that can switch to another fuel has a lighter tail than this takes it to have.
+    """
+    outlook = assessor.dispatch.futures.outlook
+    weights = np.zeros_like(outlook.expected)
+    for row, use in zip(weights, assessor.dispatch.cost.use.T, strict=True):
+        row[outlook.early_years :] = assessor.expected(use) * outlook.discount
+    return weights * outlook.expected
+
+
+def _tail_warnings(futures: Futures, weights: Floats) -> Iterator[str]:
+    if not futures.weights.are_equal:
+        yield from futures.outlook.heavy_tail("the system's cost", weights, futures.paths)
+    elif futures.outlook.unseen(weights, futures.paths).sum() > UNSEEN_BY_MEAN:
+        yield (
+            f"The tail of the system's cost is too heavy for {futures.paths:,} paths, even with "
+            "the prices' known means, so its mean, CVaRD and their errors are likely too low. Add "
+            "paths, or check the prices' volatility and mean reversion."
+        )

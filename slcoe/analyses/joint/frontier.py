@@ -1,66 +1,101 @@
 """Fleets side by side: their cost and risk on the study's paths, and again on fresh ones."""
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from slcoe.analyses.joint.assessment import Amounts, Assessor
-from slcoe.analyses.joint.planner import CAP, Choice
-from slcoe.risk.sampling import standard_error
-from slcoe.system.scenarios import Scenarios
+from slcoe.analyses.joint.assessment import Assessor, Risk
+from slcoe.analyses.joint.exposure import Weigher
+from slcoe.analyses.joint.planner import CAP, Choice, Planner
+from slcoe.core.arrays import Floats
+from slcoe.risk.controls import Regression
+from slcoe.risk.measures import tail_values
+from slcoe.system.scenarios import Futures, Scenarios
 from slcoe.system.system import renewable_share
 
 
-@dataclass(eq=False)
-class Comparison:
-    """Holds the weights of one dispatch at a time, since they take the most memory."""
+@dataclass(frozen=True, eq=False)
+class Measured:
+    """A choice's cost on the study's paths, with its value at risk there, and on fresh ones."""
 
-    base: Assessor
-    fresh: Scenarios
-    _pair: list[Assessor] = field(default_factory=list)
-
-    def assessors(self, choice: Choice) -> list[Assessor]:
-        """For the study's paths, and for the fresh ones."""
-        if not self._pair or self._pair[0].dispatch is not choice.dispatch:
-            both = choice.dispatch, replace(choice.dispatch, scenarios=self.fresh)
-            self._pair = [replace(self.base, dispatch=dispatch) for dispatch in both]
-        return self._pair
-
-    def fresh_cost(self, choice: Choice) -> Amounts:
-        return self.assessors(choice)[1].cost(choice.fleet)
-
-    def point(self, choice: Choice) -> dict[str, float]:
-        seen, fleet = self.assessors(choice)[0], choice.fleet
-        row: dict[str, float] = {}
-        for prefix, cost in {"": seen.cost(fleet), "fresh_": self.fresh_cost(choice)}.items():
-            for name in ("mean", "cvard"):
-                row[prefix + name], row[f"{prefix}{name}_standard_error"] = cost.estimate(name)
-        load, system = seen.hours.load_mwh.mean(), seen.system
-        renewable = load - seen.expected(seen.dispatch.non_renewable, fleet)
-        row |= {
-            "gap": np.nan if choice.gap is None else choice.gap,
-            "carbon_charge_per_t": choice.charges.get(CAP, 0.0),
-            "renewable_share": renewable_share(renewable, load),
-            "co2_t_per_mwh": seen.expected(seen.dispatch.co2, fleet) / load,
-            "unserved_share": seen.expected(seen.dispatch.unserved, fleet) / load,
-        }
-        row |= system.by_technology(fleet).add_prefix("technology_mw.").to_dict()
-        names = (f"capacity_mw.{name}" for name in system.assets)
-        return row | dict(zip(names, fleet, strict=True))
+    assessor: Assessor
+    value_at_risk: float
+    seen: Risk
+    fresh: Risk
 
 
-def hedge(cost: Amounts, other: Amounts) -> dict[str, float]:
+def measure(planner: Planner, choices: Sequence[Choice], fresh: Futures) -> list[Measured]:
+    """Fleets that are run in the same way share each pass over the paths."""
+    found = {}
+    for dispatch in dict.fromkeys(choice.dispatch for choice in choices):
+        group = [choice for choice in choices if choice.dispatch is dispatch]
+        exposure = planner.exposure(dispatch, {})
+        assessors = [planner.assessor(dispatch, choice.fleet) for choice in group]
+        edges = [exposure.value_at_risk(each.values) + each.fixed for each in assessors]
+        other = replace(dispatch, futures=fresh)
+        unseen = [planner.assessor(other, choice.fleet) for choice in group]
+        risks = _risks(exposure.weigher, assessors, edges)
+        fresh_risks = _risks(replace(exposure.weigher, dispatch=other), unseen, edges)
+        for choice, *parts in zip(group, assessors, edges, risks, fresh_risks, strict=True):
+            found[choice] = Measured(*parts)  # type: ignore[arg-type]
+    return [found[choice] for choice in choices]
+
+
+def _risks(weigher: Weigher, assessors: Sequence[Assessor], edges: Sequence[float]) -> list[Risk]:
+    """Any edge near the value at risk serves: CVaR's error from a miss is of the second order."""
+    futures = weigher.dispatch.futures
+    values, fixed = (np.array([getattr(x, key) for x in assessors]) for key in ("values", "fixed"))
+    _ = futures.weights
+    work = partial(_regression, weigher, values, fixed, np.array(edges), assessors[0].confidence)
+    found = futures.total(work, label="Measuring fleets").estimates()
+    return [Risk.of(*pair) for pair in zip(found, found[len(edges) :], strict=False)]
+
+
+def _regression(
+    weigher: Weigher,
+    values: Floats,
+    fixed: Floats,
+    edges: Floats,
+    confidence: float,
+    block: Scenarios,
+) -> Regression:
+    averaged = np.broadcast_to(values.mean(axis=1, keepdims=True), values.shape)
+    both = np.concatenate([averaged, values]).reshape(2 * len(values), -1) @ weigher(block).T
+    both += np.tile(fixed, 2)[:, None]
+    both[len(values) :] = tail_values(both[len(values) :], confidence, edges[:, None])
+    return weigher.dispatch.futures.weights.regression(block.design, both)
+
+
+def point(planner: Planner, choice: Choice, found: Measured) -> dict[str, float]:
+    row: dict[str, float] = {}
+    for prefix, risk in {"": found.seen, "fresh_": found.fresh}.items():
+        for name, each in {"mean": risk.mean, "cvard": risk.cvard}.items():
+            row[prefix + name], row[f"{prefix}{name}_standard_error"] = each.value, each.error
+    load, system, expected = planner.hours.load_mwh.mean(), planner.system, found.assessor.expected
+    row |= {
+        "gap": np.nan if choice.gap is None else choice.gap,
+        "carbon_charge_per_t": choice.charges.get(CAP, 0.0),
+        "renewable_share": renewable_share(load - expected(choice.dispatch.non_renewable), load),
+        "co2_t_per_mwh": expected(choice.dispatch.co2) / load,
+        "unserved_share": expected(choice.dispatch.unserved) / load,
+    }
+    row |= system.by_technology(choice.fleet).add_prefix("technology_mw.").to_dict()
+    names = (f"capacity_mw.{name}" for name in system.assets)
+    return row | dict(zip(names, choice.fleet, strict=True))
+
+
+def hedge(risk: Risk, other: Risk) -> dict[str, float]:
     """What a fleet pays and gains against another, with errors from the same paths."""
-    premium = cost.influences["mean"] - other.influences["mean"]
-    removed = other.influences["cvard"] - cost.influences["cvard"]
+    premium, removed = risk.mean - other.mean, other.cvard - risk.cvard
     changes = {"premium": premium, "risk_removed": removed, "saving_in_tail": removed - premium}
     row = {}
-    for name, values in changes.items():
-        row[name] = float(values.mean())
-        row[f"{name}_standard_error"] = standard_error(values, cost.replicates)
+    for name, each in changes.items():
+        row[name], row[f"{name}_standard_error"] = each.value, each.error
     ratio = error = np.nan
-    if row["risk_removed"] > 1e-6 * abs(other.averaged.mean()):
-        ratio = row["premium"] / row["risk_removed"]
-        error = standard_error(premium - ratio * removed, cost.replicates) / row["risk_removed"]
+    if removed.value > 1e-6 * abs(other.mean.value):
+        ratio = premium.value / removed.value
+        error = (premium - removed * ratio).error / removed.value
     name = "premium_per_risk_removed"
     return row | {name: ratio, f"{name}_standard_error": error}

@@ -13,12 +13,16 @@ from functools import cached_property
 import numpy as np
 from scipy.optimize import brentq
 
-from slcoe.analyses.joint.problem import SLACK, Exposure, Problem, mean_weights
+from slcoe.analyses.joint.assessment import Assessor
+from slcoe.analyses.joint.exposure import Exposure, Weigher
+from slcoe.analyses.joint.problem import SLACK, Problem
+from slcoe.analyses.joint.search import search
 from slcoe.analyses.joint.settings import JointSettings
 from slcoe.core.arrays import Floats, Integers
 from slcoe.core.errors import InfeasibleError, SolverError
 from slcoe.dispatch.hours import Hours
 from slcoe.dispatch.linear import Dispatch
+from slcoe.risk.tails import Band
 from slcoe.system.system import System
 
 CAP, QUOTA = "max_co2_t_per_mwh", "min_renewable_share"
@@ -70,14 +74,31 @@ class Planner:
                 return self._within(limits, {}, 0.0, given) if limits else given
         return given
 
-    def problem(self, dispatch: Dispatch, charges: Charges, years: int) -> Problem:
-        """On the first `years` weather years; `on_years` picks others."""
+    def exposure(self, dispatch: Dispatch, charges: Charges, years: int | None = None) -> Exposure:
+        """Of the cost with these charges, on that many weather years if not on all."""
+        if dispatch is self.dispatch and not any(charges.values()) and years is None:
+            return self._uncharged
         rates = replace(dispatch.cost, base=dispatch.cost.base + self._surcharges(charges))
-        exposure, every = Exposure.of(dispatch, rates, years), np.arange(years)
-        whole = Problem(
-            self.system, self.hours, dispatch, exposure, self.settings.confidence, every
+        return Exposure(
+            Weigher(dispatch, rates, years or self.hours.years), self.settings.confidence
         )
-        return self.on_years(whole, every)
+
+    def assessor(self, dispatch: Dispatch, fleet: Floats) -> Assessor:
+        values, fixed = (
+            dispatch.sums(self.hours, fleet).values,
+            self.system.fixed_costs(fleet).sum(),
+        )
+        return Assessor(dispatch, values, fixed, self.settings.confidence)
+
+    def band(self, choice: Choice) -> Band:
+        """The tail of a choice's cost, with its charges."""
+        values = choice.dispatch.sums(self.hours, choice.fleet).values
+        return self.exposure(choice.dispatch, choice.charges).at(values)
+
+    def problem(self, dispatch: Dispatch, band: Band) -> Problem:
+        """On all the weather years; `on_years` picks others."""
+        every, tail = np.arange(self.hours.years), band.tail(self.settings.confidence)
+        return self.on_years(Problem(self.system, self.hours, dispatch, tail, every), every)
 
     def on_years(self, problem: Problem, years: Integers) -> Problem:
         """If these years do not allow what all years do, the fleet comes as near as it can."""
@@ -86,8 +107,9 @@ class Planner:
         return replace(problem, years=years, most_unmet=most)
 
     @cached_property
-    def _uncharged(self) -> Problem:
-        return self.problem(self.dispatch, {}, self.hours.years)
+    def _uncharged(self) -> Exposure:
+        weigher = Weigher(self.dispatch, self.dispatch.cost, self.hours.years)
+        return Exposure(weigher, self.settings.confidence)
 
     @cached_property
     def _limits(self) -> dict[str, tuple[Floats, float]]:
@@ -124,7 +146,7 @@ class Planner:
 
         def attempt(charge: float, start: Choice) -> _Attempt:
             found = self._within(limits[1:], {**charges, key: charge}, weight, start)
-            weights, allowed = mean_weights(found.dispatch, rates), (most + SLACK / 100) * load
+            weights, allowed = rates @ found.dispatch.usage, (most + SLACK / 100) * load
 
             def excess(fleet: Floats) -> float:
                 terms = found.dispatch.sums(self.hours, fleet).values.mean(axis=0)
@@ -165,12 +187,13 @@ class Planner:
         dispatch = self.dispatch
         if any(charges.values()):
             dispatch = replace(dispatch, rules={tuple(self._surcharges(charges)): 1.0})
-            problem = self.problem(dispatch, charges, self.hours.years)
-        else:
-            problem = self._uncharged
         if start.gap is None:
-            return Choice(start.fleet, dispatch, None, charges, problem.value(start.fleet, weight))
-        plan = problem.solve(weight, start.fleet)
+            given = Choice(start.fleet, dispatch, None, charges)
+            value = self.problem(dispatch, self.band(given)).value(start.fleet, weight)
+            return replace(given, bound=value)
+        exposure = self.exposure(dispatch, charges)
+        pilot = self.problem(dispatch, exposure.pilot)
+        plan = search(pilot, exposure, self.hours, weight, start.fleet)
         return Choice(plan.fleet, dispatch, plan.gap, charges, plan.bound)
 
     def _blend(self, weight: float, low: _Attempt, high: _Attempt) -> Choice:
@@ -190,8 +213,7 @@ class Planner:
         found = replace(nearer, fleet=fleet(share), dispatch=replace(self.dispatch, rules=rules))
         if found.gap is None:
             return found
-        problem = self.problem(found.dispatch, found.charges, self.hours.years)
-        value = problem.value(found.fleet, weight)
+        value = self.problem(found.dispatch, self.band(found)).value(found.fleet, weight)
         return replace(found, gap=max(value - found.bound, 0.0) / (abs(value) or 1.0))
 
     def _require_sites(self, key: str) -> None:

@@ -1,12 +1,12 @@
-"""The fleet of least mean + risk_weight × CVaRD, on given weights for the paths.
+"""The fleet of least mean + risk_weight × CVaRD, on a given sample of the paths.
 
 That objective is (1 - risk_weight) × mean + risk_weight × CVaR, which is convex in the fleet.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from functools import cached_property, partial
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -15,75 +15,63 @@ from slcoe.core.errors import SolverError
 from slcoe.dispatch.hours import Hours
 from slcoe.dispatch.linear import Dispatch
 from slcoe.optim import bundle
-from slcoe.risk.measures import tail_weights
-from slcoe.system.system import Rates, System
+from slcoe.risk.tails import Tail
+from slcoe.system.system import System
 
 SLACK = 1e-7
 """The most by which an answer may break a limit, as a share of the load."""
 
 
 @dataclass(frozen=True, eq=False)
-class Exposure:
-    """How some levelised amount depends on the terms: paths × weather years × terms.
-
-    The mean takes each path through every weather year, and so is free of the weather's draws.
-    """
-
-    drawn: Floats
-
-    @classmethod
-    def of(cls, dispatch: Dispatch, rates: Rates, years: int) -> Exposure:
-        scenarios = dispatch.scenarios
-        return cls(dispatch.weigh(rates, scenarios.discount, scenarios.weather(years), years))
-
-    @cached_property
-    def by_path(self) -> Floats:
-        """Paths × terms, whatever the weather."""
-        return np.einsum("pyt->pt", self.drawn)
-
-    @cached_property
-    def mean_weights(self) -> Floats:
-        """Weather years × terms."""
-        years = self.drawn.shape[1]
-        return np.tile(self.by_path.mean(axis=0) / years, (years, 1))
-
-    def samples(self, values: Floats) -> Floats:
-        return self.drawn.reshape(len(self.drawn), -1) @ values.ravel()
-
-    def tail(self, values: Floats, confidence: float) -> Floats:
-        """The weights on the terms whose sum with `values` is the CVaR."""
-        paths, shares = tail_weights(self.samples(values), confidence)
-        return np.tensordot(shares, self.drawn[paths], 1)
-
-
-def mean_weights(dispatch: Dispatch, rates: Floats) -> Floats:
-    """The weight of each term, averaged over the weather years, in an expected amount."""
-    return np.asarray(Exposure.of(dispatch, dispatch.cost.fixed(rates), 1).mean_weights[0])
-
-
-@dataclass(frozen=True, eq=False)
 class Plan:
-    """A fleet in MW, a bound on every fleet's objective, and the share by which it is lower."""
+    """A fleet in MW, its objective, and a bound on every fleet's. Gaps are shares of `size`."""
 
     fleet: Floats
+    value: float
     bound: float
-    gap: float
+    size: float
+
+    @property
+    def gap(self) -> float:
+        return max(self.value - self.bound, 0.0) / self.size
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """`years` says which weather year each of the exposure's stands for. `most_unmet` caps the
-    share of the load that renewables cannot reach."""
+    """`years` says which weather year each of the tail's stands for. `most_unmet` caps the share
+    of the load that renewables cannot reach. `curvature` is given if it is known well enough."""
 
     system: System
     hours: Hours
     dispatch: Dispatch
-    exposure: Exposure
-    confidence: float
+    tail: Tail
     years: Integers
     most_unmet: float | None = None
+    curvature: Floats | None = None
 
-    def solve(self, risk_weight: float, start: Floats) -> Plan:
+    def remembering(self) -> Problem:
+        """For one thread to search on: see `Hours.remembering`."""
+        return replace(self, hours=self.hours.remembering())
+
+    def settled_at(self, fleet: Floats, risk_weight: float) -> Problem:
+        """For searches that will stay near this fleet."""
+        hours = self.hours.remembering()
+        weights = self.weights(self.dispatch.sums(hours, fleet).values, risk_weight)
+        return replace(self, hours=hours, curvature=self.dispatch.curvature(hours, fleet, weights))
+
+    def weights(self, values: Floats, risk_weight: float) -> Floats:
+        """On the terms of every weather year, to give the objective's running cost at `values`.
+
+        The mean takes each path through every weather year, and so is free of the weather's draws.
+        """
+        weights, years = np.zeros_like(values), len(self.years)
+        weights[self.years] = (1 - risk_weight) * self.tail.mean.reshape(years, -1).mean(axis=0)
+        if risk_weight:
+            tail = self.tail.weights(values[self.years].ravel())
+            weights[self.years] += risk_weight * tail.reshape(years, -1)
+        return weights
+
+    def solve(self, risk_weight: float, start: Floats, *, roughly: bool = False) -> Plan:
         """Breaking the limit carries a penalty, which is raised until the answer keeps it."""
         system, unit = self.system, self.hours.mean_load
         lower, upper = system.existing_mw / unit, system.max_mw / unit
@@ -92,7 +80,7 @@ class Problem:
         penalty = 3.0
         for _ in range(12):
             trial = partial(self._trial, risk_weight=risk_weight, money=money, penalty=penalty)
-            best, bound = bundle.minimise(trial, point, lower, upper)
+            best, bound = bundle.minimise(trial, point, lower, upper, roughly=roughly)
             point, size = best.point, self._size(best.point, risk_weight, money)
             if self.most_unmet is not None and self._excess(point * unit)[0] > SLACK:
                 penalty *= 10
@@ -101,7 +89,7 @@ class Problem:
             else:
                 on_bounds = [point == lower, point == upper]
                 fleet = np.select(on_bounds, [system.existing_mw, system.max_mw], point * unit)
-                return Plan(fleet, bound * money, (best.value - bound) / size)
+                return Plan(fleet, best.value * money, bound * money, size * money)
         raise SolverError("The search for the best fleet did not settle within the limits.")
 
     def value(self, fleet: Floats, risk_weight: float) -> float:
@@ -126,11 +114,7 @@ class Problem:
         hours, unit, system = self.hours, self.hours.mean_load, self.system
         fleet = point * unit
         found = self.dispatch.sums(hours, fleet)
-        weights = np.zeros_like(found.values)
-        weights[self.years] = (1 - risk_weight) * self.exposure.mean_weights
-        if risk_weight:
-            tail = self.exposure.tail(found.values[self.years], self.confidence)
-            weights[self.years] += risk_weight * tail
+        weights = self.weights(found.values, risk_weight)
         # Fixed costs, less the most that credits could pay, are a plane too. It keeps the bound
         # finite where sites have no cap.
         least = np.minimum(weights, 0).sum(axis=1) @ hours.load_mwh
@@ -143,7 +127,10 @@ class Problem:
             slopes = np.vstack([slopes, slopes[1] + money * penalty * falls])
 
         def curvature() -> Floats:
-            bent = self.dispatch.curvature(hours, fleet, weights) * unit**2 / money
+            bent = self.curvature
+            if bent is None:
+                bent = self.dispatch.curvature(hours, fleet, weights)
+            bent = bent * unit**2 / money
             # Far from any kink the smoothed curvature is 0, and would allow endless steps.
             return bent + 1e-3 * (bool(system.plants) or not bent.any()) * np.eye(len(fleet))
 

@@ -2,20 +2,27 @@
 
 from __future__ import annotations
 
+import operator
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
-from slcoe.analyses.joint.assessment import SOURCES, Assessor
+from slcoe.analyses.joint.assessment import AMOUNTS, Assessor
+from slcoe.analyses.joint.outcomes import Outcomes, all_samples
+from slcoe.analyses.joint.planner import Planner
+from slcoe.analyses.joint.sampling import Errors
 from slcoe.analyses.joint.settings import JointSettings
+from slcoe.analyses.joint.variance import SOURCES
 from slcoe.analyses.result import Result, by_technology, entry, grouped, histogram, nested, part_of
 from slcoe.core.arrays import Floats
 from slcoe.core.errors import InputError
 from slcoe.core.parallel import using
+from slcoe.risk.summary import PERCENTILES, STATISTICS, Summary
 from slcoe.weather.years import Weather
 
 
@@ -35,7 +42,6 @@ class JointResult(Result):
     fleet: pd.DataFrame
     point: pd.Series
     frontier: pd.DataFrame
-    samples: pd.DataFrame
     summary: pd.DataFrame
     by_year: pd.DataFrame
     lifetime: pd.Series
@@ -43,6 +49,9 @@ class JointResult(Result):
     standard_errors: pd.DataFrame
     _settings: JointSettings
     _assessor: Assessor
+    _load_mwh: float
+    _outcomes: Outcomes
+    _batches: pd.DataFrame
     _neutral: Floats | None
 
     renewable_share = part_of("point", "renewable_share")
@@ -54,35 +63,56 @@ class JointResult(Result):
     @classmethod
     def of(
         cls,
-        settings: JointSettings,
+        planner: Planner,
         weather: Weather,
-        assessor: Assessor,
         fleet: Floats,
+        assessor: Assessor,
+        outcomes: Outcomes,
+        errors: Errors,
         **found: Any,
     ) -> JointResult:
-        dispatch, load = assessor.dispatch, assessor.hours.load_mwh.mean()
-        cost = assessor.cost(fleet)
-        per_mwh = replace(cost, drawn=cost.drawn / load, averaged=cost.averaged / load)
-        amounts = {"cost": cost, "cost_per_mwh": per_mwh}
-        if settings.has_emissions:
-            amounts["co2_t"] = assessor.levelised(dispatch.co2, fleet)
-        amounts["unserved_mwh"] = assessor.levelised(dispatch.unserved, fleet)
-        output = {name: assessor.expected(rates, fleet) for name, rates in dispatch.outputs.items()}
-        new = np.maximum(fleet - assessor.system.standing_mw, 0)
-        summary = pd.DataFrame([each.summary() for each in amounts.values()], list(amounts))
+        system, load, outlook = (
+            planner.system,
+            planner.hours.load_mwh.mean(),
+            assessor.dispatch.futures.outlook,
+        )
+        rows = [_row(each) for each in outcomes.summaries]
+        amounts = {"cost": rows[0], "cost_per_mwh": {key: x / load for key, x in rows[0].items()}}
+        amounts |= dict(zip(AMOUNTS, rows, strict=False))
+        if not planner.settings.has_emissions:
+            del amounts["co2_t"]
+        years = [*map(operator.or_, rows[len(AMOUNTS) :], outcomes.splits[1:])]
+        output = {name: assessor.expected(x) for name, x in assessor.dispatch.outputs.items()}
+        new = np.maximum(fleet - system.standing_mw, 0)
         return cls(
             years=weather.years,
             synthetic=weather.synthetic,
-            fleet=assessor.system.table()[["technology", "existing_mw"]].assign(
+            fleet=system.table()[["technology", "existing_mw"]].assign(
                 capacity_mw=fleet, output_mwh=pd.Series(output, dtype=float), new_mw=new
             ),
-            samples=pd.DataFrame({name: each.drawn for name, each in amounts.items()}),
-            summary=summary.rename_axis("quantity"),
-            marginal_effects=assessor.marginal_effects(fleet),
-            _settings=settings,
-            _assessor=replace(assessor),  # without the weights that it has cached
+            summary=pd.DataFrame.from_dict(amounts, orient="index").rename_axis("quantity"),
+            by_year=pd.DataFrame(
+                years, pd.Index(outlook.calendar[outlook.early_years :], name="year")
+            ),
+            lifetime=pd.Series(outcomes.splits[0]),
+            standard_errors=errors.table,
+            _settings=planner.settings,
+            _assessor=assessor.released(),
+            _load_mwh=float(load),
+            _outcomes=outcomes,
+            _batches=errors.batches,
             **found,
         )
+
+    @cached_property
+    def samples(self) -> pd.DataFrame:
+        """Paths × the rows of `summary`. A long run keeps none, and draws them again for this."""
+        drawn = self._outcomes.samples
+        if drawn.shape[1] < self._settings.paths:
+            with using():
+                drawn = all_samples(self._assessor)
+        columns = dict(zip(AMOUNTS, drawn, strict=True), cost_per_mwh=drawn[0] / self._load_mwh)
+        return pd.DataFrame({name: columns[name] for name in self.summary.index})
 
     @property
     def capacity_mw(self) -> pd.Series:
@@ -128,8 +158,7 @@ class JointResult(Result):
         if year not in (years := self.by_year.index):
             raise InputError(f"year is {year!r}. Give one from {years[0]} to {years[-1]}.")
         with using():
-            cost = self._assessor.in_year(self.capacity_mw.to_numpy(), years.get_loc(year))[0]
-        return pd.Series(cost.drawn, name=year)
+            return pd.Series(all_samples(self._assessor, years.get_loc(year))[0], name=year)
 
     def tables(self) -> dict[str, pd.DataFrame]:
         variance = self.lifetime.rename_axis("quantity").to_frame("value")
@@ -139,20 +168,35 @@ class JointResult(Result):
 
     def _describe(self) -> dict[str, Any]:
         stated = {"dispatch", "paths", "sampler", "confidence", "risk_weight"}
-        costs = {"fleet": self.samples["cost"].to_numpy(), "risk_neutral": self._neutral}
+        costs = {"fleet": self._outcomes.samples[0], "risk_neutral": self._neutral}
+        summaries = zip(AMOUNTS, self._outcomes.summaries, strict=False)
+        doubts = {name: each.doubtful for name, each in summaries}
         return {
             **self._settings.model_dump(include=stated),
             **self._attributes("years synthetic"),
-            "load_mwh": self._assessor.hours.load_mwh.mean(),
+            "load_mwh": self._load_mwh,
             **_entry(pd.concat([self.point, self.lifetime])),
             "fleet": nested(self.fleet),
-            "summary": _entries(self.summary),
+            "summary": {
+                name: row | {"doubtful": doubts[name.removesuffix("_per_mwh")]}
+                for name, row in _entries(self.summary).items()
+            },
+            "doubtful": [key for key in ("cvard", "fresh_cvard") if "cvard" in doubts["cost"]],
+            "replicates": grouped(
+                {_label(*x): row.to_numpy() for x, row in self._batches.iterrows()}
+            ),
             "histograms": {key: histogram(each) for key, each in costs.items() if each is not None},
             "by_year": _entries(self.by_year),
             "frontier": [{"risk_weight": at, **row} for at, row in _entries(self.frontier).items()],
             "marginal_effects": _entries(self.marginal_effects),
             "error_by_source": {key: grouped(each) for key, each in self.error_by_source.items()},
         }
+
+
+def _row(found: Summary) -> dict[str, float]:
+    names = {key: key for key in STATISTICS} | {key: f"percentile_{key}" for key in PERCENTILES}
+    errors = {f"{name}_standard_error": found.error[key] for key, name in names.items()}
+    return {name: found.value[key] for key, name in names.items()} | errors
 
 
 def _label(kind: str, name: str) -> str:

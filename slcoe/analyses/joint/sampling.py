@@ -1,64 +1,92 @@
 """An answer's two errors, apart: from drawing paths, and from having few weather years."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from slcoe.analyses.joint.assessment import Assessor
+from slcoe.analyses.joint.assessment import Risk
 from slcoe.analyses.joint.planner import Choice, Planner
-from slcoe.analyses.joint.problem import Exposure, Problem
+from slcoe.analyses.joint.problem import Problem
 from slcoe.core.arrays import Floats
 from slcoe.core.parallel import spread
 from slcoe.risk.sampling import BATCHES, batch_error
+from slcoe.risk.tails import Band
 
 _MOST_LEFT_OUT = 20
-_Variant = Callable[[Problem, int], Problem]
 
 
-def standard_errors(planner: Planner, assessor: Assessor, choice: Choice) -> pd.DataFrame:
-    """Rows for the mean and CVaRD, and for each technology's MW if the fleet was optimised.
+@dataclass(frozen=True, eq=False)
+class Errors:
+    """`table` has rows for the mean and CVaRD, and for each technology's MW if it was optimised.
+    `batches` has the same as each batch of the paths finds them."""
 
-    The answer is found again on batches of the paths, and with each weather year left out. An
-    optimised fleet is chosen again each time, under the same charges.
+    table: pd.DataFrame
+    batches: pd.DataFrame
+
+
+def standard_errors(planner: Planner, choice: Choice, cost: Risk, paid: Band) -> Errors:
+    """The answer is found again on batches of the paths, and with each weather year left out.
+
+    An optimised fleet is chosen again each time, under the same charges. Leaving a year out moves
+    every path alike, so the pilot's are enough to show it.
     """
-    cost, count = assessor.cost(choice.fleet), planner.hours.years
-    estimates = {("outcome", name): cost.estimate(name)[0] for name in ("mean", "cvard")}
+    count, dispatch, confidence = planner.hours.years, choice.dispatch, planner.settings.confidence
+    estimates = {("outcome", "mean"): cost.mean.value, ("outcome", "cvard"): cost.cvard.value}
     if choice.gap is not None:
         built = planner.system.by_technology(choice.fleet)
         estimates |= {("technology", name): mw for name, mw in built.items()}
     table = pd.Series(estimates).rename_axis(["kind", "name"]).to_frame("estimate")
-
-    def of_batch(problem: Problem, batch: int) -> Problem:
-        return replace(problem, exposure=Exposure(problem.exposure.drawn[batch::BATCHES].copy()))
-
-    def without(problem: Problem, year: int) -> Problem:
-        # The last year stands in for the one left out, so the other draws stay as they are.
-        return planner.on_years(problem, np.where(problem.years == year, count - 1, problem.years))
-
-    table["monte_carlo"] = batch_error(_again(planner, choice, count, of_batch, range(BATCHES)))
-    table["weather_years"] = np.nan
+    whole = planner.problem(dispatch, paid).settled_at(choice.fleet, planner.settings.risk_weight)
+    is_charged = any(choice.charges.values())
+    bands = [paid, planner.band(choice)] if is_charged else [paid]
+    cases = [[replace(whole, tail=x.tail(confidence, at)) for x in bands] for at in range(BATCHES)]
     if count > 1:  # the jackknife; of many years, an even selection stands for them all
-        left_out = np.linspace(0, count - 1, min(count, _MOST_LEFT_OUT)).round().astype(int)
-        found = _again(planner, choice, count - 1, without, left_out.tolist())
-        table["weather_years"] = batch_error(found) * (count - 1) * np.sqrt(len(found) / count)
-    return table
+        charges = [{}, choice.charges] if is_charged else [{}]
+        tails = [planner.exposure(dispatch, x, count - 1).pilot.tail(confidence) for x in charges]
+        for year in np.linspace(0, count - 1, min(count, _MOST_LEFT_OUT)).round().astype(int):
+            # The last year stands in for the one left out, so the other draws stay as they are.
+            years = np.where(np.arange(count - 1) == year, count - 1, np.arange(count - 1))
+            cases.append([planner.on_years(replace(whole, tail=x), years) for x in tails])
 
-
-def _again(
-    planner: Planner, choice: Choice, years: int, vary: _Variant, cases: Sequence[int]
-) -> Floats:
-    steered = planner.problem(choice.dispatch, choice.charges, years)
-    paid = planner.problem(choice.dispatch, {}, years) if any(choice.charges.values()) else steered
-
-    def answer(case: int) -> list[float]:
+    def answer(problems: list[Problem]) -> list[float]:
         fleet, built = choice.fleet, []
+        paid, steered = problems[0].remembering(), problems[-1]
         if choice.gap is not None:
-            fleet = vary(steered, case).solve(planner.settings.risk_weight, fleet).fleet
+            steered = replace(steered, hours=paid.hours)
+            fleet = steered.solve(planner.settings.risk_weight, fleet, roughly=True).fleet
             built = planner.system.by_technology(fleet).tolist()
-        problem = vary(paid, case)
-        mean, cvar = (problem.value(fleet, weight) for weight in (0, 1))
+        mean, cvar = (paid.value(fleet, weight) for weight in (0, 1))
         return [mean, cvar - mean, *built]
 
-    return np.array(spread(answer, cases, label="Measuring the fleet's errors"))
+    found = np.array(spread(answer, cases, label="Measuring the fleet's errors"))
+    batches, left_out = found[:BATCHES], found[BATCHES:]
+    table["monte_carlo"], table["weather_years"] = batch_error(batches), np.nan
+    if count > 1:
+        scale = (count - 1) * np.sqrt(len(left_out) / count)
+        table["weather_years"] = batch_error(left_out) * scale
+    return Errors(table, pd.DataFrame(batches.T, table.index))
+
+
+def marginal_effects(planner: Planner, choice: Choice, paid: Band) -> pd.DataFrame:
+    """What one more MW adds to the mean and the CVaRD: a row for each technology.
+
+    It is shared among a technology's sites as their capacity is, or evenly if they have none.
+    """
+    fleet, system = choice.fleet, planner.system
+    found, names = choice.dispatch.sums(planner.hours, fleet), list(dict.fromkeys(system.owners))
+    owned = np.array([system.owners == name for name in names], dtype=float)
+    shares = np.where((owned @ fleet)[:, None] > 0, owned * fleet, owned)
+    shares /= shares.sum(axis=1, keepdims=True)
+
+    def effects(batch: int | None) -> Floats:
+        problem = replace(whole, tail=paid.tail(planner.settings.confidence, batch))
+        mean, cvar = (
+            np.tensordot(problem.weights(found.values, x), found.slopes, 2) for x in (0, 1)
+        )
+        return np.asarray(shares @ np.column_stack([system.annual_cost_per_mw + mean, cvar - mean]))
+
+    whole, columns = planner.problem(choice.dispatch, paid), ["mean_per_mw", "cvard_per_mw"]
+    errors = pd.DataFrame(batch_error(np.array([*map(effects, range(BATCHES))])), names, columns)
+    table = pd.DataFrame(effects(None), names, columns).join(errors.add_suffix("_standard_error"))
+    return table.rename_axis("technology")

@@ -102,10 +102,9 @@ def problems(settings: JointSettings, given: Assumptions) -> Iterator[Problem]:
         if name in prices and 0 in _base_price(prices[name], given.finance):
             fault = "is 0 in the base year, so alpha cannot follow it."
             yield Problem(("prices", name), f"{fault} Raise it, or follow another.")
-    per_path = settings.horizon_years * (2 + len(prices) + len(dispatched) // 8)
-    if settings.paths * per_path > MAX_SAMPLES // 2:
-        most = MAX_SAMPLES // 2 // per_path
-        yield Problem(("joint", "paths"), f"would not fit in memory. Give at most {most:,}.")
+    if settings.paths > (most := MAX_SAMPLES // 4):
+        fault = "is so large that the result's samples would not fit in memory."
+        yield Problem(("joint", "paths"), f"{fault} Give at most {most:,}.")
 
 
 def _base_price(price: Price, finance: Finance) -> list[float]:

@@ -1,7 +1,7 @@
 """Draw the LCOE's paths: all at once, or as a stream if they are too many to keep."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -10,21 +10,16 @@ import numpy as np
 from slcoe.analyses.lcoe.model import LcoeModel
 from slcoe.analyses.lcoe.settings import MOST_KEPT, LcoeSettings
 from slcoe.core.arrays import Floats
-from slcoe.core.parallel import distribute, spread, tracked
+from slcoe.core.parallel import spread
 from slcoe.prices.simulate import Sampler
-from slcoe.risk import stream
+from slcoe.risk import rounds
 from slcoe.risk.sampling import LANES
-from slcoe.risk.stream import MissedError, Stream, wins
+from slcoe.risk.stream import Stream, wins
 from slcoe.risk.summary import Known, Summary, summarise
 
 _FEW = 2**17  # paths, whose summary is mostly Python and gains nothing from threads
 _FIRST_PATHS = 2**20
 _COSTS_PER_BLOCK = 2**20
-_BLOCKS_PER_TASK = 16  # at most: long tasks keep a cluster's scheduler idle
-_TASKS_PER_ROUND = 128
-
-Brackets = Mapping[int, tuple[float, Mapping[float, tuple[float, float]]]]
-"""For each technology whose cost varies, the centre of its stream and the ends of its brackets."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,15 +44,14 @@ def draw(model: LcoeModel, sampler: Sampler, settings: LcoeSettings) -> Drawn:
         sizes = [math.ceil(settings.paths / LANES) * LANES]
         while sizes[-1] < settings.max_paths:
             sizes.append(min(2 * sizes[-1], settings.max_paths))
-    reach = stream.REACH
-    while True:
-        try:
-            for drawn in _drawings(model, sampler, settings.confidence, sizes, reach):
-                if drawn.worst_error <= (settings.target_error or math.inf):
-                    break
-            return drawn
-        except MissedError:
-            reach *= 4  # any path can be drawn again
+
+    def attempt(reach: float) -> Drawn:
+        for drawn in _drawings(model, sampler, settings.confidence, sizes, reach):
+            if drawn.worst_error <= (settings.target_error or math.inf):
+                break
+        return drawn
+
+    return rounds.replayed(attempt)
 
 
 def _drawings(
@@ -82,27 +76,13 @@ def _drawings(
     costs = model.sample(sampler, done)
     step = min(max(_power_of_two(_COSTS_PER_BLOCK // count), 2**13), done)
     risky = np.flatnonzero(np.diag(model.covariance) > 0).tolist()
-    streams = {
+    streams: rounds.Streams = {
         at: Stream.begun(costs[at], confidence, reach, model.known(done)[at]) for at in risky
     }
-    won = wins(costs)
+    won, work = wins(costs), partial(_block, model, sampler)
     for size in sizes:
-        rounds = []
-        while done < size:
-            first, done = (
-                done,
-                min(2 * done, done + _TASKS_PER_ROUND * _BLOCKS_PER_TASK * step, size),
-            )
-            rounds.append((first, done))
-        for first, end in tracked(rounds, "Streaming paths"):
-            brackets = {at: (each.centre, each.ends) for at, each in streams.items()}
-            span = step * math.ceil((end - first) / step / _TASKS_PER_ROUND)
-            tasks = [range(at, min(at + span, end), step) for at in range(first, end, span)]
-            sifted = distribute(partial(_sifted, model, sampler, brackets), tasks)
-            parts, counts = zip(*sifted, strict=True)
-            pairs = [(each, [part[at] for part in parts]) for at, each in streams.items()]
-            extended = spread(lambda pair: pair[0].extended(pair[1], reach), pairs)
-            streams, won = dict(zip(streams, extended, strict=True)), won + np.sum(counts, axis=0)
+        streams, won = rounds.extended(streams, won, lambda _: work, range(done, size, step), reach)
+        done = size
         by_lane = sampler.replicates is not None
         summaries = [
             streams[at].summary(row, confidence, by_lane=by_lane, known=known)
@@ -113,16 +93,9 @@ def _drawings(
         yield Drawn(size, costs, summaries, won)
 
 
-def _sifted(
-    model: LcoeModel, sampler: Sampler, brackets: Brackets, blocks: range
-) -> tuple[dict[int, Stream], Floats]:
-    parts, counts = [], []
-    for first in blocks:
-        costs = model.sample(sampler, min(blocks.step, blocks.stop - first), first_path=first)
-        parts.append({at: Stream.of(costs[at], *each) for at, each in brackets.items()})
-        counts.append(wins(costs))
-    joined = {at: Stream.joined([part[at] for part in parts]) for at in brackets}
-    return joined, np.sum(counts, axis=0)
+def _block(model: LcoeModel, sampler: Sampler, first: int, count: int) -> tuple[Floats, Floats]:
+    costs = model.sample(sampler, count, first_path=first)
+    return costs, wins(costs)
 
 
 def _power_of_two(most: int) -> int:
