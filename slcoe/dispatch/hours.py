@@ -44,6 +44,9 @@ class Hours:
         self.all_sites = 1.0 * (np.arange(len(system.assets)) < self.sites)[None]
         self._rows = np.where(self.all_sites[0], range(len(system.assets)), -1)  # of `series`
         self._year = np.repeat(np.arange(self.years, dtype=np.uint32), np.diff(self.bounds))
+        # The curvature need only be rough. A prime stride keeps every hour of the day and week.
+        self._stride = 5 if len(self._year) > 30_000 else 1
+        self._thinned = np.ascontiguousarray(self.series[:-2, :: self._stride])
         self._last: dict[Hashable, tuple[np.ndarray, Floats]] | None = None
 
     def remembering(self) -> Hours:
@@ -108,11 +111,11 @@ class Hours:
         weights, total = np.maximum(weights, 0) * self.scale[:, None], np.zeros((len(fleet),) * 2)
         for _, rows in self._by_sites(sets):
             mask, used = sets[rows[0], :sites], rows[weights[:, rows].any(axis=0)]
-            plants, residual = sets[used, sites:], self.left(fleet, sets[rows[0]])
-            for year, (start, end) in enumerate(pairwise(self.bounds)):
+            plants, residual = sets[used, sites:], self.left(fleet, sets[rows[0]])[:: self._stride]
+            for year, (start, end) in enumerate(pairwise(-(-self.bounds // self._stride))):
                 for first in range(start, end, _HOURS_AT_ONCE):
                     block = slice(first, min(first + _HOURS_AT_ONCE, end))
-                    profiles, left = self.series[:sites, block], residual[block]
+                    profiles, left = self._thinned[:, block], residual[block]
                     near = np.abs(left - (plants @ fleet[sites:])[:, None]) < band
                     kinks = near * (weights[year, used, None] / (2 * band))
                     hourly = kinks.sum(axis=0) + 2 * on_square[year] * self.scale[year] * (left > 0)
@@ -121,7 +124,7 @@ class Hours:
                     total[sites:, :sites] += plants.T @ (kinks @ profiles.T) * mask
                     total[sites:, sites:] += (plants.T * kinks.sum(axis=1)) @ plants
         total[:sites, sites:] = total[sites:, :sites].T
-        return total
+        return total * self._stride
 
     def _remember(self, key: Hashable, given: np.ndarray, found: Floats) -> None:
         if self._last is None:

@@ -1,11 +1,25 @@
 """Compiled loops, over the hours or over the paths. None is over both."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from slcoe.core.arrays import Floats, Integers
 from slcoe.core.compiling import compiled, internal
 
 _CHUNK = 2048  # hours, whose running sums stay in the nearest cache
+PATHS_AT_ONCE = 256
+
+
+class Payments(NamedTuple):
+    """For each MWh from each source, on a block of paths: `base`, plus `use` times the prices."""
+
+    base: Floats
+    use: Floats  # sources × prices
+    prices: Floats  # years × prices × paths
+    shares: Floats  # years: the weight of each
+    weather: Integers  # years × paths
+    paid: Floats  # scratch: sources × PATHS_AT_ONCE
 
 
 @compiled
@@ -97,26 +111,51 @@ def find_sets(orders: Integers, sets: Integers, after: Integers) -> int:
 
 @compiled
 def add_steps(
-    costs: Floats,
-    orders: Integers,
-    after: Integers,
-    terms: Integers,
-    weather: Integers,
-    out: Floats,
+    payments: Payments, orders: Integers, after: Integers, terms: Integers, out: Floats
 ) -> None:
     """Add, by path, weather year and set, how much dearer the next plant is than the last.
 
     A year's cost is the sum of these steps, each times the energy that its set leaves unmet.
     """
-    plants, paths = orders.shape
-    for path in range(paths):
-        ahead, last, own = np.uint32(0), 0.0, out[path, weather[path]]
-        for place in range(plants):
-            plant = orders[place, path]
-            own[terms[ahead]] += costs[plant, path] - last
-            if plant == plants - 1:
-                break
-            ahead, last = after[ahead, plant], costs[plant, path]
+    years, plants, paths = orders.shape
+    for first in range(0, paths, PATHS_AT_ONCE):
+        for year in range(years):
+            for at in range(_pay(payments, year, first)):
+                path, ahead, last = np.uint64(first + at), np.uint32(0), 0.0
+                drawn = payments.weather[year, path]
+                for place in range(plants):
+                    plant = orders[year, place, path]
+                    out[path, drawn, terms[ahead]] += payments.paid[plant, at] - last
+                    if plant == plants - 1:
+                        break
+                    ahead, last = after[ahead, plant], payments.paid[plant, at]
+
+
+@compiled
+def add_rates(payments: Payments, out: Floats) -> None:
+    """Add them up by path, weather year and source."""
+    for first in range(0, len(out), PATHS_AT_ONCE):
+        for year in range(len(payments.shares)):
+            count = _pay(payments, year, first)
+            for source in range(len(payments.base)):
+                for at in range(count):
+                    path = np.uint64(first + at)
+                    out[path, payments.weather[year, path], source] += payments.paid[source, at]
+
+
+@internal
+def _pay(payments: Payments, year: int, first: int) -> int:
+    """Write `paid` for the paths from `first`, and return their count."""
+    prices, share = payments.prices[year], payments.shares[year]
+    count = min(PATHS_AT_ONCE, prices.shape[1] - first)
+    for source in range(len(payments.base)):
+        paid = payments.paid[source, :count]
+        for at in range(count):
+            paid[at] = share * payments.base[source]
+        for price in range(len(prices)):
+            if payments.use[source, price] != 0:
+                _add_scaled(paid, share * payments.use[source, price], prices[price, first:])
+    return count
 
 
 @compiled
@@ -131,11 +170,3 @@ def add_flows(orders: Integers, after: Integers, weights: Floats, out: Floats) -
             if plant == plants - 1:
                 break
             ahead = after[ahead, plant]
-
-
-@compiled
-def add_rates(rates: Floats, weather: Integers, out: Floats) -> None:
-    """Add terms × paths to `out`, which is paths × weather years × terms."""
-    for term in range(len(rates)):
-        for path in range(len(weather)):
-            out[path, weather[path], term] += rates[term, path]

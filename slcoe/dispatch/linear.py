@@ -11,9 +11,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slcoe.core.arrays import Floats, Integers
+from slcoe.core.arrays import Floats
 from slcoe.core.errors import InputError
 from slcoe.dispatch.hours import Hours, Sums
+from slcoe.dispatch.kernel import PATHS_AT_ONCE, Payments
 from slcoe.system.scenarios import Futures, Scenarios
 from slcoe.system.system import Rates
 
@@ -58,26 +59,29 @@ class Dispatch(ABC):
         """Roughly, the second derivatives of a weighted sum of the terms."""
 
     @abstractmethod
-    def _add(
-        self, block: Scenarios, year: int, rates: Floats, weather: Integers, out: Floats
-    ) -> None:
-        """Add one year's weights, for rates that are sources × paths."""
+    def _weigh(self, block: Scenarios, years: slice, payments: Payments, out: Floats) -> None:
+        """Add the weights of these years, which are those of the `payments`."""
 
     def by_price(self, values: Floats) -> Rates | None:
         """Each weather year's cost for these terms, if that is linear in the prices."""
         return None
 
-    def weigh(self, block: Scenarios, rates: Rates, years: Floats, count: int) -> Floats:
-        """Paths × `count` weather years × terms, summed over the horizon with weights `years`."""
+    def weigh(self, block: Scenarios, rates: Rates, count: int, year: int | None = None) -> Floats:
+        """Paths × `count` weather years × terms, for an amount that is levelised or in one year."""
         if block.paths * count * self.terms > MAX_WEIGHTS:
             raise InputError(
                 f"joint.paths would not fit in memory with {count} weather years and these plants. "
                 f"Give at most {MAX_WEIGHTS // (count * self.terms):,}, or merge plants that are "
                 "alike."
             )
-        out, weather = np.zeros((block.paths, count, self.terms)), block.weather(count)
-        for year in np.flatnonzero(years).tolist():
-            paid = years[year] * rates.use @ block.prices[year]
-            paid += years[year] * rates.base[:, None]
-            self._add(block, year, paid, weather[year], out)
+        years = slice(None) if year is None else slice(year, year + 1)
+        payments = Payments(
+            np.ascontiguousarray(rates.base),
+            np.ascontiguousarray(rates.use),
+            block.prices[years],
+            self.futures.outlook.discount if year is None else np.ones(1),
+            block.weather(count)[years],
+            np.empty((len(rates.base), PATHS_AT_ONCE)),
+        )
+        self._weigh(block, years, payments, out := np.zeros((block.paths, count, self.terms)))
         return out

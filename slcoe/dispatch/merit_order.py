@@ -82,12 +82,12 @@ class MeritOrder(Dispatch):
         _ = self._masks, self.futures.weights  # each takes a pass of its own
         return self.futures.total(self._usage_in, label="Dispatching")
 
-    def _add(
-        self, block: Scenarios, year: int, rates: Floats, weather: Integers, out: Floats
+    def _weigh(
+        self, block: Scenarios, years: slice, payments: kernel.Payments, out: Floats
     ) -> None:
         for share, ranking, terms in self._rankings(block):
-            shared = rates if share == 1 else share * rates
-            kernel.add_steps(shared, ranking.orders[year], ranking.after, terms, weather, out)
+            shared = payments._replace(shares=share * payments.shares)
+            kernel.add_steps(shared, ranking.orders[years], ranking.after, terms, out)
 
     def _usage_in(self, block: Scenarios) -> Floats:
         """A plant gives what the set before it leaves unmet, less what is unmet with it."""

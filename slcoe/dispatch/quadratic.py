@@ -7,11 +7,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
-from slcoe.core.arrays import Floats, Integers
+from slcoe.core.arrays import Floats
 from slcoe.dispatch import kernel
 from slcoe.dispatch.hours import Hours, Sums
 from slcoe.dispatch.linear import Dispatch
@@ -82,7 +83,7 @@ class Quadratic(Dispatch):
     def terms(self) -> int:
         return len(self.rules) * len(self.cost.base)
 
-    @property
+    @cached_property
     def usage(self) -> Floats:
         return np.kron(list(self.rules.values()), np.eye(len(self.cost.base)))
 
@@ -90,10 +91,12 @@ class Quadratic(Dispatch):
         amounts = values @ self.usage.T
         return Rates(amounts @ self.cost.base, amounts @ self.cost.use)
 
-    def _add(
-        self, block: Scenarios, year: int, rates: Floats, weather: Integers, out: Floats
+    def _weigh(
+        self, block: Scenarios, years: slice, payments: kernel.Payments, out: Floats
     ) -> None:
-        kernel.add_rates(self.usage.T @ rates if len(self.rules) > 1 else rates, weather, out)
+        base, use = (self.usage.T @ each for each in (payments.base, payments.use))
+        paid = np.empty((self.terms, kernel.PATHS_AT_ONCE))
+        kernel.add_rates(payments._replace(base=base, use=use, paid=paid), out)
 
     def _sums(self, hours: Hours, fleet: Floats, offers: Floats) -> tuple[Floats, Floats]:
         """Pools run in order of cost, and an hour's band says how far down that order it gets.

@@ -4,10 +4,13 @@ No plant runs at a cost above the value of lost load, so a system's cost stops f
 somewhere. A control for that cost must stop too, or its own far tail would swamp the estimate.
 """
 
+import math
+
 import numpy as np
 from scipy.special import loggamma
 
 from slcoe.core.arrays import Floats
+from slcoe.core.compiling import compiled
 from slcoe.prices.outlook import Outlook
 
 _STEP = 0.1
@@ -18,11 +21,19 @@ def capped(prices: Floats, ceilings: Floats) -> Floats:
     """price / (1 + (price / ceiling)⁴)^¼, for years × prices × paths."""
     if np.isinf(ceilings).all():
         return prices
-    root = prices * (1 / ceilings[:, None])
-    root *= root
-    root *= root
-    root += 1
-    return np.divide(prices, np.sqrt(np.sqrt(root, out=root), out=root), out=root)
+    found = np.empty_like(prices)
+    _cap(prices, ceilings, found)
+    return found
+
+
+@compiled
+def _cap(prices: Floats, ceilings: Floats, out: Floats) -> None:
+    for year in range(len(prices)):
+        for price in range(len(ceilings)):
+            values, own, scale = prices[year, price], out[year, price], 1 / ceilings[price]
+            for path in range(len(values)):
+                square = (values[path] * scale) * (values[path] * scale)
+                own[path] = values[path] / math.sqrt(math.sqrt(1 + square * square))
 
 
 def capped_means(outlook: Outlook, ceilings: Floats) -> Floats:

@@ -96,11 +96,9 @@ class PathWeights:
 
     def of(self, design: Floats) -> Floats:
         """Two rows: each path's probability among all paths, and within its batch."""
-        weights = np.empty((2, design.shape[1]))
-        weights[0] = self.coefficients[0] @ design
-        for batch, own in enumerate(self.coefficients[1:]):
-            weights[1, batch::BATCHES] = own @ design[:, batch::BATCHES]
-        return np.maximum(weights, 0)
+        paths = design.shape[1]
+        own = np.tile(self.coefficients[1:].T, -(-paths // BATCHES))[:, :paths]
+        return np.maximum([self.coefficients[0] @ design, (own * design).sum(axis=0)], 0)
 
     def regression(self, design: Floats, values: Floats) -> Regression:
         """Its estimates are the means under these weights."""

@@ -84,8 +84,8 @@ class Band:
         """From the paths of one block, whose first is in batch 0."""
         batches, (low, high) = np.arange(len(rows)) % BATCHES, ends
         is_kept = (low <= costs) & (costs <= high)
-        over = np.flatnonzero(costs > high)
-        grouped = _by_group(shares[:, over], batches[over])
+        over, groups = np.flatnonzero(costs > high), np.zeros((1 + BATCHES, len(rows)))
+        groups[0], groups[1 + batches, np.arange(len(rows))] = shares
         kept = []
         # Where a cost hardly varies, the band would hold every path. Those are merged by batch.
         for end in {low, high} - set(EVERYTHING):
@@ -95,11 +95,10 @@ class Band:
                 kept.append(_merged(rows[tied], shares[:, tied], batches[tied]))
         kept.append((rows[is_kept], shares[:, is_kept], batches[is_kept]))
         own_rows, own_shares, own_batches = zip(*kept, strict=True)
-        by_batch = (shares[1, at::BATCHES] @ rows[at::BATCHES] for at in range(BATCHES))
         return cls(
-            np.array([shares[0] @ rows, *by_batch]),
-            grouped @ rows[over],
-            grouped.sum(axis=1),
+            groups @ rows,
+            groups[:, over] @ rows[over],
+            groups[:, over].sum(axis=1),
             np.concatenate(own_rows),
             np.concatenate(own_shares, axis=1),
             np.concatenate(own_batches),
@@ -122,11 +121,6 @@ class Band:
         rows = self.rows if is_own.all() else self.rows[is_own]
         above = self.above[group], float(self.above_shares[group])
         return Tail(confidence, self.means[group], *above, rows, shares[is_own])
-
-
-def _by_group(shares: Floats, batches: Integers) -> Floats:
-    """Groups × paths: each path's probability in each."""
-    return np.vstack([shares[0], shares[1] * (batches == np.arange(BATCHES)[:, None])])
 
 
 def _merged(rows: Floats, shares: Floats, batches: Integers) -> tuple[Floats, Floats, Integers]:

@@ -22,7 +22,7 @@ from slcoe.prices.simulate import Sampler, Simulator
 from slcoe.risk.controls import FEWEST_PATHS, PathWeights
 from slcoe.weather.resampling import year_chances
 
-BLOCK = 2**13
+BLOCK = 2**12
 _MOST_KEPT = 2**24  # numbers, in the first blocks, that are kept between passes
 _MOST_TASKS = 64
 
@@ -46,31 +46,29 @@ class Scenarios:
     def weather(self, years: int) -> Integers:
         """Years × paths: which of that many weather years each has."""
         if ("weather", years) not in self.kept:
-            self.kept["weather", years] = (self.chances.T * years).astype(np.uint32, order="C")
+            picked = self.kept["weather", years] = np.zeros(self.chances.shape[::-1], np.uint32)
+            if years > 1:
+                picked.T[:] = self.chances * years
         return np.asarray(self.kept["weather", years])
 
     @property
     def design(self) -> Floats:
         """For a levelised amount. Its controls are the levelised prices, under their ceilings."""
         if "design" not in self.kept:  # a cached_property would lock other threads out
-            discount, means = self.futures.outlook.discount, self.futures.means
-            self.kept["design"] = self._design(
-                np.tensordot(discount, self._capped, 1), discount @ means
-            )
+            futures, discount = self.futures, self.futures.outlook.discount
+            levelised = np.tensordot(discount, capped(self.prices, futures.ceilings), 1)
+            self.kept["design"] = self._design(levelised, discount @ futures.means)
         return np.asarray(self.kept["design"])
 
     def design_in(self, years: int | Integers) -> Floats:
         """For an amount in one year, or in a year for each path that is drawn by its weight."""
+        futures = self.futures
         if isinstance(years, int):
-            return self._design(self._capped[years], self.futures.means[years])
-        drawn = self._capped[years, :, np.arange(self.paths)].T
-        return self._design(drawn, self.futures.outlook.discount @ self.futures.means)
-
-    @property
-    def _capped(self) -> Floats:
-        if "capped" not in self.kept:
-            self.kept["capped"] = capped(self.prices, self.futures.ceilings)
-        return np.asarray(self.kept["capped"])
+            prices, means = self.prices[years], futures.means[years]
+        else:
+            prices = np.ascontiguousarray(self.prices[years, :, np.arange(self.paths)].T)
+            means = futures.outlook.discount @ futures.means
+        return self._design(capped(prices[None], futures.ceilings)[0], means)
 
     def _design(self, controls: Floats, means: Floats) -> Floats:
         design = np.ones((1 + len(self.futures.controlled), self.paths))
@@ -91,9 +89,14 @@ class Futures:
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_blocks": None}
 
-    def keeping(self, blocks: bool = True) -> Futures:
-        """The same, holding on to as many blocks as is cheap, or to none."""
-        return replace(self, _blocks={} if blocks else None)
+    def keeping(self) -> Futures:
+        """The same, holding on to as many blocks as is cheap until they are released."""
+        return replace(self, _blocks={})
+
+    def release(self) -> None:
+        if self._blocks:
+            self._blocks.clear()
+        object.__setattr__(self, "_blocks", None)
 
     def first(self, paths: int) -> Futures:
         """A whole number of blocks, or all the paths."""
@@ -159,7 +162,7 @@ class Futures:
 
     @property
     def _kept_paths(self) -> int:
-        per_path = self.outlook.operating_years * (2 * len(self.outlook.prices) + 2)
+        per_path = self.outlook.operating_years * (len(self.outlook.prices) + 3)
         return max(_MOST_KEPT // per_path, BLOCK)
 
     @cached_property

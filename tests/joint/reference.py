@@ -32,10 +32,11 @@ def joint(keys, *, weather=None, prices=PRICES, plants=PLANTS, sites=None, seed=
 
 def futures(result):
     """Each price by name, and the weather year drawn: paths × years."""
-    scenarios = result._assessor.dispatch.scenarios
-    count = scenarios.prices.shape[2]
-    prices = dict(zip(list(PRICES)[-count:], scenarios.prices.transpose(2, 0, 1), strict=True))
-    return prices, scenarios.weather(len(result.years))
+    drawn = result._assessor.dispatch.futures
+    blocks = drawn.total(lambda block: [block])
+    prices = np.concatenate([block.prices for block in blocks], axis=2).transpose(1, 2, 0)
+    years = np.hstack([block.weather(len(result.years)) for block in blocks]).T
+    return dict(zip(drawn.outlook.prices, prices, strict=True)), years
 
 
 def running_costs(prices, plants):

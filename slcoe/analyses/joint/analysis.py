@@ -56,7 +56,15 @@ def analyse(given: Assumptions, settings: JointSettings) -> JointResult:
     weather, system = given.weather, given.system(settings.kinds)
     sampler, outlook = Sampler(settings.sampler, given.seed), paid_prices(given, system, settings)
     planner = planner_for(weather, system, outlook, settings, sampler)
-    choices, futures = _choices(planner), planner.dispatch.futures
+    try:
+        return _answer(planner, weather)
+    finally:
+        planner.dispatch.futures.release()
+
+
+def _answer(planner: Planner, weather: Weather) -> JointResult:
+    settings, system, futures = planner.settings, planner.system, planner.dispatch.futures
+    choices, outlook, sampler = _choices(planner), futures.outlook, futures.sampler
     if settings.capacity_mw is None:
         choice = choices[settings.risk_weight]
     else:
@@ -65,7 +73,7 @@ def analyse(given: Assumptions, settings: JointSettings) -> JointResult:
     fresh = replace(futures, sampler=replace(sampler, stream=1)).keeping()
     measured = dict(zip(every, measure(planner, every, fresh), strict=True))
     neutral, found = measured[choices[0.0]] if choices else None, measured[choice]
-    del fresh
+    fresh.release()
 
     def row(each: Choice) -> dict[str, float]:
         row = point(planner, each, measured[each])
@@ -107,7 +115,7 @@ def paid_prices(given: Assumptions, system: System, settings: JointSettings) -> 
 def planner_for(
     weather: Weather, system: System, outlook: Outlook, settings: JointSettings, sampler: Sampler
 ) -> Planner:
-    hours = Hours(weather, system)
+    hours = Hours(weather, system).remembering()
     if settings.alpha is None:
         lost_load = settings.value_of_lost_load or 0.0
         ranked = MeritOrder.of(system, outlook, sampler, settings.paths, lost_load)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -35,11 +35,6 @@ class Assessor:
     fixed: float
     confidence: float
 
-    def released(self) -> Assessor:
-        """Without the paths that have been kept."""
-        futures = self.dispatch.futures.keeping(False)
-        return replace(self, dispatch=replace(self.dispatch, futures=futures))
-
     def expected(self, rates: Floats) -> float:
         """A levelised amount that comes at a fixed rate from each source."""
         amount = float(rates @ self.dispatch.usage @ self.values.mean(axis=0))
@@ -55,15 +50,14 @@ class Assessor:
             )
         if not (rates.base.any() or rates.use.any()):
             return np.full(block.paths, fixed), np.full(block.paths, fixed)
-        weights = dispatch.weigh(block, rates, dispatch.futures.outlook.discount, len(self.values))
+        weights = dispatch.weigh(block, rates, len(self.values))
         both = np.array([self.values, 0 * self.values + self.values.mean(axis=0)]).reshape(2, -1)
         drawn, averaged = fixed + both @ weights.reshape(block.paths, -1).T
         return drawn, averaged
 
     def in_year(self, block: Scenarios, year: int) -> tuple[Floats, Floats]:
         """One year's cost with the weather that was drawn, and in every weather year."""
-        alone = np.arange(len(block.prices)) == year
-        weights = self.dispatch.weigh(block, self.dispatch.cost, 1.0 * alone, 1)[:, 0]
+        weights = self.dispatch.weigh(block, self.dispatch.cost, 1, year)[:, 0]
         costs = self.values @ weights.T
         costs += self.fixed
         places = block.weather(len(costs))[year] * np.intp(block.paths) + np.arange(block.paths)

@@ -16,7 +16,7 @@ from slcoe.risk.tails import EVERYTHING, Band
 from slcoe.system.scenarios import BLOCK, Futures, Scenarios
 from slcoe.system.system import Rates
 
-_IN_PILOT_TAIL, _MOST_PILOT_BLOCKS = 200, 8
+_IN_PILOT_TAIL, _MOST_PILOT_BLOCKS = 200, 16
 _GROWTH = 32  # of the paths, from one stage to the next
 _REACH = 6.0  # standard errors of the value at risk's rank, on each side of a band
 _MOST_KEPT = 2**24  # weights, that are kept between passes
@@ -34,9 +34,7 @@ class Weigher:
         """Paths × (weather years × terms)."""
         owner, found = block.kept.get("exposure", (None, None))
         if owner is not self:
-            discount = self.dispatch.futures.outlook.discount
-            found = self.dispatch.weigh(block, self.rates, discount, self.years)
-            found = found.reshape(block.paths, -1)
+            found = self.dispatch.weigh(block, self.rates, self.years).reshape(block.paths, -1)
             if (block.first + block.paths) * found.shape[1] <= _MOST_KEPT:
                 block.kept["exposure"] = self, found
         return np.asarray(found)
@@ -51,11 +49,12 @@ class Exposure:
 
     weigher: Weigher
     confidence: float
+    most_paths: int = 2**62
     _edges: dict[bytes, tuple[float, tuple[float, float]]] = field(default_factory=dict)
 
     @cached_property
     def stages(self) -> list[Futures]:
-        futures = self.weigher.dispatch.futures
+        futures = self.weigher.dispatch.futures.first(self.most_paths)
         blocks = min(math.ceil(_IN_PILOT_TAIL / (1 - self.confidence) / BLOCK), _MOST_PILOT_BLOCKS)
         sizes = [futures.paths]
         while sizes[0] > blocks * BLOCK:
@@ -80,12 +79,12 @@ class Exposure:
             return self.near(stage, values, guide, 3 * widening)
         if stage == len(self.stages) - 1:
             edge = tail.value_at_risk(values.ravel())
-            self._edges[values.tobytes()] = edge, ends
+            self._edges[_key(values)] = edge, ends
         return band
 
     def at(self, values: Floats) -> Band:
         """Of all the paths."""
-        if known := self._edges.get(values.tobytes()):
+        if known := self._edges.get(_key(values)):
             return self._gathered(-1, values.ravel(), known[1])
         band = self.pilot
         for stage in range(1, len(self.stages)):
@@ -93,7 +92,7 @@ class Exposure:
         return band
 
     def value_at_risk(self, values: Floats) -> float:
-        if known := self._edges.get(values.tobytes()):
+        if known := self._edges.get(_key(values)):
             return known[0]
         return self.at(values).tail(self.confidence).value_at_risk(values.ravel())
 
@@ -101,6 +100,13 @@ class Exposure:
         futures, _ = self.stages[stage], self.weigher.dispatch.terms
         work = partial(_band, self.weigher, futures.weights, values, ends)
         return futures.total(work, label="Gathering the tail")
+
+
+def _key(values: Floats) -> bytes:
+    """The same for values that differ only by rounding."""
+    return (values / (np.abs(values).max() or 1.0)).round(9).tobytes() + np.float32(
+        values.sum()
+    ).tobytes()
 
 
 def _band(

@@ -24,8 +24,8 @@ from slcoe.risk.stream import Stream
 from slcoe.risk.summary import UNSEEN_BY_MEAN, UNSEEN_BY_STD, Summary, summarise
 from slcoe.system.scenarios import BLOCK, Scenarios
 
-KEPT_PATHS = 8 * BLOCK
-_STEP = 4 * BLOCK
+KEPT_PATHS = 2**16
+_STEP = 2**15
 
 
 @dataclass(frozen=True, eq=False)

@@ -57,6 +57,8 @@ class _Attempt:
 
 @dataclass(frozen=True, eq=False)
 class Planner:
+    """Its `hours` remember, so only one thread may use it."""
+
     system: System
     hours: Hours
     dispatch: Dispatch
@@ -193,7 +195,7 @@ class Planner:
             return replace(given, bound=value)
         exposure = self.exposure(dispatch, charges)
         pilot = self.problem(dispatch, exposure.pilot)
-        plan = search(pilot, exposure, self.hours, weight, start.fleet)
+        plan = search(pilot, exposure, weight, start.fleet)
         return Choice(plan.fleet, dispatch, plan.gap, charges, plan.bound)
 
     def _blend(self, weight: float, low: _Attempt, high: _Attempt) -> Choice:

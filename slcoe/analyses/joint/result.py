@@ -97,7 +97,7 @@ class JointResult(Result):
             lifetime=pd.Series(outcomes.splits[0]),
             standard_errors=errors.table,
             _settings=planner.settings,
-            _assessor=assessor.released(),
+            _assessor=assessor,
             _load_mwh=float(load),
             _outcomes=outcomes,
             _batches=errors.batches,

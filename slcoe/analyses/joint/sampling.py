@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from slcoe.analyses.joint.assessment import Risk
+from slcoe.analyses.joint.outcomes import KEPT_PATHS
 from slcoe.analyses.joint.planner import Choice, Planner
 from slcoe.analyses.joint.problem import Problem
 from slcoe.core.arrays import Floats
@@ -29,7 +30,7 @@ def standard_errors(planner: Planner, choice: Choice, cost: Risk, paid: Band) ->
     """The answer is found again on batches of the paths, and with each weather year left out.
 
     An optimised fleet is chosen again each time, under the same charges. Leaving a year out moves
-    every path alike, so the pilot's are enough to show it.
+    every path alike, so the first paths are enough to show it.
     """
     count, dispatch, confidence = planner.hours.years, choice.dispatch, planner.settings.confidence
     estimates = {("outcome", "mean"): cost.mean.value, ("outcome", "cvard"): cost.cvard.value}
@@ -43,10 +44,13 @@ def standard_errors(planner: Planner, choice: Choice, cost: Risk, paid: Band) ->
     cases = [[replace(whole, tail=x.tail(confidence, at)) for x in bands] for at in range(BATCHES)]
     if count > 1:  # the jackknife; of many years, an even selection stands for them all
         charges = [{}, choice.charges] if is_charged else [{}]
-        tails = [planner.exposure(dispatch, x, count - 1).pilot.tail(confidence) for x in charges]
+        fewer = [planner.exposure(dispatch, each, count - 1) for each in charges]
+        fewer = [replace(each, most_paths=KEPT_PATHS) for each in fewer]
+        values = dispatch.sums(whole.hours, choice.fleet).values
         for year in np.linspace(0, count - 1, min(count, _MOST_LEFT_OUT)).round().astype(int):
             # The last year stands in for the one left out, so the other draws stay as they are.
             years = np.where(np.arange(count - 1) == year, count - 1, np.arange(count - 1))
+            tails = (each.at(values[years]).tail(confidence) for each in fewer)
             cases.append([planner.on_years(replace(whole, tail=x), years) for x in tails])
 
     def answer(problems: list[Problem]) -> list[float]:

@@ -6,26 +6,25 @@ from slcoe.analyses.joint.exposure import Exposure
 from slcoe.analyses.joint.problem import Plan, Problem
 from slcoe.core.arrays import Floats
 from slcoe.core.errors import SolverError
-from slcoe.dispatch.hours import Hours
 
 _MISS = 2e-8  # by which a band may understate the objective, as a share of it
 _MOST_ROUNDS = 12
 
 
-def search(
-    pilot: Problem, exposure: Exposure, hours: Hours, risk_weight: float, start: Floats
-) -> Plan:
+def search(pilot: Problem, exposure: Exposure, risk_weight: float, start: Floats) -> Plan:
     """A band understates every fleet's objective, so a bound that is found on one holds on all paths.
 
     The objective itself is then measured on all of them, and the search goes on if the two differ.
     """
-    problem, band, last = pilot.remembering(), exposure.pilot, len(exposure.stages) - 1
+    problem, band, last = pilot, exposure.pilot, len(exposure.stages) - 1
     if not last:
         return problem.solve(risk_weight, start)
 
     def near(stage: int, fleet: Floats, widening: float = 1.0) -> Problem:
         nonlocal band
-        band = exposure.near(stage, problem.dispatch.sums(hours, fleet).values, band, widening)
+        band = exposure.near(
+            stage, problem.dispatch.sums(problem.hours, fleet).values, band, widening
+        )
         return replace(problem, tail=band.tail(exposure.confidence))
 
     for stage in range(1, last + 1):
