@@ -11,7 +11,9 @@ LANES = 32
 """Path `i` is in lane `i % LANES`. Lanes are independent, whatever the sampler."""
 BATCHES = 16
 """Independent parts of the paths, solved apart. Each holds whole lanes."""
-_STUDENT = 2.0395134 / 1.9599640  # the 97.5% points of Student's t for 32 lanes, and the normal's
+STUDENT = 2.0395134 / 1.9599640
+"""The 97.5% point of Student's t for 32 lanes, over the normal's. A tail's error that rests on the
+lanes is widened by this, so that 1.96 of them make a 95% interval."""
 
 
 def lane_sums(values: Floats | Flags) -> Floats:
@@ -38,11 +40,8 @@ def lane_means(values: Floats | Flags) -> Floats:
 
 
 def lane_error(means: Floats) -> Any:
-    """The standard error of each estimate, from its value in each lane: the last axis.
-
-    It is widened by 4%, since it rests on so few: 1.96 of them then make a 95% interval.
-    """
-    return _STUDENT * batch_error(np.moveaxis(means, -1, 0))
+    """The standard error of each estimate, from its value in each lane: the last axis."""
+    return batch_error(np.moveaxis(means, -1, 0))
 
 
 def standard_error(values: Floats | Flags, replicates: int | None = None) -> float:

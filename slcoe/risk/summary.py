@@ -18,7 +18,7 @@ from slcoe.core.compiling import compiled
 from slcoe.core.lanes import Lanes, load, multiply_add, store, traced
 from slcoe.risk.measures import FEWEST_IN_TAIL, quantile_rank, tail_mean, tail_size, value_at_risk
 from slcoe.risk.ranks import at_ranks
-from slcoe.risk.sampling import LANES, lane_error, lane_means
+from slcoe.risk.sampling import LANES, STUDENT, lane_error, lane_means
 
 PERCENTILES = (1, 5, 10, 25, 50, 75, 90, 95, 99)
 STATISTICS = ("mean", "std", "value_at_risk", "cvar", "cvard")
@@ -111,7 +111,7 @@ class Tally:
             key: value[key] + row - row.mean() for key, row in zip(value, by_lane, strict=True)
         }
         if self.by_lane:
-            errors = lane_error(by_lane) * [1, 1, widening, widening]
+            errors = lane_error(by_lane) * np.repeat([1, STUDENT * widening], 2)
         else:
             variances = np.diag(slopes @ self._covariance @ slopes.T) / (count - 1)
             errors = np.sqrt(np.maximum(variances, 0))

@@ -97,7 +97,7 @@ def test_griffe_finds_no_break_in_the_released_python_interface(tmp_path):
     assert {*RESULTS.split(), "run", "extreme_path"} <= released.members.keys()
     breaks = griffe.find_breaking_changes(released, present)
     # Results are read, and never built: their classes cannot be imported from slcoe.
-    unoffered = tuple(f".{name}.__init__" for name in RESULTS.split())
+    unoffered = tuple(f".{name}.{way}" for name in RESULTS.split() for way in ("__init__", "of"))
     assert [each.explain() for each in breaks if not each.obj.path.endswith(unoffered)] == []
 
 
@@ -105,6 +105,18 @@ def stated_error(saved, key):
     """A figure's `standard_error` lies beside it, or beside a table that holds it."""
     twins = ((*key[:at], "standard_error", *key[at:]) for at in range(len(key)))
     return next(filter(None, map(saved.get, twins)), 0.0)
+
+
+def is_better_estimated(key):
+    """Figures with no error of their own beside them, which the known moments have moved."""
+    parts = {*key}
+    if "standard_error" in parts:
+        tails = {"cvar", "cvard"} & parts and {"lcoe", "frontier", "expansion"} & parts
+        return bool(tails and "joint" not in parts) or "variance_share" in parts
+    is_shape = {"frontier", "cvard"} <= parts and (
+        {"low", "high"} & parts or key[-3] == "technologies"
+    )
+    return is_shape or "weather_std" in parts
 
 
 def test_a_study_of_format_1_gives_every_result_that_it_gave(results):
@@ -115,7 +127,14 @@ def test_a_study_of_format_1_gives_every_result_that_it_gave(results):
     changed = {}
     for key in compared:
         wanted = old[key]
-        if isinstance(wanted, float):
+        if isinstance(wanted, float) and is_better_estimated(key):
+            is_error = "standard_error" in key and "variance_share" in key
+            wanted = (
+                0.0
+                if is_error
+                else pytest.approx(wanted, rel=0.35 if "standard_error" in key else 0.04)
+            )
+        elif isinstance(wanted, float):
             # Plans are found to a gap of 0.5%, and joint's errors by searches of their own.
             share = 0.005 if {"expansion", "robust", "error_by_source"} & {*key} else 1e-6
             wanted = pytest.approx(wanted, rel=share, abs=max(2 * stated_error(old, key), 1e-5))

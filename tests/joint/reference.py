@@ -48,7 +48,7 @@ def running_costs(prices, plants):
     ]
 
 
-def full_programme(result, keys, weather, *, plants=PLANTS, sites=None):
+def full_programme(result, keys, weather, *, plants=PLANTS, sites=None, chances=None):
     """The least objective, and the capacities in MW. Inside, units are GW and billions."""
     (load, profiles), (prices, drawn) = weather, futures(result)
     profiles, plants = (
@@ -65,6 +65,7 @@ def full_programme(result, keys, weather, *, plants=PLANTS, sites=None):
     )
     capacity, count = cp.Variable(len(tables)), len(result.years)
     rules, mean, sampled, emitted, unmet = [capacity >= existing, capacity <= caps], 0, 0, 0, 0
+    chances = np.full(len(drawn), 1 / len(drawn)) if chances is None else chances
     levelise = np.kron(np.eye(len(drawn)), DISCOUNT)  # paths × (paths × years)
     for place, year in enumerate(map(str, result.years)):
         residual = (
@@ -93,7 +94,7 @@ def full_programme(result, keys, weather, *, plants=PLANTS, sites=None):
             )
             cost = cp.multiply(8.76 * alpha.ravel(), cp.mean(cp.square(outputs[0]), axis=1))
             rates = [keys["co2_t_per_mwh"]]
-        mean += cp.mean(levelise @ cost) / count
+        mean += chances @ levelise @ cost / count
         sampled += levelise @ cp.multiply(1.0 * (drawn.ravel() == place), cost)
         emitted += (
             sum(
@@ -111,7 +112,7 @@ def full_programme(result, keys, weather, *, plants=PLANTS, sites=None):
         else []
     )
     edge, weight = cp.Variable(), keys["risk_weight"]
-    cvar = edge + cp.mean(cp.pos(sampled - edge)) / 0.1
+    cvar = edge + chances @ cp.pos(sampled - edge) / 0.1
     objective = rental @ (capacity - existing) + (1 - weight) * mean + weight * cvar
     least = cp.Problem(cp.Minimize(objective), rules).solve(cp.CLARABEL, canon_backend="SCIPY")
     return 1e9 * least, 1e3 * capacity.value

@@ -19,7 +19,7 @@ from slcoe.core.arrays import Floats
 from slcoe.core.parallel import spread
 from slcoe.prices.simulate import Sampler
 from slcoe.risk.measures import FEWEST_IN_TAIL, Measure, tail_size
-from slcoe.risk.sampling import BATCHES, batch_error, lane_means, standard_error
+from slcoe.risk.sampling import BATCHES, STUDENT, batch_error, lane_means, standard_error
 from slcoe.risk.summary import control_for
 
 Choice = Callable[[Curve], pd.DataFrame]
@@ -142,7 +142,9 @@ class Paths:
     def _remeasure(self, weights: Floats, measure: Measure, fresh: Costs) -> list[float]:
         """The risk's error, the fresh risk and its error, and then the risk in each lane."""
         seen, unseen = (each.influence(weights, measure) for each in (self.costs, fresh))
-        errors = [standard_error(each, self.sampler.replicates) for each in (seen, unseen)]
+        replicates = self.sampler.replicates
+        widening = STUDENT if replicates and measure.on_tail else 1.0
+        errors = [widening * standard_error(each, replicates) for each in (seen, unseen)]
         lanes = lane_means(seen)
         lanes += self.costs.risk(weights, measure) - lanes.mean()
         return [errors[0], fresh.risk(weights, measure), errors[1], *lanes]

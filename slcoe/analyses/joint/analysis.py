@@ -73,6 +73,7 @@ def _answer(planner: Planner, weather: Weather) -> JointResult:
     fresh = replace(futures, sampler=replace(sampler, stream=1)).keeping()
     measured = dict(zip(every, measure(planner, every, fresh), strict=True))
     neutral, found = measured[choices[0.0]] if choices else None, measured[choice]
+    neutral_costs = neutral and first_costs(neutral.fresh_assessor)
     fresh.release()
 
     def row(each: Choice) -> dict[str, float]:
@@ -93,7 +94,7 @@ def _answer(planner: Planner, weather: Weather) -> JointResult:
         point=pd.Series(chosen),
         frontier=pd.DataFrame.from_dict(points, orient="index").rename_axis("risk_weight"),
         marginal_effects=marginal_effects(planner, choice, paid),
-        _neutral=neutral and first_costs(neutral.assessor),
+        _neutral=neutral_costs,
         warnings=(
             *_warnings(settings, chosen, len(weather.years)),
             *settings.thin_tail(settings.paths),

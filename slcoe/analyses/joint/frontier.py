@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -15,14 +16,16 @@ from slcoe.risk.measures import tail_values
 from slcoe.system.scenarios import Futures, Scenarios
 from slcoe.system.system import renewable_share
 
+_FEW_PATHS = 2**15
+
 
 @dataclass(frozen=True, eq=False)
 class Measured:
-    """A choice's cost on the study's paths, with its value at risk there, and on fresh ones."""
+    """A choice's cost on the study's paths, and on fresh ones."""
 
     assessor: Assessor
-    value_at_risk: float
     seen: Risk
+    fresh_assessor: Assessor
     fresh: Risk
 
 
@@ -31,20 +34,20 @@ def measure(planner: Planner, choices: Sequence[Choice], fresh: Futures) -> list
     found = {}
     for dispatch in dict.fromkeys(choice.dispatch for choice in choices):
         group = [choice for choice in choices if choice.dispatch is dispatch]
-        exposure = planner.exposure(dispatch, {})
-        assessors = [planner.assessor(dispatch, choice.fleet) for choice in group]
-        edges = [exposure.value_at_risk(each.values) + each.fixed for each in assessors]
-        other = replace(dispatch, futures=fresh)
-        unseen = [planner.assessor(other, choice.fleet) for choice in group]
-        risks = _risks(exposure.weigher, assessors, edges)
-        fresh_risks = _risks(replace(exposure.weigher, dispatch=other), unseen, edges)
-        for choice, *parts in zip(group, assessors, edges, risks, fresh_risks, strict=True):
-            found[choice] = Measured(*parts)  # type: ignore[arg-type]
+        parts: list[Sequence[Any]] = []
+        for each in (dispatch, replace(dispatch, futures=fresh)):
+            exposure = planner.exposure(each, {})
+            assessors = [planner.assessor(each, choice.fleet) for choice in group]
+            # On many paths the study's value at risk serves the fresh ones too: the CVaR's error
+            # from a near miss is of the second order.
+            if each is dispatch or fresh.paths <= _FEW_PATHS:
+                edges = [exposure.value_at_risk(x.values) + x.fixed for x in assessors]
+            parts += [assessors, _risks(exposure.weigher, assessors, edges)]
+        found |= {choice: Measured(*own) for choice, *own in zip(group, *parts, strict=True)}
     return [found[choice] for choice in choices]
 
 
 def _risks(weigher: Weigher, assessors: Sequence[Assessor], edges: Sequence[float]) -> list[Risk]:
-    """Any edge near the value at risk serves: CVaR's error from a miss is of the second order."""
     futures = weigher.dispatch.futures
     values, fixed = (np.array([getattr(x, key) for x in assessors]) for key in ("values", "fixed"))
     _ = futures.weights
