@@ -1,6 +1,5 @@
 """The command line. Heavy libraries load inside the commands, so that `--help` is quick."""
 
-import gc
 import json
 import sys
 from pathlib import Path
@@ -10,9 +9,10 @@ import typer
 
 from slcoe import examples
 from slcoe.core.errors import InputError, SlcoeError, listed
-from slcoe.core.parallel import RARE_COLLECTIONS, using
+from slcoe.core.parallel import using
+from slcoe.core.processes import Helpers, start_lean
 from slcoe.core.version import __version__
-from slcoe.report import terminal
+from slcoe.report import PAINTER, terminal
 
 app = typer.Typer(
     add_completion=False,
@@ -94,15 +94,20 @@ def run(
     scheduler: Scheduler = None,
 ) -> None:
     """Run a study, and write report.html, results.json, results.xlsx, tables/ and figures/."""
-    from slcoe.report.sections import sections
-    from slcoe.study import runner, saving
-    from slcoe.study.checkpoints import Checkpoints
+    with using(threads), Helpers(PAINTER) as helpers:
+        helpers.start()  # it loads matplotlib while this process loads the rest
+        from slcoe.report.figures import figure_jobs
+        from slcoe.report.sections import sections
+        from slcoe.study import runner, saving
+        from slcoe.study.checkpoints import Checkpoints
 
-    with terminal.progress() as progress, using(threads, progress), _compiling():
-        loaded = _load(study, settings)
-        saving.check_writable(out)
-        results = runner.run_cases(loaded, scheduler, checkpoints := Checkpoints(out))
-        report = results.save(out)
+        with terminal.progress() as progress, using(progress=progress), _compiling():
+            loaded, checkpoints = _load(study, settings), Checkpoints(out)
+            saving.check_writable(out)
+            results = runner.run_cases(
+                loaded, scheduler, checkpoints, lambda found: helpers.offer(figure_jobs(found))
+            )
+            report = results._save(out, helpers)
     if done := checkpoints.resumed:
         terminal.say(f"Resumed: {done:,} of the sweep's results were already done.", stderr=True)
     checkpoints.clear()
@@ -219,7 +224,8 @@ def report(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Saved res
     from slcoe.study.saved import from_saved
     from slcoe.study.saving import replace_files
 
-    files = from_saved(folder, report_files)
+    with Helpers(PAINTER) as helpers:
+        files = from_saved(folder, lambda results: report_files(results, helpers))
     replace_files(folder := folder if folder.is_dir() else folder.parent, files, keep=True)
     terminal.say(f"Report: {folder / 'report.html'}")
 
@@ -280,7 +286,7 @@ def _load(study: Path, settings: list[str] | None) -> Any:
 
 def main() -> None:
     """Run a command, and turn slcoe's own errors into a message and an exit code."""
-    gc.set_threshold(RARE_COLLECTIONS)
+    start_lean()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # a legacy console has no "±"

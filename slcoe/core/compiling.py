@@ -78,7 +78,7 @@ def _cached(function: Function, *, allocates: bool) -> Function:
 
 
 def internal(function: Function) -> Function:
-    """For compiled functions to call. It gets no wrapper for Python, which would run it as it is."""
+    """For compiled functions to call. Python would run it uncompiled."""
     return cast(Function, register_jitable(**_OPTIONS)(function))
 
 

@@ -8,16 +8,12 @@ every count of threads or workers gives the same digits.
 from __future__ import annotations
 
 import functools
-import gc
-import json
 import os
-import pickle
-import subprocess
 import sys
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager
 from contextvars import Context, ContextVar
 from numbers import Integral
 from typing import Any, TypeVar
@@ -36,9 +32,6 @@ Cluster = Callable[[Callable[[Any], Any], Sequence[Any]], Iterator[tuple[int, An
 """Does some work on each task elsewhere, and yields each task's place and outcome."""
 
 MAX_THREADS = 1024
-RARE_COLLECTIONS = 100_000
-"""For `gc.set_threshold`: imports and figures make many objects, and little garbage."""
-_TASKS_PER_PROCESS = 6
 
 _threads: ContextVar[int | None] = ContextVar("threads", default=None)
 _progress: ContextVar[Progress | None] = ContextVar("progress", default=None)
@@ -68,7 +61,7 @@ def spread(
     work: Callable[[Task], Outcome], tasks: Sequence[Task], *, label: str | None = None
 ) -> list[Outcome]:
     """Do `work` on every task, on the threads in use, and return the outcomes in order."""
-    threads = min(_threads.get() or _cores(), len(tasks))
+    threads = min(thread_count(), len(tasks))
     if threads <= 1:
         return [work(task) for task in tracked(tasks, label)]
     waiting, outcomes, faults = (
@@ -145,47 +138,8 @@ def as_done(
         yield next(outcomes)
 
 
-def in_processes(
-    work: Callable[[Task], Outcome], tasks: Sequence[Task], *, label: str | None = None
-) -> list[Outcome]:
-    """For work that holds the GIL. Other processes join in once they have started.
-
-    Whatever they do not finish, for any reason, is done here. They are plain subprocesses, since
-    multiprocessing would run the caller's script again.
-    """
-    waiting, outcomes = deque(range(len(tasks))), dict[int, Outcome]()
-    code = (
-        "import sys, json; sys.path[:] = json.loads(sys.argv[1]); "
-        "import slcoe.core.parallel as p; p.serve()"
-    )
-
-    def feed(child: subprocess.Popen[bytes]) -> None:
-        assert child.stdin and child.stdout
-        with suppress(IndexError, OSError, EOFError, pickle.UnpicklingError), child.stdin:
-            pickle.dump(work, child.stdin)
-            child.stdin.flush()
-            pickle.load(child.stdout)
-            while True:
-                pickle.dump(tasks[place := waiting.popleft()], child.stdin)
-                child.stdin.flush()
-                outcomes[place] = pickle.load(child.stdout)
-
-    helpers = min((_threads.get() or _cores()) - 1, len(tasks) // _TASKS_PER_PROCESS)
-    with ExitStack() as children, ThreadPoolExecutor(max(helpers, 1)) as pool:
-        for _ in range(helpers):
-            with suppress(OSError):
-                command = [sys.executable, "-P", "-c", code, json.dumps(list(map(str, sys.path)))]
-                pipe, nowhere = subprocess.PIPE, subprocess.DEVNULL
-                child = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=nowhere)
-                pool.submit(feed, children.enter_context(child))
-        try:
-            for _ in tracked(tasks, label):
-                with suppress(IndexError):
-                    place = waiting.popleft()
-                    outcomes[place] = work(tasks[place])
-        finally:
-            waiting.clear()
-    return [outcomes[at] if at in outcomes else work(task) for at, task in enumerate(tasks)]
+def thread_count() -> int:
+    return _threads.get() or _cores()
 
 
 def on_cluster() -> bool:
@@ -230,14 +184,3 @@ def _blas(with_scipy: bool) -> ThreadpoolController:
     import numpy  # noqa: F401
 
     return ThreadpoolController()
-
-
-def serve() -> None:
-    """The other end of `in_processes`: the work comes first, and then one task at a time."""
-    source, sink, sys.stdout = sys.stdin.buffer, sys.stdout.buffer, sys.stderr
-    gc.set_threshold(RARE_COLLECTIONS)
-    work, outcome = pickle.load(source), None
-    while True:
-        pickle.dump(outcome, sink)
-        sink.flush()
-        outcome = work(pickle.load(source))

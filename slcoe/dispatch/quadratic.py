@@ -124,7 +124,7 @@ class Quadratic(Dispatch):
         values[:, 0] = held @ floors
         values[:, 1] = held.sum(axis=1) + np.einsum("yks,ks->y", meeting, signs)
         slopes[:, 1] = -np.einsum("yks,ks->ys", meeting[:, :, :-2], full)
-        for place in np.flatnonzero(meeting[:, :, -1].any(axis=0)):
+        for place in np.flatnonzero(meeting[:, :, -1].any(axis=0)).tolist():
             products = hours.times_series(left[place] * (bands == 2 * place + 1))
             values[:, 0] += products @ signs[place]
             slopes[:, 0] -= 2 * products[:, :-2] * full[place]

@@ -12,7 +12,7 @@ from slcoe.core.errors import InputError
 from slcoe.finance.terms import Finance, discount_factors
 from slcoe.prices.price import Correlation, Price
 from slcoe.prices.process import PriceProcess
-from slcoe.risk.summary import Known
+from slcoe.risk.measures import Known
 
 _UNSEEN_VARIANCE = 0.2
 
@@ -25,7 +25,7 @@ class Outlook:
     correlations: Sequence[Correlation]
     finance: Finance
     operating_years: int
-    _beyond: dict[int, Floats] = field(default_factory=dict, init=False, repr=False)
+    _beyond: dict[tuple[int, int], Floats] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def early_years(self) -> int:
@@ -83,21 +83,19 @@ class Outlook:
                     "mean_reversion_per_year."
                 )
 
-    def unseen(self, weights: Floats, paths: int) -> Floats:
+    def unseen(self, weights: Floats, paths: int, power: int = 2) -> Floats:
         """By price, the share of a cost's variance that lies in paths too rare to be drawn.
 
-        The cost is given as weights on the factors. A lognormal with log std `s` has the share
-        Φ(2s - z) of its second moment beyond `z` standard deviations. Here `z` is what one path
-        in `paths` reaches.
+        The cost is given as weights on the factors, and a `power` of 1 asks the same of its mean. A
+        lognormal with log std `s` has the share Φ(power × s - z) of that moment beyond `z` standard
+        deviations. Here `z` is what one path in `paths` reaches.
         """
-        if paths not in self._beyond:
-            normal = NormalDist()
-            reach = 2 * np.sqrt(np.maximum(self._log_variance, 0)) + normal.inv_cdf(1 / paths)
-            self._beyond[paths] = np.reshape(
-                [*map(normal.cdf, reach.ravel().tolist())], reach.shape
-            )
-        variance = weights**2 * np.expm1(self._log_variance)
-        return np.asarray((variance * self._beyond[paths]).sum(axis=1) / (variance.sum() or 1.0))
+        if (paths, power) not in self._beyond:
+            normal, stds = NormalDist(), np.sqrt(np.maximum(self._log_variance, 0))
+            reach = (power * stds + normal.inv_cdf(1 / paths)).ravel().tolist()
+            self._beyond[paths, power] = np.reshape([*map(normal.cdf, reach)], stds.shape)
+        parts = weights**2 * np.expm1(self._log_variance) if power == 2 else np.abs(weights)
+        return np.asarray((parts * self._beyond[paths, power]).sum(axis=1) / (parts.sum() or 1.0))
 
     def known(self, weights: Floats, mean: float, variance: float, paths: int) -> Known:
         return Known(float(mean), float(variance), float(self.unseen(weights, paths).sum()))

@@ -14,28 +14,30 @@ from slcoe.analyses import specs
 from slcoe.analyses.content import Data
 from slcoe.analyses.result import flat
 from slcoe.analyses.wording import visible
-from slcoe.core.parallel import in_processes
-from slcoe.report.plotting import Renderer
+from slcoe.core.processes import Helpers
+from slcoe.report.figures import figure_jobs
 from slcoe.report.sections import assumption_listings, figures_of, file_listings, sections
 from slcoe.report.workbook import workbook
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 
 
-def output_files(results: Data, tables: Mapping[str, pd.DataFrame]) -> dict[str, bytes]:
+def output_files(
+    results: Data, tables: Mapping[str, pd.DataFrame], helpers: Helpers
+) -> dict[str, bytes]:
+    helpers.offer(figure_jobs(results))
     files = {f"tables/{name}.csv": csv_bytes(table) for name, table in tables.items()}
     files["results.xlsx"] = workbook(tables, results["inputs"].get("currency"))
     files["results.json"] = f"{json.dumps(results, indent=1, allow_nan=False)}\n".encode()
-    return files | report_files(results)
+    return files | report_files(results, helpers)
 
 
-def report_files(results: Data) -> dict[str, bytes]:
+def report_files(results: Data, helpers: Helpers) -> dict[str, bytes]:
     """The page and its figures, which need `results.json` alone."""
     parts, files = sections(results), dict[str, bytes]()
     figures = figures_of(parts)
-    drawings = in_processes(Renderer(results), range(len(figures)), label="Drawing")
-    for figure, drawn in zip(figures, drawings, strict=True):
-        files |= {f"figures/{figure.name}.{ending}": data for ending, data in drawn.items()}
+    for drawn in helpers.outcomes(figure_jobs(results), label="Drawing"):
+        files |= drawn
     environment = jinja2.Environment(
         autoescape=True,
         undefined=jinja2.StrictUndefined,

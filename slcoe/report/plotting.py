@@ -3,7 +3,6 @@
 import contextlib
 import io
 import warnings
-from dataclasses import dataclass
 from typing import Any
 
 import matplotlib as mpl
@@ -15,8 +14,10 @@ from matplotlib.ft2font import FT2Font
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.text import Text
 
-from slcoe.analyses.content import Data, Figure
-from slcoe.report.sections import figures_of, sections
+from slcoe.analyses import specs
+from slcoe.analyses.content import Figure
+
+specs()  # so that a helper has loaded all that it needs before its first figure
 
 _DPI = 130
 LOOK: dict[Any, Any] = {
@@ -40,17 +41,7 @@ LOOK: dict[Any, Any] = {
 }
 
 
-@dataclass(frozen=True)
-class Renderer:
-    """Draws a report's figures by number, in whichever process it is sent to."""
-
-    results: Data
-
-    def __call__(self, number: int) -> dict[str, bytes]:
-        return _render(figures_of(sections(self.results))[number])
-
-
-def _render(figure: Figure) -> dict[str, bytes]:
+def render(figure: Figure) -> dict[str, bytes]:
     """The figure's file, by ending. The user's own matplotlib settings play no part."""
     files, missing = _drawn(figure, {})
     if missing:  # a name in a script that matplotlib's own font lacks

@@ -15,15 +15,22 @@ _ABREAST = 5  # as many technologies as fit across a printed page
 
 
 def sections(results: Data) -> list[Section]:
+    style = style_of(results)
+    return [section_of(x, results[x], style) for x in (*specs(), "sweep") if x in results]
+
+
+def style_of(results: Data) -> Style:
     inputs, ran = results["inputs"], [spec for name, spec in specs().items() if name in results]
     others = [name for spec in ran for name in spec.coloured(results[spec.name])]
-    style = Style.of([*inputs["technologies"], *inputs["prices"], *others], inputs.get("currency"))
-    found = []
-    for spec in ran:
-        part = spec.section(data := results[spec.name], style)
-        title = f"{part.title} (synthetic weather)" if data.get("synthetic") else part.title
-        found.append(replace(part, title=title, not_modelled=data.get("not_modelled", ())))
-    return found + ([sweep.section(results["sweep"], style)] if "sweep" in results else [])
+    return Style.of([*inputs["technologies"], *inputs["prices"], *others], inputs.get("currency"))
+
+
+def section_of(name: str, data: Any, style: Style) -> Section:
+    if name == "sweep":
+        return sweep.section(data, style)
+    part = specs()[name].section(data, style)
+    title = f"{part.title} (synthetic weather)" if data.get("synthetic") else part.title
+    return replace(part, title=title, not_modelled=data.get("not_modelled", ()))
 
 
 def figures_of(parts: Iterable[Section]) -> list[Figure]:

@@ -15,12 +15,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from slcoe.core.arrays import Floats
-from slcoe.risk.sampling import BATCHES, lane_error, lane_sums
+from slcoe.risk.sampling import BATCHES, LANES, lane_error
 
 FEWEST_PATHS = 1024
 """With fewer, fitting the controls would add more error than it took away."""
 _MOST_STEPS = 12
-_MOST_UNEVEN = 2.0  # the mean squared weight, at which half the paths' worth is lost
+_MOST_MOVED = 0.5  # the log of a typical path's weight, beyond which the sample is no guide
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +34,9 @@ class Sampled:
     def error(self) -> float:
         return float(lane_error(self.lanes))
 
+    def __add__(self, other: Sampled) -> Sampled:
+        return Sampled(self.value + other.value, self.lanes + other.lanes)
+
     def __sub__(self, other: Sampled) -> Sampled:
         return Sampled(self.value - other.value, self.lanes - other.lanes)
 
@@ -45,22 +48,23 @@ class Sampled:
 class Regression:
     """The sums behind the estimates of some rows of values. Those of separate paths add up."""
 
-    products: Floats  # of the design with itself, and then with the values
-    lanes: Floats
+    products: Floats  # by lane: of the instruments with the design, and then with the values
 
     @classmethod
     def of(cls, design: Floats, values: Floats) -> Regression:
-        both = np.concatenate([design, values])
-        return cls(design @ both.T, lane_sums(both))
+        both = _by_lane(np.concatenate([design, values]))
+        return cls(_instruments(both[:, : len(design)]) @ both.swapaxes(1, 2))
 
     def __add__(self, other: Regression) -> Regression:
-        return Regression(self.products + other.products, self.lanes + other.lanes)
+        return Regression(self.products + other.products)
 
     def estimates(self) -> list[Sampled]:
-        size = len(self.products)
-        fit = _solved(self.products[:, :size], self.products[:, size:])
-        residuals = (self.lanes[size:] - fit.T @ self.lanes[:size]) / np.maximum(self.lanes[0], 1)
-        return [Sampled(float(value), row) for value, row in zip(fit[0], residuals, strict=True)]
+        """Each lane is left out in turn, since a few extreme paths can decide the fit."""
+        size, whole = self.products.shape[1], self.products.sum(axis=0)
+        sums = np.concatenate([whole[None], whole - self.products])
+        found = _solved(sums[:, :, :size], sums[:, :, size:])[:, 0]
+        lanes = (LANES - 1) * (found[0] - found[1:])
+        return [Sampled(float(value), row) for value, row in zip(found[0], lanes.T, strict=True)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,8 +83,8 @@ class PathWeights:
         found = grams(cls(equal))
         counts, is_sound = found[:, 0, 0], np.ones(len(equal), dtype=bool)
         for _ in range(_MOST_STEPS):
-            fits = np.array([_solved(each, equal[0, :, None])[:, 0] for each in found])
-            is_sound &= (fits[:, 0] > 0) & (fits[:, 0] * counts < _MOST_UNEVEN)
+            fits = _solved(found, equal[:, :, None])[:, :, 0]
+            is_sound &= np.abs(np.log(np.maximum(fits[:, 0] * counts, 1e-9))) < _MOST_MOVED
             weights = cls(np.where(is_sound[:, None], fits, equal / counts[:, None]))
             if size == 1:
                 return weights
@@ -96,7 +100,7 @@ class PathWeights:
 
     def of(self, design: Floats) -> Floats:
         """Two rows: each path's probability among all paths, and within its batch."""
-        paths = design.shape[1]
+        paths, design = design.shape[1], _instruments(design)
         own = np.tile(self.coefficients[1:].T, -(-paths // BATCHES))[:, :paths]
         return np.maximum([self.coefficients[0] @ design, (own * design).sum(axis=0)], 0)
 
@@ -104,20 +108,37 @@ class PathWeights:
         """Its estimates are the means under these weights."""
         if self.are_equal:
             return Regression.of(design[:1], values)
-        is_counted = self.coefficients[0] @ design > 0
+        is_counted = self.coefficients[0] @ _instruments(design) > 0
         return Regression.of(design * is_counted, values * is_counted)
 
     def grams(self, design: Floats) -> Floats:
-        """The design's products with itself, over the paths that have any weight."""
+        """The design's products with its instruments, over the paths that have any weight."""
         whole, apart = design * (self.of(design)[:, None] > 0)
         parts = whole, *(apart[:, batch::BATCHES] for batch in range(BATCHES))
-        return np.array([part @ part.T for part in parts])
+        return np.array([part @ _instruments(part).T for part in parts])
 
 
-def _solved(gram: Floats, sides: Floats) -> Floats:
+def _instruments(design: Floats) -> Floats:
+    """What the weights are linear in: each control, or beyond its mean's size, its square.
+
+    A heavy tail's missing mass then goes to the rare paths that stand for it, and not to the bulk.
+    """
+    leaning = design * (1 + np.maximum(design, 0))
+    leaning[..., 0, :] = design[..., 0, :]
+    return leaning
+
+
+def _by_lane(rows: Floats) -> Floats:
+    """Lanes × rows × paths, filled up with zeros."""
+    if spare := -rows.shape[1] % LANES:
+        rows = np.pad(rows, [(0, 0), (0, spare)])
+    return np.ascontiguousarray(rows.reshape(len(rows), -1, LANES).transpose(2, 0, 1))
+
+
+def _solved(grams: Floats, sides: Floats) -> Floats:
     """A slight ridge sets aside controls that repeat each other, or that never vary."""
-    ridge = 1e-13 * np.diag(gram) + 1e-14 * gram[0, 0]
-    ridge[0] = 0.0
-    scale = 1 / np.sqrt(np.maximum(np.diag(gram) + ridge, 1e-300))[:, None]
-    scaled = scale * (gram + np.diag(ridge)) * scale.T
-    return np.asarray(scale * np.linalg.lstsq(scaled, scale * sides, rcond=1e-15)[0])
+    diagonal, places = np.diagonal(grams, axis1=1, axis2=2), np.arange(grams.shape[1])
+    ridge = (1e-13 * diagonal + 1e-14 * diagonal[:, :1]) * (places > 0)
+    scale = 1 / np.sqrt(np.maximum(diagonal + ridge, 1e-300))[:, :, None]
+    scaled = scale * (grams + ridge[:, :, None] * np.eye(len(places))) * scale.swapaxes(1, 2)
+    return np.asarray(scale * (np.linalg.pinv(scaled, rcond=1e-15) @ (scale * sides)))

@@ -94,6 +94,15 @@ def deviations(costs: Floats) -> Floats:
 
 
 @dataclass(frozen=True)
+class Known:
+    """A cost's exact moments. `unseen` is the share of the variance in paths too rare to draw."""
+
+    mean: float
+    variance: float
+    unseen: float = 0.0
+
+
+@dataclass(frozen=True)
 class Measure:
     """One way to measure risk. All four double when the costs double."""
 

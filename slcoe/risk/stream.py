@@ -16,9 +16,9 @@ import numpy as np
 
 from slcoe.core.arrays import Floats, Integers
 from slcoe.core.compiling import compiled
-from slcoe.risk.measures import quantile_rank
+from slcoe.risk.measures import Known, quantile_rank
 from slcoe.risk.sampling import LANES, lane_sums
-from slcoe.risk.summary import Known, Quantile, Summary, Tally, levels_for, power_sums, spacing
+from slcoe.risk.summary import Quantile, Summary, Tally, levels_for, power_sums, spacing
 
 REACH = 6.0
 """Standard errors on each side of a bracket. One in 500 million misses, and is then replayed."""
@@ -84,7 +84,7 @@ class Bracket:
 
 @dataclass(frozen=True, eq=False)
 class Stream:
-    """One cost over the paths so far. Deviations are from `centre`, which is the mean or near it."""
+    """One cost over the paths so far. Deviations are from `centre`, at or near the mean."""
 
     centre: float
     powers: Floats  # 5 × lanes: sums of the deviations to the powers 0 to 4

@@ -16,7 +16,14 @@ import numpy as np
 from slcoe.core.arrays import Floats
 from slcoe.core.compiling import compiled
 from slcoe.core.lanes import Lanes, load, multiply_add, store, traced
-from slcoe.risk.measures import FEWEST_IN_TAIL, quantile_rank, tail_mean, tail_size, value_at_risk
+from slcoe.risk.measures import (
+    FEWEST_IN_TAIL,
+    Known,
+    quantile_rank,
+    tail_mean,
+    tail_size,
+    value_at_risk,
+)
 from slcoe.risk.ranks import at_ranks
 from slcoe.risk.sampling import LANES, STUDENT, lane_error, lane_means
 
@@ -27,15 +34,6 @@ UNSEEN_BY_STD, UNSEEN_BY_MEAN = 0.005, 0.05
 
 Key = str | int
 """The name of a statistic, or a percentile."""
-
-
-@dataclass(frozen=True)
-class Known:
-    """A cost's exact moments. `unseen` is the share of the variance in paths too rare to draw."""
-
-    mean: float
-    variance: float
-    unseen: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -172,7 +170,7 @@ class Tally:
         edge = self.threshold - self.centre - self.powers[1].sum() / count
         covariance[0, 2] = covariance[2, 0] = edge * shortfall - squares
         if self.known:
-            # The sample's variance errs with its other sums, which helps, unless it misses the tail.
+            # The sample's variance errs as its other sums do, which helps, unless it lacks a tail.
             covariance[0, 0] = max(variance, self.known.variance * (1 - 6 / math.sqrt(count)))
         return covariance
 

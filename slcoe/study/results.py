@@ -16,7 +16,9 @@ import pandas as pd
 
 from slcoe.analyses import specs
 from slcoe.analyses.result import Result, jsonable
+from slcoe.core.processes import Helpers
 from slcoe.core.version import RESULTS_FORMAT, __version__
+from slcoe.report import PAINTER
 
 if TYPE_CHECKING:
     from slcoe.analyses.equilibrium.result import EquilibriumResult
@@ -93,11 +95,15 @@ class Results:
 
         If anything fails, earlier results stay whole. Other files in the folder are not touched.
         """
+        with Helpers(PAINTER) as helpers:
+            return self._save(Path(folder), helpers)
+
+    def _save(self, folder: Path, helpers: Helpers) -> Path:
         from slcoe.report.output import output_files
         from slcoe.study.saving import replace_files
 
-        replace_files(Path(folder), output_files(self.to_dict(), self.tables()))
-        return Path(folder) / "report.html"
+        replace_files(folder, output_files(self.to_dict(), self.tables(), helpers))
+        return folder / "report.html"
 
     def _analyses(self) -> dict[str, Result]:
         return {name: getattr(self, name) for name in specs() if getattr(self, name) is not None}

@@ -2,14 +2,14 @@
 
 import hashlib
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, fields, replace
 from functools import partial
 from typing import Any
 
 from slcoe.analyses import specs
-from slcoe.analyses.result import Result
+from slcoe.analyses.result import Result, jsonable
 from slcoe.analyses.spec import Spec
 from slcoe.core.digests import package_digest
 from slcoe.core.errors import SlcoeError, describe_case
@@ -42,8 +42,16 @@ def run(study: Source | Study, *, threads: int | None = None, scheduler: Any = N
         return run_cases(study if isinstance(study, Study) else Study(study), scheduler)
 
 
-def run_cases(study: Study, scheduler: Any, checkpoints: Checkpoints | None = None) -> Results:
-    """With `checkpoints`, a sweep's results are kept there, and hold only what the output needs."""
+def run_cases(
+    study: Study,
+    scheduler: Any,
+    checkpoints: Checkpoints | None = None,
+    so_far: Callable[[dict[str, Any]], None] | None = None,
+) -> Results:
+    """With `checkpoints`, a sweep's results are kept there, and hold only what the output needs.
+
+    `so_far` is shown the results of the study as written, as far as they go, after each analysis.
+    """
     from slcoe.core.cluster import connected
 
     cases = [study._inputs, *(inputs for _, inputs in study._cases)]
@@ -65,8 +73,15 @@ def run_cases(study: Study, scheduler: Any, checkpoints: Checkpoints | None = No
 
     connection = nullcontext() if scheduler is None else connected(scheduler)
     with connection as cluster, using(cluster=cluster):
+        shown = {"inputs": jsonable(cases[0].to_dict())} if so_far else {}
+
+        def show(name: str, result: Result) -> None:
+            if so_far:
+                shown[name] = result._described
+                so_far(shown)
+
         for job in (job for job in jobs if not job.case):
-            keep(work(job))
+            keep(work(job, show))
         for _, outcomes in as_done(work, [job for job in jobs if job.case], label="Sweeping"):
             keep(outcomes)
     results = _results(cases[0], {name: done[key] for name, key in keys[0].items()})
@@ -108,7 +123,12 @@ def _jobs(keys: Sequence[Mapping[str, str]], done: Outcomes) -> Iterator[_Job]:
         yield from (_Job(case, each) for each in groups.values())
 
 
-def _work(cases: Sequence[Inputs], as_data: bool, job: _Job) -> Outcomes:
+def _work(
+    cases: Sequence[Inputs],
+    as_data: bool,
+    job: _Job,
+    show: Callable[[str, Result], None] | None = None,
+) -> Outcomes:
     found: dict[str, Result] = {}
     outcomes, inputs = Outcomes(), cases[job.case]
     needed = {*job.keys, *(specs()[name].builds_on for name in job.keys)}
@@ -118,6 +138,8 @@ def _work(cases: Sequence[Inputs], as_data: bool, job: _Job) -> Outcomes:
                 earlier = found.get(spec.builds_on or "")
                 given, left_out = inputs.assumptions, inputs.notes.not_modelled[spec.name]
                 found[spec.name] = spec.answer(settings, given, earlier, not_modelled=left_out)
+                if show:
+                    show(spec.name, found[spec.name])
     except SlcoeError as error:
         if not job.case:
             raise

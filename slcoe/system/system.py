@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from slcoe.core.arrays import Flags, Floats, Integers, ratio
+from slcoe.core.arrays import Flags, Floats, Integers
 from slcoe.system.assets import Asset
 from slcoe.system.network import Vehicles
 from slcoe.weather.years import Weather
@@ -30,13 +30,12 @@ class Rates:
         return Rates(base, np.zeros_like(self.use))
 
     def ceilings(self, most: float) -> Floats:
-        """Each price at which a typical source that pays it would cost `most` for that alone.
+        """Each price at which every source that pays it would cost `most`, for that alone.
 
         There is none for a price that some source is paid.
         """
-        is_paid = self.use > 0
-        logs = ratio(np.log(np.where(is_paid, self.use, 1.0)).sum(axis=0), is_paid.sum(axis=0))
-        return np.where((self.use < 0).any(axis=0), np.inf, most / np.exp(logs))
+        least = np.where(self.use > 0, self.use, np.inf).min(axis=0, initial=np.inf)
+        return np.where((self.use < 0).any(axis=0) | np.isinf(least), np.inf, most / least)
 
 
 @dataclass(frozen=True, eq=False)

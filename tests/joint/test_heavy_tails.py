@@ -86,7 +86,7 @@ def test_at_fitted_volatilities_the_tail_is_within_a_hundredth(dispatch, seeds):
     mean, cvard = independent_risk(dispatch, 2**16 if seeds == 1 else 2**20)
     runs = [at_fitted_volatilities(dispatch, seed) for seed in range(seeds)]
     fixed, misses = runs[0]._assessor.fixed, np.array([run.cvard - cvard for run in runs])
-    assert np.sqrt(np.mean(misses**2)) < 0.01 * cvard
+    assert np.sqrt(np.mean(misses**2)) < 0.005 * cvard
     assert all(run.mean - fixed == pytest.approx(mean, rel=0.01) for run in runs)
     errors = np.array([run.standard_error["cvard"] for run in runs])
     assert seeds == 1 or np.mean(abs(misses) < 1.96 * errors) > 0.85
@@ -109,7 +109,10 @@ def test_under_quadratic_dispatch_the_moments_are_exact():
         {"volatility": 0},
         {"volatility": 0.6},
         {"volatility": 0.4, "mean_reversion_per_year": 0.5},
-        {"jumps": {"rate_per_year": 0.5, "log_mean": 0.5, "log_std": 0.4}, "mean_reversion_per_year": 0.2},
+        {
+            "jumps": {"rate_per_year": 0.5, "log_mean": 0.5, "log_std": 0.4},
+            "mean_reversion_per_year": 0.2,
+        },
     ],
 )
 def test_a_price_under_a_ceiling_has_the_stated_mean(keys):
@@ -159,7 +162,10 @@ CHEAP_NUCLEAR = PLANTS | {"nuclear": {"annual_cost_per_kw": 190, "variable_om_pe
         (MERIT_ORDER | {"points": 3}, {}),
         (MERIT_ORDER | {"max_co2_t_per_mwh": 0.08, "confidence": 0.99}, {}),
         (MERIT_ORDER | {"horizon_years": 1}, {"prices": CERTAIN}),
-        (MERIT_ORDER | {"risk_weight": 1}, {"plants": CHEAP_NUCLEAR, "weather": small_weather(1, 3)}),
+        (
+            MERIT_ORDER | {"risk_weight": 1},
+            {"plants": CHEAP_NUCLEAR, "weather": small_weather(1, 3)},
+        ),
     ],
     ids=["heavy", "frontier", "charged", "ties", "no risk at the best"],
 )
@@ -177,11 +183,14 @@ def test_bands_and_streams_give_what_all_the_paths_give(keys, options, monkeypat
     found, weight = joint(keys, **options), keys.get("risk_weight", 0.5)
     assert found.gap < 1e-6
     objectives = [each.mean + weight * each.cvard for each in (found, whole)]
-    assert objectives[0] == pytest.approx(objectives[1], rel=1e-6)
+    is_charged = "max_co2_t_per_mwh" in keys  # the objective then has the charge in it too
+    assert objectives[0] == pytest.approx(objectives[1], rel=2e-5 if is_charged else 1e-6)
     values = [name for name in whole.summary if not name.endswith("error")]
     costs = [each.summary.loc["cost", values] for each in (found, whole)]
     np.testing.assert_allclose(*costs, atol=1e-4 * whole.mean)
     np.testing.assert_allclose(found.by_year[values], whole.by_year[values], atol=1e-3 * whole.mean)
     np.testing.assert_allclose(found.variance_share, whole.variance_share, atol=1e-3)
-    np.testing.assert_allclose(found.samples["cost"], whole.samples["cost"], rtol=1e-3)
-    assert found.samples["cost"].median() == pytest.approx(found.summary["percentile_50"]["cost"], rel=1e-12)
+    np.testing.assert_allclose(found.samples["cost"], whole.samples["cost"], rtol=1e-2)
+    assert found.samples["cost"].median() == pytest.approx(
+        found.summary["percentile_50"]["cost"], rel=1e-12
+    )

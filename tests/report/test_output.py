@@ -15,7 +15,7 @@ from playwright.sync_api import sync_playwright
 import slcoe
 from slcoe.analyses.content import Figure
 from slcoe.analyses.wording import number, with_error
-from slcoe.report.plotting import _render
+from slcoe.report.plotting import render
 from slcoe.report.sections import assumption_listings, assumptions
 from tests.studies import coal_gas_wind, example
 
@@ -120,7 +120,7 @@ def test_the_assumptions_hold_every_key_of_the_study_once():
 def test_a_name_in_another_script_is_drawn_or_left_to_the_browser(name, is_text):
     """Of matplotlib's fonts, only a fallback has the first name, and none has the second."""
     figure = Figure("name", "", lambda canvas: canvas.subplots().set_title(name), (2, 1))
-    drawing = _render(figure)["svg"].decode()
+    drawing = render(figure)["svg"].decode()
     assert "LastResort" not in drawing
     assert (f">{name}</text>" in drawing) == is_text
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -34,7 +33,7 @@ class Costs:
         """The same technologies on other samples."""
         return replace(self, spreads=np.ascontiguousarray(spreads))
 
-    def only(self, places: Integers | Sequence[int]) -> Costs:
+    def only(self, places: Integers) -> Costs:
         covariance = self.covariance[np.ix_(places, places)]
         return Costs(self.means[places], self.spreads[places], self.controls[places], covariance)
 

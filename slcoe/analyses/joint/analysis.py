@@ -89,7 +89,7 @@ def _answer(planner: Planner, weather: Weather) -> JointResult:
         weather,
         choice.fleet,
         found.assessor,
-        outcomes(found.assessor, found.seen, unseen),
+        outcomes(found.assessor, found.seen, unseen, _is_beyond_controls(futures, bought)),
         standard_errors(planner, choice, found.seen, paid),
         point=pd.Series(chosen),
         frontier=pd.DataFrame.from_dict(points, orient="index").rename_axis("risk_weight"),
@@ -169,12 +169,18 @@ def _price_weights(assessor: Assessor) -> Floats:
     return weights * outlook.expected
 
 
+def _is_beyond_controls(futures: Futures, weights: Floats) -> bool:
+    """Whether so much of the cost lies in undrawn paths that its errors are too low."""
+    power = 2 if futures.weights.are_equal else 1
+    return bool(futures.outlook.unseen(weights, futures.paths, power).sum() > UNSEEN_BY_MEAN)
+
+
 def _tail_warnings(futures: Futures, weights: Floats) -> Iterator[str]:
-    if not futures.weights.are_equal:
-        yield from futures.outlook.heavy_tail("the system's cost", weights, futures.paths)
-    elif futures.outlook.unseen(weights, futures.paths).sum() > UNSEEN_BY_MEAN:
+    if _is_beyond_controls(futures, weights):
         yield (
             f"The tail of the system's cost is too heavy for {futures.paths:,} paths, even with "
-            "the prices' known means, so its mean, CVaRD and their errors are likely too low. Add "
-            "paths, or check the prices' volatility and mean reversion."
+            "the prices' known means, so its CVaRD may be off by more than its error. Add paths, "
+            "or check the prices' volatility and mean reversion."
         )
+    else:
+        yield from futures.outlook.heavy_tail("the system's cost", weights, futures.paths)

@@ -31,7 +31,7 @@ class Measured:
 
 def measure(planner: Planner, choices: Sequence[Choice], fresh: Futures) -> list[Measured]:
     """Fleets that are run in the same way share each pass over the paths."""
-    found = {}
+    found: dict[Choice, Measured] = {}
     for dispatch in dict.fromkeys(choice.dispatch for choice in choices):
         group = [choice for choice in choices if choice.dispatch is dispatch]
         parts: list[Sequence[Any]] = []

@@ -58,8 +58,9 @@ class _Sums:
         return _Sums(added, self.variances + other.variances)
 
 
-def outcomes(assessor: Assessor, cost: Risk, unseen: float) -> Outcomes:
-    """`cost` is the optimiser's own estimate. `unseen` is as in `Known`."""
+def outcomes(assessor: Assessor, cost: Risk, unseen: float, is_doubtful: bool) -> Outcomes:
+    """`cost` is the optimiser's own estimate. `unseen` is as in `Known`, and `is_doubtful`
+    marks the cost's tail."""
     outlook = assessor.dispatch.futures.outlook
     summaries, sums, samples = _drawn(assessor, cost.mean.value)
     risks = [cost, *(Risk.of(*each.estimates()) for each in sums.regressions[1:])]
@@ -74,6 +75,9 @@ def outcomes(assessor: Assessor, cost: Risk, unseen: float) -> Outcomes:
             summaries[row].value["std"], summaries[row].error["std"] = own.sum() ** 0.5, 0.0
         elif unseen > UNSEEN_BY_STD:
             summaries[row] = replace(summaries[row], doubtful=(*summaries[row].doubtful, "std"))
+    if is_doubtful:
+        doubts = dict.fromkeys([*summaries[0].doubtful, "cvar", "cvard"])
+        summaries[0] = replace(summaries[0], doubtful=tuple(doubts))
     splits = [split(own, risks[row].mean.value) for row, own in zip(costs, parts, strict=True)]
     return Outcomes(summaries, splits, samples)
 
@@ -102,7 +106,7 @@ def _samples(assessor: Assessor, year: int | None, block: Scenarios) -> list[Flo
 
 
 def _controlled(summary: Summary, risk: Risk) -> Summary:
-    better = {"mean": risk.mean, "cvard": risk.cvard, "cvar": risk.mean - risk.cvard * -1.0}
+    better = {"mean": risk.mean, "cvard": risk.cvard, "cvar": risk.mean + risk.cvard}
     value = summary.value | {name: each.value for name, each in better.items()}
     error = summary.error | {name: each.error for name, each in better.items()}
     return replace(summary, value=value, error=error)

@@ -12,7 +12,7 @@ _MOST_ROUNDS = 12
 
 
 def search(pilot: Problem, exposure: Exposure, risk_weight: float, start: Floats) -> Plan:
-    """A band understates every fleet's objective, so a bound that is found on one holds on all paths.
+    """A band understates every fleet's objective, so a bound found on one holds on all the paths.
 
     The objective itself is then measured on all of them, and the search goes on if the two differ.
     """

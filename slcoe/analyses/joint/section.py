@@ -113,7 +113,8 @@ def _findings(data: Data, style: Style) -> Iterator[str]:
         yield (
             f"Having only {len(data['years'])} weather years leaves an error of "
             f"{style.money(years)} in the mean cost. "
-            f"Drawing {data['paths']:,} paths leaves {style.money(paths)}."
+            f"Drawing {data['paths']:,} paths leaves "
+            f"{style.money(paths) if paths > 1e-10 * abs(data['mean']) else 'none'}."
         )
 
 

@@ -14,7 +14,7 @@ from slcoe.prices.outlook import Outlook
 from slcoe.prices.price import CARBON, Correlation, Price
 from slcoe.prices.process import PriceProcess
 from slcoe.prices.simulate import Sampler, simulate
-from slcoe.risk.summary import Known
+from slcoe.risk.measures import Known
 from slcoe.system.costs import purchases, year_weights
 from slcoe.system.technology import Technology
 

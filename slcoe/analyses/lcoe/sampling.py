@@ -13,9 +13,10 @@ from slcoe.core.arrays import Floats
 from slcoe.core.parallel import spread
 from slcoe.prices.simulate import Sampler
 from slcoe.risk import rounds
+from slcoe.risk.measures import Known
 from slcoe.risk.sampling import LANES
 from slcoe.risk.stream import Stream, wins
-from slcoe.risk.summary import Known, Summary, summarise
+from slcoe.risk.summary import Summary, summarise
 
 _FEW = 2**17  # paths, whose summary is mostly Python and gains nothing from threads
 _FIRST_PATHS = 2**20
