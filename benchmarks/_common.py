@@ -4,7 +4,9 @@ import json
 import multiprocessing
 import os
 import resource
+import shutil
 import statistics
+import subprocess
 import sys
 import time
 import tomllib
@@ -12,7 +14,9 @@ from pathlib import Path
 
 import slcoe.examples
 
-RECORDS = Path(__file__).parents[1] / "out" / "bench"
+HERE = Path(__file__).resolve().parents[1]
+RELEASED_COMMIT = "8bf63b7"
+RECORDS = HERE / "out" / "bench"
 """Each script's rows, which `_table.py` writes into the manual."""
 _RECORD = RECORDS / f"{Path(sys.argv[0]).stem}.json"
 _rows = {}
@@ -77,6 +81,27 @@ def apart(function, *arguments, seconds=None):
             return None
 
 
+def released():
+    """A folder with the package of release 0.1.0, or None if the history lacks it."""
+    folder = HERE / "out" / "released"
+    folder.mkdir(parents=True, exist_ok=True)
+    if not (folder / "slcoe").exists():
+        command = ["git", "archive", "--output", folder / "slcoe.zip", RELEASED_COMMIT, "slcoe"]
+        if not shutil.which("git") or subprocess.run(command, cwd=HERE, check=False).returncode:
+            print(f"No comparison with commit {RELEASED_COMMIT}, which is not in the history.")
+            return None
+        shutil.unpack_archive(folder / "slcoe.zip", folder)
+    return folder
+
+
+def python_in(folder, *arguments, **environment):
+    """What a new Python prints, with the package in this folder."""
+    command, environment = [sys.executable, *arguments], os.environ | environment
+    return subprocess.run(
+        command, cwd=folder, env=environment, capture_output=True, text=True, check=True
+    ).stdout
+
+
 def peak_megabytes(work):
     """The process's peak memory before and after `work`."""
     before = _resident_peak()
@@ -98,6 +123,16 @@ def report(job, ours, peer, theirs, target=None, *, at_least=False):
     verdict = f" (target {target:,}×: {'met' if ratio >= target else 'MISSED'})" if target else ""
     print(f"{job}: {_time(ours)}; {peer}: {_time(theirs)}; {times}{verdict}", flush=True)
     _record("Ratios", [job, _time(ours), f"{peer}, {_time(theirs)}", times, ""])
+
+
+def at_most(job, ours, floor, theirs, target=None):
+    """For a job that cannot be quicker than its `floor`."""
+    times = f"{ours / theirs:.1f}× as long"
+    verdict = (
+        f" (at most {target}×: {'met' if ours <= target * theirs else 'MISSED'})" if target else ""
+    )
+    print(f"{job}: {_time(ours)}; {floor}: {_time(theirs)}; {times}{verdict}", flush=True)
+    _record("Ratios", [job, _time(ours), f"{floor}, {_time(theirs)}", times, ""])
 
 
 def agree(what, difference, tolerance):

@@ -14,6 +14,7 @@ ORDER = [
     "frontier",
     "mix",
     "joint",
+    "joint_scale",
     "equilibrium",
     "expansion",
     "reading",

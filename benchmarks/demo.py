@@ -1,52 +1,45 @@
-"""Where a warm `slcoe demo` spends its time, from the command's start to the written report."""
+"""Whole commands, timed from outside: beside Python's import of the libraries, and beside 0.1.0."""
 
-import json
-import subprocess
+import os
+import statistics
 import sys
 import tempfile
+from pathlib import Path
 
-from _common import report, timed
+from _common import HERE, at_most, python_in, released, report, timed
 
-# Imports are timed wherever they happen, except within drawing, which is timed as a whole.
-CLOCKED = """
-import importlib._bootstrap as loader, json, sys, threading, time
-spent, depth = {"imports": 0.0, "drawing": 0.0}, 0
-
-def clocked(name, function):
-    def call(*arguments, **keys):
-        global depth
-        if depth or threading.current_thread() is not threading.main_thread():
-            return function(*arguments, **keys)
-        depth, start = 1, time.perf_counter()
-        try:
-            return function(*arguments, **keys)
-        finally:
-            depth, spent[name] = 0, spent[name] + time.perf_counter() - start
-    return call
-
-loader._find_and_load = clocked("imports", loader._find_and_load)
-from slcoe import cli
-from slcoe.report import output
-output.report_files = clocked("drawing", output.report_files)
-try:
-    cli.main()
-finally:
-    print(json.dumps(spent))
+LIBRARIES = "import numpy, pandas, numba, cvxpy, matplotlib.pyplot"
+COMPILING = """
+import slcoe, slcoe.examples
+from numba.core import event
+seconds = []
+with event.install_timer("numba:compile", seconds.append):
+    slcoe.run(slcoe.examples.path("demo"), threads=1)
+print(seconds[0])
 """
+
+
+def compiling(package):
+    with tempfile.TemporaryDirectory() as cache:
+        return float(python_in(package, "-c", COMPILING, NUMBA_CACHE_DIR=cache))
 
 
 def main():
     with tempfile.TemporaryDirectory() as folder:
-
-        def demo():
-            command = [sys.executable, "-c", CLOCKED, "demo", "--out", folder]
-            return subprocess.run(command, capture_output=True, text=True, check=True).stdout
-
-        demo()
-        whole, said = sorted(timed(demo) for _ in range(3))[1]
-    spent = json.loads(said.splitlines()[-1])
-    job = f"A warm demo's imports ({spent['imports']:.1f} s) and drawing ({spent['drawing']:.1f} s)"
-    report(job, sum(spent.values()), "The whole command", whole, 2)
+        commands = {"A warm `slcoe demo`": (["demo"], 4)}
+        if data := os.environ.get("SLCOE_DATA"):
+            study = Path(data).resolve().parent / "studies" / "us_coal_gas_wind.toml"
+            commands[f"`slcoe run {study.name}`"] = ["run", study], 2.5
+        for job, (words, target) in commands.items():
+            runs = [["-m", "slcoe", *words, "--out", folder], ["-c", LIBRARIES]]
+            turns = [[timed(lambda x=x: python_in(HERE, *x))[0] for x in runs] for _ in range(8)]
+            ours, theirs = map(statistics.median, zip(*turns[1:], strict=True))
+            at_most(job, ours, "Importing five libraries", theirs, target)
+    if not (old := released()):
+        sys.exit(0)
+    turns = [(compiling(HERE), compiling(old)) for _ in range(3)]
+    ours, theirs = map(statistics.median, zip(*turns, strict=True))
+    report("Compiling for the first demo", ours, "Release 0.1.0", theirs, 2)
 
 
 if __name__ == "__main__":

@@ -85,10 +85,11 @@ def our_optimum(study, hours):
     keys |= {key: study[key] for key in ("finance", "correlations")}
     tables = table["load_mw"], table, study["technologies"], study["prices"]
     seconds, found = timed(lambda: slcoe.joint_risk(*tables, **keys), 3, warm=True)
-    system, dispatch = found._assessor.system, found._assessor.dispatch
+    given = slcoe.Study(study)._inputs.assumptions
+    system, dispatch = given.system(["renewable", "dispatchable"]), found._assessor.dispatch
     names = [*system.plants, "lost load"]
     sources = np.array([*dispatch.outputs.values(), dispatch.unserved])
-    running = dispatch.cost.at(dispatch.scenarios.prices[:, 0]) @ sources.T
+    running = dispatch.cost.at(dispatch.futures.block(0).prices[0].T) @ sources.T
     case = (
         table["load_mw"],
         table[list(system.sites)],

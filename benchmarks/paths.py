@@ -3,15 +3,24 @@
 import statistics
 from concurrent.futures import ThreadPoolExecutor
 
+import numba
 import numpy as np
 import QuantLib as ql
-from _common import agree, example, report, timed
+from _common import agree, at_most, example, report, timed
 
 import slcoe
+from slcoe.core.lanes import WIDTH, aligned, load, multiply_add, store
+from slcoe.core.parallel import using
+from slcoe.prices.simulate import Sampler
 
 PATHS = 2**21
 PERCENTILES = (1, 5, 10, 25, 50, 75, 90, 95, 99)
 BLOCK = 512  # 90 price-years of these fill a third of a core's L2 cache
+FITTED = {"gas": 0.57, "co2": 0.59}
+# A price-year's multiplications in the machine code, with one of 32 bits counted as a half. Both
+# samplers have 1 to step, 11 for the power of two and 4/3 to pay. Philox has 17/4, and the normal
+# 19/2 singles; Sobol has 3 halves to scramble, 18 singles for the normal and 30 to rotate.
+MULTIPLICATIONS = {"random": 13.33 + 17 / 4 + 19 / 4, "sobol": 13.33 + (3 + 18 + 30) / 2}
 
 
 def numpy_lcoe(study, fixed, threads):
@@ -78,6 +87,53 @@ def quantlib_paths(study):
     )
 
 
+@numba.njit
+def multiply(rows, turns):
+    a, b, c = load(rows, 0), load(rows, 1), load(rows, 2)
+    for _ in range(turns):
+        a, b, c = multiply_add(a, 0.5, 1.0), multiply_add(b, 0.5, 1.0), multiply_add(c, 0.5, 1.0)
+    store(rows, 0, multiply_add(a, b, c))
+
+
+def kernel_floor(model):
+    """The kernel on one thread, beside the time that this processor needs for its multiplications."""
+    rows, turns, paths = aligned((3, WIDTH)), 10**7, 2**18
+    each = timed(lambda: multiply(rows, turns), 9, warm=True)[0] / (3 * WIDTH * turns)
+    for kind, count in MULTIPLICATIONS.items():
+        with using(1):
+            seconds = timed(lambda x=kind: model.sample(Sampler(x, 1), paths), 15, warm=True)[0]
+        job = f"The {kind} kernel on 2¹⁸ paths, at {seconds / paths / 90 * 1e9:.2f} ns a price-year"
+        at_most(job, seconds, "Its multiplications alone", count * 90 * paths * each)
+
+
+def paths_needed(lcoe):
+    """For the sample's own CVaRD to err by 0.1% on random paths, from the exact variance."""
+    spreads, cvard = (lcoe.samples - lcoe.expected).iloc[:, :2], lcoe.cvard[:2]
+    shortfalls = (spreads.quantile(0.95) - spreads).clip(lower=0)
+    variance = 19**2 * lcoe.exact_std[:2] ** 2 + 20**2 * shortfalls.var()
+    variance += 2 * 19 * 20 * (shortfalls * spreads).mean()
+    return (variance / (0.001 * cvard) ** 2).max()
+
+
+def to_a_thousandth(study, where, seconds_a_path, target=None):
+    """NumPy is scaled to the paths that it needs: with the plain estimator, and with ours."""
+    found, precise = slcoe.run(study).lcoe, study | {"lcoe": {"target_error": 0.001}}
+    seconds, sobol = timed(lambda: slcoe.run(precise).lcoe, 25, warm=True)
+    errors = found.standard_error["cvard"][:2]
+    plain, ours = paths_needed(found), PATHS * (errors / found.cvard[:2] / 0.001).max() ** 2
+    job, peer = f"CVaRD to 0.1% at {where} volatilities, on {sobol.paths:,} Sobol paths", "NumPy"
+    report(
+        job,
+        seconds,
+        f"{peer}, scaled to {plain / 1e6:,.1f} million",
+        plain * seconds_a_path,
+        target,
+    )
+    agree("In standard errors", abs((sobol.cvard - found.cvard)[:2] / errors).max(), 4)
+    peer = f"NumPy with the known mean too, scaled to {ours / 1e6:,.1f} million"
+    report("The same", seconds, peer, ours * seconds_a_path)
+
+
 def main():
     study = example("frontier") | {"lcoe": {"paths": PATHS, "sampler": "random"}}
     del study["frontier"]
@@ -92,7 +148,7 @@ def main():
     ours, one, two = map(statistics.median, (ours, one, two))
     keys, job = ["mean", "std", "cvard"], "The coal, gas and wind LCOE on 2²¹ random paths"
     errors = np.sqrt(2) * found.standard_error[keys].to_numpy()[:2]
-    report(job, ours, "Cache-blocked NumPy", one, 12)
+    report(job, ours, "Cache-blocked NumPy", one, 20)
     agree("In standard errors", np.abs((found.summary[keys][:2] - peer) / errors).max(axis=None), 4)
     report("The same", ours, "NumPy on two threads", two)
 
@@ -101,20 +157,11 @@ def main():
     spread = np.log(found.price_paths("gas", len(logs)).iloc[:, -1]).std()
     agree("In standard errors", abs(logs.std() / spread - 1) * len(logs) ** 0.5, 4)
 
-    precise = study | {"lcoe": {"target_error": 0.001}}
-    seconds, sobol = timed(lambda: slcoe.run(precise).lcoe, 5, warm=True)
-    needed = ((found.standard_error["cvard"] / found.summary["cvard"])[:2].max() / 0.001) ** 2
-    report(
-        f"CVaRD to 0.1%, on {sobol.paths:,} Sobol paths",
-        seconds,
-        f"NumPy, scaled to the {needed * PATHS / 1e6:.1f} million that it needs",
-        needed * one,
-    )
-    agree(
-        "In standard errors",
-        np.abs((sobol.summary["cvard"][:2] - peer[:, 2]) / errors[:, 2]).max(),
-        4,
-    )
+    kernel_floor(found._model)
+    to_a_thousandth(study, "the paper's", one / PATHS, 400)
+    for name, volatility in FITTED.items():
+        study["prices"][name]["volatility"] = volatility
+    to_a_thousandth(study, "fitted", one / PATHS)
 
 
 if __name__ == "__main__":

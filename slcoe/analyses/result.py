@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import copy
 import math
+import pickle
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
@@ -51,7 +51,7 @@ class Result(ABC):
 
     def to_dict(self) -> dict[str, Any]:
         """This result's part of `results.json`."""
-        return copy.deepcopy(self._described)
+        return dict(pickle.loads(pickle.dumps(self._described)))  # a deep copy, but quicker
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the main figure, on `ax` or on a new one."""
@@ -150,9 +150,8 @@ def flat(table: pd.DataFrame) -> pd.DataFrame:
     rows = table.reset_index(allow_duplicates=True)
     for place, kind in enumerate(rows.dtypes):
         if kind.kind == "M":
-            rows.isetitem(
-                place, np.datetime_as_string(rows.iloc[:, place].to_numpy("M8[s]"), timezone="UTC")
-            )
+            times = rows.iloc[:, place].to_numpy("M8[s]")
+            rows.isetitem(place, np.datetime_as_string(times, timezone="UTC"))
     return rows
 
 
@@ -185,18 +184,35 @@ def entry(row: Mapping[str, float]) -> dict[str, Any]:
     return grouped(paths) | {"standard_error": grouped(errors)}
 
 
+def percentiles(ordered: Floats, percents: Sequence[float]) -> Floats:
+    """NumPy's, as percents × rows, from rows that are in order. Sorting is the quicker way."""
+    places = np.multiply(percents, (ordered.shape[-1] - 1) / 100)
+    below, above = (
+        ordered[..., np.floor(places).astype(int)],
+        ordered[..., np.ceil(places).astype(int)],
+    )
+    return np.asarray(below + places % 1 * (above - below)).T
+
+
 def histogram(costs: Floats, bins: int = 96) -> dict[str, Any] | None:
     """The density over the bulk of the distribution, or None where the cost hardly varies."""
-    low, high = np.percentile(costs[:_PILOT], [1, 99])
+    ordered = np.sort(costs[:_PILOT])
+    low, high = percentiles(ordered, [1, 99])
     width = high - low
     if width <= 1e-9 * abs(high):
         return None
-    counts, edges = np.histogram(costs, bins, (low - 0.15 * width, high + 0.3 * width))
+    edges = np.linspace(low - 0.15 * width, high + 0.3 * width, bins + 1)
+    counts = (
+        np.diff(ordered.searchsorted(edges))
+        + np.histogram(costs[_PILOT:], bins, (edges[0], edges[-1]))[0]
+    )
     return {"low": edges[0], "high": edges[-1], "density": counts / len(costs) / np.diff(edges)}
 
 
 def jsonable(value: Any) -> Any:
     """Plain dictionaries, lists and numbers. NaN and infinity become None."""
+    if type(value) is float:
+        return value if math.isfinite(value) else None
     if isinstance(value, Mapping | pd.Series):
         return {str(key): jsonable(item) for key, item in value.items()}
     if isinstance(value, np.ndarray | np.generic):

@@ -1,7 +1,7 @@
 """Units as data, and the one type for a figure with its unit and its error."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
@@ -46,7 +46,8 @@ class Estimate:
     """A main result, by its `key` in the analysis's results.
 
     A margin is half a 95% interval, or a solver's gap; 0 if exact, and None if unknown. A sweep
-    draws those that have a `title`, each as the `line` of that name.
+    draws those that have a `title`, each as the `line` of that name. `replicates` are the same
+    result from independent parts of the paths, which pair off between cases that share a seed.
     """
 
     key: Key
@@ -57,6 +58,7 @@ class Estimate:
     is_gap: bool = False
     title: str = ""
     line: str = ""
+    replicates: Sequence[float] = ()
 
     def whole_margin(self, *, with_weather: bool) -> float | None:
         weather = self.weather_margin if with_weather else 0.0

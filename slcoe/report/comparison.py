@@ -4,23 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
-from slcoe.analyses import specs
 from slcoe.analyses.content import Data, Listing, Section
 from slcoe.analyses.wording import number
-from slcoe.core.errors import counted, describe_case, dotted
-from slcoe.core.units import MONEY, Estimate
+from slcoe.core.errors import counted, describe_case
+from slcoe.core.units import Estimate
+from slcoe.report.changes import BEYOND, judged, main_results
 from slcoe.report.sections import assumptions
-
-BEYOND = "beyond sampling error"
-_VERDICTS = {
-    (False, True): BEYOND,
-    (False, False): "within sampling error",
-    (True, True): "beyond the gap",
-    (True, False): "within the gap",
-}
 
 
 @dataclass(frozen=True)
@@ -44,26 +36,27 @@ class Run:
 
 def _estimates(results: Data) -> Iterator[tuple[str, Estimate]]:
     """By key. A sweep's case goes by its values, since its place may differ between runs."""
-    currency = results["inputs"].get("currency") or "money"
     for case in (results, *results.get("sweep", ())):
         values = f" with {describe_case(case['values'])}" if "values" in case else ""
-        for name, spec in specs().items():
-            for each in spec.headlines(case[name]) if name in case else ():
-                if each.value is not None:
-                    unit = each.unit.replace(MONEY, currency)
-                    yield dotted((name, *each.key)) + values, replace(each, unit=unit)
+        for key, each in main_results(case, results["inputs"].get("currency")):
+            yield key + values, each
 
 
 def changes(first: Run, second: Run) -> dict[str, Any]:
     """The inputs and the main results that differ. A side that lacks one has None."""
     same_weather = first.weather is not None and first.weather == second.weather
-    results = []
+    same_seed, results = first.inputs["seed"] == second.inputs["seed"], []
     for key in first.estimates | second.estimates:
         old, new = first.estimates.get(key), second.estimates.get(key)
         if not (old and new and math.isclose(old.value, new.value, rel_tol=1e-10, abs_tol=1e-12)):
             unit = " to ".join(dict.fromkeys(each.unit for each in (old, new) if each))
             found = {"key": key, "unit": unit, "a": old and old.value, "b": new and new.value}
-            results.append(found | _judged(old, new, same_weather))
+            if old and new:
+                found |= judged(old, new, same_seed=same_seed, same_weather=same_weather)
+            else:
+                verdict = "only in A" if old else "only in B"
+                found |= {"change": None, "paired": False, "margin": None, "verdict": verdict}
+            results.append(found)
     inputs = [
         {"key": key, "a": first.inputs.get(key), "b": second.inputs.get(key)}
         for key in first.inputs | second.inputs
@@ -80,10 +73,9 @@ def sections(found: Data) -> list[Section]:
         for each in found["results"]
     ]
     beyond = sum(each["verdict"] == BEYOND for each in found["results"])
-    caption = (
-        "The margin joins both runs' 95% intervals, or their gaps. Runs that share a seed err "
-        "alike, so a change within it may still be real."
-    )
+    caption = "The margin is half a 95% interval for the change, or a solver's gap."
+    if any(each["paired"] for each in found["results"]):
+        caption += " These runs share a seed and err alike, so it is measured on their difference."
     if found["same_weather"]:
         caption += " Both have the same weather, so each verdict holds for those years."
     columns = ["Result", "The change is", "Unit", "A", "B", "Change", "Margin"]
@@ -95,16 +87,3 @@ def sections(found: Data) -> list[Section]:
         Section("inputs", "Inputs", [f"{counted(len(inputs), 'change')}."], of_inputs),
         Section("results", "Results", [summary], of_results),
     ]
-
-
-def _judged(old: Estimate | None, new: Estimate | None, same_weather: bool) -> dict[str, Any]:
-    if not (old and new):
-        return {"change": None, "margin": None, "verdict": "only in A" if old else "only in B"}
-    change = new.value - old.value
-    before, after = (each.whole_margin(with_weather=not same_weather) for each in (old, new))
-    if before is None or after is None:
-        return {"change": change, "margin": None, "verdict": "of unknown error"}
-    # Each plan lies above its optimum by at most its own gap.
-    margin = (after if change > 0 else before) if old.is_gap else math.hypot(before, after)
-    verdict = _VERDICTS[old.is_gap, abs(change) > margin] if margin or old.is_gap else "exact"
-    return {"change": change, "margin": margin, "verdict": verdict}

@@ -5,21 +5,18 @@ import hashlib
 import json
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import jinja2
 import pandas as pd
 
 from slcoe.analyses import specs
 from slcoe.analyses.content import Data
-from slcoe.analyses.result import flat
 from slcoe.analyses.wording import visible
 from slcoe.core.processes import Helpers
+from slcoe.report.csv import csv_bytes
 from slcoe.report.figures import figure_jobs
 from slcoe.report.sections import assumption_listings, figures_of, file_listings, sections
 from slcoe.report.workbook import workbook
-
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 
 
 def output_files(
@@ -63,18 +60,3 @@ def report_files(results: Data, helpers: Helpers) -> dict[str, bytes]:
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
     return files | {"report.html": page.encode()}
-
-
-def csv_bytes(table: pd.DataFrame) -> bytes:
-    """UTF-8 with times in ISO 8601. A spreadsheet would run text that starts like a formula."""
-    rows = flat(table)
-    for place, kind in enumerate(rows.dtypes):
-        if kind.kind not in "fiub":
-            rows.isetitem(place, rows.iloc[:, place].map(_inert))
-    text = rows.to_csv(index=False, header=list(map(_inert, rows.columns)), lineterminator="\r\n")
-    return bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig", errors="backslashreplace"))
-
-
-def _inert(cell: Any) -> Any:
-    is_formula = isinstance(cell, str) and cell.lstrip(" ").startswith(_FORMULA_STARTS)
-    return f"'{cell}" if is_formula else cell

@@ -20,6 +20,7 @@ from slcoe.analyses.content import Figure
 specs()  # so that a helper has loaded all that it needs before its first figure
 
 _DPI = 130
+_FORMATS = {"png": {"pil_kwargs": {"compress_level": 3}}, "svg": {"metadata": {"Date": None}}}
 LOOK: dict[Any, Any] = {
     "font.size": 9,
     "axes.titlesize": 9.5,
@@ -75,7 +76,7 @@ def _drawn(figure: Figure, look: dict[Any, Any]) -> tuple[dict[str, bytes], set[
         # Laid out once and by hand: with an engine, each save would first draw it all in vain.
         layout.execute(canvas)
         canvas.set_layout_engine(None)
-        for ending, options in {"png": {}, "svg": {"metadata": {"Date": None}}}.items():
+        for ending, options in _FORMATS.items():
             stream = io.BytesIO()
             canvas.savefig(stream, format=ending, **options)  # type: ignore[arg-type]
             files[ending] = stream.getvalue()

@@ -1,16 +1,17 @@
 """The report's section on a sweep: each analysis's main results, case by case."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import partial
 
 import numpy as np
 
 from slcoe.analyses import drawing, specs
 from slcoe.analyses.content import PALETTE, Data, Figure, Listing, Section, Style
-from slcoe.analyses.wording import case_name, number, value_in_words
+from slcoe.analyses.wording import case_name, number, value_in_words, with_error
 from slcoe.core.arrays import Floats
-from slcoe.core.errors import counted, listed
+from slcoe.core.errors import counted, dotted, listed
 from slcoe.core.units import MONEY, MW, PER_MWH, PER_YEAR, SHARE
+from slcoe.report.changes import from_first_case
 
 Lines = dict[str, Floats]
 """By name, a value for each case: NaN where it has none."""
@@ -46,7 +47,43 @@ def section(cases: Sequence[Data], style: Style) -> Section:
         size = 9, drawing.height(len(varying), 2, 3.0)
         figures.append(Figure("sweep_trends", caption, draw, size))
     table = Listing("Each case.", [*keys, *columns], rows, len(keys))
-    return Section("sweep", "Sweep", findings, [table, *figures])
+    return Section("sweep", "Sweep", findings, [table, *_changes(cases, built_on, style), *figures])
+
+
+def _changes(
+    cases: Sequence[Data], built_on: Collection[object], style: Style
+) -> Iterator[Listing]:
+    """The results of the first table that have a sampling error, against the first case."""
+    found, columns = from_first_case(cases, style.currency), dict[str, list[str]]()
+    for name in (name for name in specs() if name not in built_on):
+        every = (
+            each for case in cases if name in case for each in specs()[name].headlines(case[name])
+        )
+        for each in {x.key: x for x in every if x.title and x.replicates and x.unit != MW}.values():
+            scale, unit = _scale(each.unit, abs(each.value), style)
+            changes = (own.get(dotted((name, *each.key))) for own in found)
+            cells = [
+                with_error(x["change"] / scale, x["margin"] and x["margin"] / scale) if x else "–"
+                for x in changes
+            ]
+            columns[", ".join(filter(None, [each.title, each.line, unit]))] = cells
+    if columns and len(cases) > 1:
+        caption = (
+            "The change from the first case, ± half its 95% interval. Cases that share their "
+            "random numbers err alike, so a change is known better than either value."
+        )
+        labels, keys = (
+            [[*map(value_in_words, x["values"].values())] for x in cases],
+            cases[0]["values"],
+        )
+        rows = [[*own, *cells] for own, *cells in zip(labels, *columns.values(), strict=True)]
+        yield Listing(caption, [*keys, *columns], rows[1:], len(keys))
+
+
+def _scale(unit: str, size: float, style: Style) -> tuple[float, str]:
+    scales = {MONEY: style.total(size), PER_YEAR: style.yearly(size), SHARE: (0.01, "%")}
+    scales[PER_MWH] = 1.0, style.per("MWh")
+    return scales.get(unit, (1.0, unit.replace(MONEY, style.currency)))
 
 
 def trends(name: str, cases: Sequence[Data], style: Style) -> dict[tuple[str, str], Lines]:
@@ -59,10 +96,7 @@ def trends(name: str, cases: Sequence[Data], style: Style) -> dict[tuple[str, st
                 lines.setdefault(each.line, np.full(len(cases), np.nan))[at] = each.value
     scaled = {}
     for (title, unit), lines in found.items():
-        size = np.nanmax(np.abs(list(lines.values())))
-        scales = {MONEY: style.total(size), PER_YEAR: style.yearly(size), SHARE: (0.01, "%")}
-        scales[PER_MWH] = 1.0, style.per("MWh")
-        scale, words = scales.get(unit, (1.0, unit.replace(MONEY, style.currency)))
+        scale, words = _scale(unit, np.nanmax(np.abs(list(lines.values()))), style)
         scaled[title, words] = {line: values / scale for line, values in lines.items()}
     return scaled
 

@@ -23,6 +23,7 @@ from slcoe.analyses import specs
 from slcoe.analyses.result import flat
 from slcoe.analyses.wording import visible
 from slcoe.core.units import MONEY, unit_of
+from slcoe.report.cells import joined, numbers_as_text, plain_words
 
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_NAME, _LONGEST_TEXT = 2**20 - 1, 2**14, 31, 32_000  # Excel's
 _ROW_LABELS = ("quantity", "kind", "of")
@@ -63,6 +64,8 @@ def workbook(tables: Mapping[str, pd.DataFrame], currency: str | None) -> bytes:
 def with_units(title: str, whole: pd.DataFrame, currency: str) -> pd.DataFrame:
     """Units in the headings; or in a last column, where each row is another quantity."""
     rows = flat(whole)
+    if title == "sweep_changes":  # which has its own column of units
+        return rows
     table, names = title.removeprefix("sweep_"), [str(name) for name in rows.columns]
     units = specs()[table.partition("_")[0]].units
 
@@ -87,14 +90,15 @@ def _rows_xml(rows: pd.DataFrame) -> bytes:
     cells = [_cells(rows.iloc[:, place]) for place in range(rows.shape[1])]
     numbers = pa.array(np.arange(2, len(rows) + 2)).cast(pa.string())
     lines = pc.binary_join_element_wise('<row r="', numbers, '">', *cells, "</row>", "")
-    return "".join(lines.to_pylist()).encode()
+    return joined(lines)
 
 
 def _cells(column: pd.Series) -> pa.Array:
     if column.dtype.kind in "fiu":
-        values = column.to_numpy()
-        text = pa.array(values, mask=~np.isfinite(values)).cast(pa.string())
+        text = numbers_as_text(column.to_numpy())
         return pc.binary_join_element_wise("<c><v>", text, "</v></c>", "").fill_null("<c/>")
+    if (words := plain_words(column)) is not None:
+        return pc.binary_join_element_wise('<c t="inlineStr"><is><t>', words, "</t></is></c>", "")
     places, distinct = pd.factorize(column, use_na_sentinel=False)
     return pa.array(list(map(_cell, distinct.tolist())), pa.string()).take(places)
 

@@ -1,9 +1,10 @@
 """95% intervals for anything estimated from a handful of weather years."""
 
 import math
+from statistics import NormalDist
+from typing import Any
 
 import numpy as np
-from scipy.special import ndtri, stdtrit
 
 from slcoe.core.arrays import Floats
 
@@ -12,8 +13,11 @@ _UPPER = (1 + LEVEL) / 2
 _FEW_YEARS, _MOST_YEARS = 5, 100_000
 
 
-def student(years: int, level: float = _UPPER) -> float:
-    return float(stdtrit(years - 1, level))
+def student(samples: Any, level: float = _UPPER) -> Any:
+    from scipy.special import stdtrit  # slow to load, and a process that only draws seldom needs it
+
+    found = stdtrit(samples - 1, level)
+    return found if np.ndim(found) else float(found)
 
 
 def interval(estimate: Floats, jackknife: Floats, bootstrap: Floats) -> tuple[Floats, Floats]:
@@ -24,7 +28,7 @@ def interval(estimate: Floats, jackknife: Floats, bootstrap: Floats) -> tuple[Fl
     bootstrap's percentiles see those, but are too narrow unless stretched to Student's t, and
     are short on the side of a skew. Neither is shifted for bias, which lowered the coverage.
     """
-    years, normal = len(jackknife), float(ndtri(_UPPER))
+    years, normal = len(jackknife), NormalDist().inv_cdf(_UPPER)
     influence = (years - 1) * (jackknife.mean(axis=0) - jackknife)
     std = influence.std(axis=0, ddof=1)
     skew = ((influence / np.where(std > 0, std, np.inf)) ** 3).sum(axis=0)
@@ -41,7 +45,7 @@ def interval(estimate: Floats, jackknife: Floats, bootstrap: Floats) -> tuple[Fl
 def years_needed(half_width: float, years: int, wanted: float) -> int | None:
     """The fewest years that would narrow an interval to `wanted`, if they are like these."""
     counts = np.unique(np.append(np.arange(2, 200), np.geomspace(200, _MOST_YEARS, 600)).round())
-    widths = half_width * stdtrit(counts - 1, _UPPER) / student(years) * np.sqrt(years / counts)
+    widths = half_width * student(counts) / student(years) * np.sqrt(years / counts)
     enough = counts[widths <= wanted]
     return int(enough[0]) if len(enough) else None
 

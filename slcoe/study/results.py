@@ -19,6 +19,7 @@ from slcoe.analyses.result import Result, jsonable
 from slcoe.core.processes import Helpers
 from slcoe.core.version import RESULTS_FORMAT, __version__
 from slcoe.report import PAINTER
+from slcoe.report.changes import from_first_case
 
 if TYPE_CHECKING:
     from slcoe.analyses.equilibrium.result import EquilibriumResult
@@ -73,13 +74,7 @@ class Results:
             "inputs": jsonable(self.inputs),
             **self._described(),
         }
-        if self.sweep:
-            described["sweep"] = [
-                {"values": jsonable(case.values), "error": case.error}
-                | (case.results._described() if case.results else {})
-                for case in self.sweep
-            ]
-        return described
+        return described | ({"sweep": self._cases()} if self.sweep else {})
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The tables that `save` writes as CSV, by file name."""
@@ -88,7 +83,16 @@ class Results:
             synthetic = specs()[name].needs_weather and "synthetic_years" in self.inputs["weather"]
             for title, table in result.tables().items():
                 tables[title] = table.assign(weather="synthetic") if synthetic else table
-        return tables | _sweep_tables(self.sweep)
+        tables |= _sweep_tables(self.sweep)
+        changes = [
+            {"case": number, **_labels(case), "result": key, **change}
+            for number, (case, data) in enumerate(zip(self.sweep, self._cases(), strict=True), 1)
+            for key, change in data["changes"].items()
+        ]
+        if changes:
+            labels = ["case", *self.sweep[0].values, "result"]
+            tables["sweep_changes"] = pd.DataFrame(changes).set_index(labels)
+        return tables
 
     def save(self, folder: str | os.PathLike[str]) -> Path:
         """Write the report, results, workbook, tables and figures; returns the report's path.
@@ -104,6 +108,15 @@ class Results:
 
         replace_files(folder, output_files(self.to_dict(), self.tables(), helpers))
         return folder / "report.html"
+
+    def _cases(self) -> list[dict[str, Any]]:
+        cases = [
+            {"values": jsonable(case.values), "error": case.error}
+            | (case.results._described() if case.results else {})
+            for case in self.sweep
+        ]
+        changes = from_first_case(cases, self.inputs.get("currency")) if cases else []
+        return [case | {"changes": own} for case, own in zip(cases, changes, strict=True)]
 
     def _analyses(self) -> dict[str, Result]:
         return {name: getattr(self, name) for name in specs() if getattr(self, name) is not None}
@@ -131,14 +144,18 @@ def is_swept(table: str) -> bool:
     return any(table in (name, *spec.swept_tables) for name, spec in specs().items())
 
 
+def _labels(case: Case) -> dict[str, Any]:
+    return {
+        key: value if isinstance(value, str | float | int) else json.dumps(value)
+        for key, value in case.values.items()
+    }
+
+
 def _sweep_tables(cases: tuple[Case, ...]) -> dict[str, pd.DataFrame]:
     """Each analysis's main tables, with the cases one below the other."""
     swept: dict[str, list[pd.DataFrame]] = {}
     for number, case in enumerate(cases, 1):
-        values = {
-            key: value if isinstance(value, str | float | int) else json.dumps(value)
-            for key, value in case.values.items()
-        }
+        values = _labels(case)
         for title, table in case.results.tables().items() if case.results else ():
             if is_swept(title):
                 rows = table.reset_index().assign(case=number, **values)

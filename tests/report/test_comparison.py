@@ -1,11 +1,15 @@
+import json
 import math
 
+import numpy as np
 import pytest
 from scipy import stats
 
 import slcoe
 from slcoe.report.comparison import Run, changes
-from tests.studies import coal_gas_wind, example
+from slcoe.report.sections import sections
+from tests.compatibility.released import SAVED
+from tests.studies import SAMPLERS_ON_MANY_SEEDS, coal_gas_wind, example
 
 
 def saved(years, changes=None):
@@ -38,7 +42,7 @@ def test_the_weathers_error_counts_only_if_the_weather_differs():
     )
     dearer = saved(3, {"joint.alpha": 1.1e-3})
     found = compared(base, dearer)["joint.mean"]
-    assert found["margin"] == pytest.approx(margin(base, dearer, monte_carlo=16))
+    assert 0 < found["margin"] < 0.2 * margin(base, dearer, monte_carlo=16)
     assert (found["verdict"], found["unit"]) == ("beyond sampling error", "EUR a year")
 
 
@@ -51,3 +55,54 @@ def test_the_cases_of_sweeps_are_paired_by_their_values():
     assert {(key.partition(" with ")[2], each["verdict"]) for key, each in found.items()} == {
         ("prices.gas.price = 3", "only in B")
     }
+
+
+@pytest.mark.parametrize("sampler", SAMPLERS_ON_MANY_SEEDS)
+def test_a_paired_margin_is_the_spread_of_the_change_between_seeds(sampler):
+    def case(seed, volatility):
+        keys = {"seed": seed, "prices.gas.volatility": volatility}
+        keys["lcoe"] = {"paths": 8192, "sampler": sampler}
+        frontier = {"measures": ["cvard"], "points": 1}
+        return slcoe.run(coal_gas_wind(keys, frontier=frontier)).to_dict()
+
+    pairs = [(case(seed, 0.16), case(seed, 0.162)) for seed in range(20)]
+    found = [compared(*pair) for pair in pairs]
+    for key in ("lcoe.technologies.gas.cvard", "frontier.cvard.minimum_risk.risk"):
+        spread, margin = (
+            how([each[key][part] for each in found])
+            for how, part in ((np.std, "change"), (np.mean, "margin"))
+        )
+        assert 0.6 < spread / (margin / 2.04) < 1.4, key
+        assert {each[key]["verdict"] for each in found} == {"beyond sampling error"}
+    apart = compared(pairs[0][0], pairs[1][1])["lcoe.technologies.gas.cvard"]
+    assert not apart["paired"]
+    assert apart["margin"] > 10 * found[0]["lcoe.technologies.gas.cvard"]["margin"]
+
+
+def test_a_change_that_moves_every_path_alike_is_exact():
+    studies = (coal_gas_wind({"technologies.gas.variable_om_per_mwh": cost}) for cost in (3, 4))
+    found = compared(*(slcoe.run(study).to_dict() for study in studies))
+    mean = found["lcoe.technologies.gas.mean"]
+    assert (mean["change"], mean["verdict"]) == (pytest.approx(1), "exact")
+
+
+def test_results_saved_without_replicates_are_compared_unpaired():
+    changed = json.loads(json.dumps(SAVED))
+    changed["lcoe"]["technologies"]["gas"]["mean"] += 1e-3
+    [found] = compared(SAVED, changed).values()
+    assert (found["paired"], found["verdict"]) == (False, "within sampling error")
+
+
+def test_a_sweep_gives_each_change_as_compare_does():
+    def study(**changes):
+        return coal_gas_wind({"lcoe.paths": 4096} | changes)
+
+    results = slcoe.run(study(sweep={"prices.gas.price": [4, 4.1, 5]}))
+    apart = (slcoe.run(study(**{"prices.gas.price": price})).to_dict() for price in (4, 5))
+    key, data = "lcoe.technologies.gas.cvard", results.to_dict()
+    expected, found = compared(*apart)[key], data["sweep"][2]["changes"][key]
+    assert found["paired"]
+    assert found.items() <= expected.items()
+    assert results.tables()["sweep_changes"].loc[3, 5, key].to_dict() == found
+    table = sections(data)[-1].blocks[1]
+    assert table.rows[1][table.columns.index("CVaRD, gas, USD/MWh")].count("±") == 1

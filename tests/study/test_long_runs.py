@@ -17,7 +17,7 @@ import slcoe.examples
 from slcoe.analyses.lcoe import sampling
 from slcoe.core.cluster import connected
 from slcoe.core.parallel import distribute, using
-from slcoe.report.output import csv_bytes
+from slcoe.report.csv import csv_bytes
 from slcoe.study.checkpoints import Checkpoints
 from slcoe.study.runner import run_cases
 from tests.studies import coal_gas_wind, example
@@ -57,6 +57,17 @@ def test_every_analysis_and_a_sweep_give_the_same_digits_on_a_cluster(client):
     study["sweep"] = {"seed": [2]}
     assert slcoe.run(study, scheduler=client).to_dict() == slcoe.run(study, threads=1).to_dict()
     assert tasks_done(client) > 20
+
+
+@pytest.mark.parametrize("name", ["joint", "demo"], ids=["quadratic", "merit order"])
+def test_joint_streams_to_the_same_digits_on_threads_and_workers(name, client, monkeypatch):
+    keys = {"weather.synthetic_years": 2, "joint.points": 0, "joint.horizon_years": 3}
+    study = example(name, keys | {"joint.paths": 80_001}, without=["lcoe", "frontier", "mix"])
+    alone, before = slcoe.run(study, threads=1).to_dict(), tasks_done(client)
+    assert slcoe.run(study, threads=3).to_dict() == alone
+    monkeypatch.setattr("slcoe.system.scenarios._MOST_KEPT", 0)
+    assert slcoe.run(study, scheduler=client).to_dict() == alone
+    assert tasks_done(client) > before + 100
 
 
 def test_a_worker_killed_mid_run_changes_nothing(client, monkeypatch):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, Any
@@ -56,23 +57,22 @@ class Frontier:
     def to_dict(self) -> dict[str, Any]:
         """The points, as `results.json` holds them."""
         points = self._points()
-        return {"minimum_risk": self._points()[0], "points": points}
+        return {"minimum_risk": copy.deepcopy(points[0]), "points": points}
 
     def _points(self) -> list[dict[str, Any]]:
-        points = []
-        for label, weights in self.weights.iterrows():
-            point = {"weights": weights, "mean": self.mean[label], "risk": self.risk[label]}
-            if self.co2_t_per_mwh is not None:
-                point["co2_t_per_mwh"] = self.co2_t_per_mwh[label]
-            if self.standard_error is not None and self.fresh_risk is not None:
-                point["fresh_risk"] = self.fresh_risk["risk"][label]
-                point["standard_error"] = {
-                    "risk": self.standard_error["risk"][label],
-                    "fresh_risk": self.fresh_risk["standard_error"][label],
-                    "weights": self.standard_error["weights"].loc[label],
-                }
-            points.append(point)
-        return list(jsonable(points))
+        columns = {"weights": self.weights, "mean": self.mean, "risk": self.risk}
+        if self.co2_t_per_mwh is not None:
+            columns["co2_t_per_mwh"] = self.co2_t_per_mwh
+        if self.standard_error is None or self.fresh_risk is None:
+            return list(jsonable(_rows(columns)))
+        errors = {
+            "risk": self.standard_error["risk"],
+            "fresh_risk": self.fresh_risk["standard_error"],
+            "weights": self.standard_error["weights"],
+        }
+        points = _rows(columns | {"fresh_risk": self.fresh_risk["risk"]})
+        pairs = zip(points, _rows(errors), strict=True)
+        return list(jsonable([point | {"standard_error": own} for point, own in pairs]))
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw mean cost against risk, on `ax` or on a new one."""
@@ -138,6 +138,12 @@ def frontier_of(curve: Curve, weights: pd.DataFrame, emissions: Floats | None) -
         risk=pd.Series(map(curve.risk, rows), weights.index, name="risk"),
         co2_t_per_mwh=None if emissions is None else (weights @ emissions).rename("co2_t_per_mwh"),
     )
+
+
+def _rows(columns: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """From series and tables that have the same index."""
+    lists = (x.to_dict("records") if x.ndim == 2 else x.tolist() for x in columns.values())
+    return [dict(zip(columns, row, strict=True)) for row in zip(*lists, strict=True)]
 
 
 def _checked_costs(costs: Any) -> tuple[pd.DataFrame, Floats]:

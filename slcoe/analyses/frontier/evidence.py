@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -16,11 +16,13 @@ from slcoe.analyses.frontier.efficient import Frontier, frontier_of
 from slcoe.analyses.frontier.limits import FeasibleSet
 from slcoe.analyses.lcoe.model import LcoeModel
 from slcoe.core.arrays import Floats
-from slcoe.core.parallel import spread
+from slcoe.core.parallel import spread, using
 from slcoe.prices.simulate import Sampler
 from slcoe.risk.measures import FEWEST_IN_TAIL, Measure, tail_size
 from slcoe.risk.sampling import BATCHES, STUDENT, batch_error, lane_means, standard_error
 from slcoe.risk.summary import control_for
+
+_FEW_PATHS = 2**18  # whose batches are solved mostly in Python, which threads would only slow
 
 Choice = Callable[[Curve], pd.DataFrame]
 """A rule that picks labelled portfolios from a curve."""
@@ -35,6 +37,7 @@ class Paths:
     confidence: float
     spreads: Floats
     shared_fresh: Callable[[], Floats] | None = None
+    _curves: dict[int | None, tuple[object, Curve]] = field(default_factory=dict, init=False)
 
     @classmethod
     def of(cls, model: LcoeModel, sampler: Sampler, confidence: float, samples: Floats) -> Paths:
@@ -80,7 +83,7 @@ class Paths:
         A risk's error follows from its influence function. Weights have none in closed form,
         so the choice is repeated on each batch of paths.
         """
-        curve = Curve(self.costs, measure, allowed)
+        curve = self._curve(measure, allowed, None)
         found = frontier_of(curve, choose(curve), emissions)
         weights = found.weights
         weight_errors = weights * 0.0
@@ -89,10 +92,10 @@ class Paths:
         if not self.costs.is_exact(measure):
 
             def again(batch: int) -> Floats:
-                part = Curve(self.costs.on(self.spreads[:, batch::BATCHES]), measure, allowed)
-                return np.asarray(choose(part).loc[weights.index])
+                return np.asarray(choose(self._curve(measure, allowed, batch)).loc[weights.index])
 
-            repeats = np.array(spread(again, range(BATCHES), label="Measuring frontier errors"))
+            with using(None if self.count > _FEW_PATHS else 1):
+                repeats = np.array(spread(again, range(BATCHES), label="Measuring frontier errors"))
             weight_errors[:] = batch_error(repeats)
             distinct, places = np.unique(weights.to_numpy(), axis=0, return_inverse=True)
             fresh = self.costs.on(self.fresh)
@@ -138,6 +141,16 @@ class Paths:
             labels.append(("source", "expected cost"))
         index = pd.MultiIndex.from_tuples(labels, names=["by", "name"])
         return pd.DataFrame({"contribution": values + 0.0, "standard_error": errors}, index)
+
+    def _curve(self, measure: Measure, allowed: FeasibleSet, batch: int | None) -> Curve:
+        """A curve keeps its two ends, which the trace and the named portfolios both need."""
+        if (known := self._curves.get(batch)) and known[0] == (measure, allowed):
+            return known[1]
+        costs = self.costs if batch is None else self.costs.on(self.spreads[:, batch::BATCHES])
+        curve = Curve(costs, measure, allowed)
+        if self.count <= _FEW_PATHS:  # it holds a copy of them
+            self._curves[batch] = (measure, allowed), curve
+        return curve
 
     def _remeasure(self, weights: Floats, measure: Measure, fresh: Costs) -> list[float]:
         """The risk's error, the fresh risk and its error, and then the risk in each lane."""

@@ -1,6 +1,7 @@
 """The report's section on efficient portfolios: what it says."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 from slcoe.analyses.content import Data, Explorer, Figure, Listing, Section, Style
@@ -18,11 +19,12 @@ def headlines(data: Data) -> Iterator[Estimate]:
     for measure in data["measures"]:
         point, key = data[measure]["minimum_risk"], (measure, "minimum_risk")
         errors, title = point["standard_error"], f"Least {risk_name(data, measure)}"
-        margin = margin_of(errors["risk"])
-        yield Estimate((*key, "risk"), point["risk"], PER_MWH, margin, title=title)
+        margin, parts = margin_of(errors["risk"]), point.get("replicates", {})
+        risk = Estimate((*key, "risk"), point["risk"], PER_MWH, margin, title=title)
+        yield replace(risk, replicates=parts.get("risk", ()))
         for name, weight in point["weights"].items():
-            margin = margin_of(errors["weights"][name])
-            yield Estimate((*key, "weights", name), weight, SHARE, margin)
+            margin, own = margin_of(errors["weights"][name]), parts.get("weights", {}).get(name, ())
+            yield Estimate((*key, "weights", name), weight, SHARE, margin, replicates=own)
     if len(points := data[data["measures"][0]]["points"]) > 1:
         last = data["measures"][0], "points", len(points) - 1, "mean"
         yield Estimate(last, points[-1]["mean"], PER_MWH, title="Least mean")

@@ -33,7 +33,9 @@ def headlines(data: Data) -> Iterator[Estimate]:
             margins.append(error and student(samples) * error)
         value: Any = reduce(getitem, key, data)
         paths, years = margins
-        return Estimate(key, value, unit, paths, years, title=title, line="".join(key[1:]))
+        parts: Any = reduce(lambda own, part: own.get(part, {}), ("replicates", *key), data) or ()
+        line = "".join(key[1:])
+        return Estimate(key, value, unit, paths, years, title=title, line=line, replicates=parts)
 
     yield estimate(("mean",), PER_YEAR, "Joint mean")
     yield estimate(("cvard",), PER_YEAR, "Joint CVaRD")

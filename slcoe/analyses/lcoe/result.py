@@ -12,7 +12,7 @@ from slcoe.analyses.lcoe.model import LcoeModel
 from slcoe.analyses.lcoe.sampling import Drawn
 from slcoe.analyses.lcoe.sensitivity import STEP, sensitivities
 from slcoe.analyses.lcoe.settings import MOST_KEPT
-from slcoe.analyses.result import Result, histogram, nested, part_of
+from slcoe.analyses.result import Result, histogram, nested, part_of, percentiles
 from slcoe.core.arrays import Floats
 from slcoe.core.errors import InputError, suggest
 from slcoe.prices.simulate import Sampler
@@ -159,7 +159,7 @@ class LcoeResult(Result):
 
     def _fan(self, name: str) -> dict[str, Any]:
         paths = self._model.price_paths(self._sampler, _FAN_PATHS, name)
-        bands = np.percentile(paths, _FAN_PERCENTILES, axis=1)
+        bands = percentiles(np.sort(paths), _FAN_PERCENTILES)
         return {
             "unit": self._model.prices[name].unit,
             "years": self._model.outlook.calendar,

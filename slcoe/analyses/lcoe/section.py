@@ -18,7 +18,10 @@ def headlines(data: Data) -> Iterator[Estimate]:
         titles = {"expected": "Expected LCOE", "mean": "", "std": "", "cvard": "CVaRD"}
         for key, title in titles.items():
             where, margin = ("technologies", name, key), margin_of(each["standard_error"].get(key))
-            yield Estimate(where, each[key], PER_MWH, margin, title=title, line=name)
+            parts = each.get("replicates", {}).get(key, ())
+            yield Estimate(
+                where, each[key], PER_MWH, margin, title=title, line=name, replicates=parts
+            )
 
 
 def section(data: Data, style: Style) -> Section:
