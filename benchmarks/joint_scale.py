@@ -24,7 +24,7 @@ study = slcoe.Study(json.loads(sys.argv[1]))
 slcoe.run(study)
 start = time.perf_counter()
 found = slcoe.run(study).joint
-print(json.dumps([time.perf_counter() - start, found.cvard, found.standard_error["cvard"]]))
+print(json.dumps([time.perf_counter() - start, found.cvard, found.point["cvard_standard_error"]]))
 """
 
 

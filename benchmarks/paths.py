@@ -96,7 +96,7 @@ def multiply(rows, turns):
 
 
 def kernel_floor(model):
-    """The kernel on one thread, beside the time that this processor needs for its multiplications."""
+    """The kernel on one thread, beside the least time for its multiplications."""
     rows, turns, paths = aligned((3, WIDTH)), 10**7, 2**18
     each = timed(lambda: multiply(rows, turns), 9, warm=True)[0] / (3 * WIDTH * turns)
     for kind, count in MULTIPLICATIONS.items():

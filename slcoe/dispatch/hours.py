@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -18,6 +18,7 @@ from slcoe.weather.years import Weather
 _BAND = 0.03  # of the mean load: hours this near a kink count towards the curvature
 _HOURS_AT_ONCE = 4096
 _MOST_REMEMBERED = 2**24  # numbers
+_RECENT = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +49,7 @@ class Hours:
         self._stride = 5 if len(self._year) > 30_000 else 1
         self._thinned = np.ascontiguousarray(self.series[:-2, :: self._stride])
         self._last: dict[Hashable, tuple[np.ndarray, Floats]] | None = None
+        self._recent: dict[Hashable, Sums] = {}
 
     def remembering(self) -> Hours:
         """A copy for one search, which works each fleet out from the one before.
@@ -56,8 +58,16 @@ class Hours:
         last digits then depend on the steps, so no two threads may share the copy.
         """
         twin = copy.copy(self)
-        twin._last = dict(self._last or {})
+        twin._last, twin._recent = dict(self._last or {}), dict(self._recent)
         return twin
+
+    def recalled(self, key: Hashable, work_out: Callable[[], Sums]) -> Sums:
+        """A search comes back to its latest fleets."""
+        if self._last is None:
+            return work_out()
+        if key not in self._recent:
+            self._recent = dict([*self._recent.items()][1 - _RECENT :]) | {key: work_out()}
+        return self._recent[key]
 
     def signs(self, fleet: Floats, members: Floats) -> Floats:
         """The factors on `series` that give the load which these members' sites leave."""

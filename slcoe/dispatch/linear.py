@@ -50,9 +50,12 @@ class Dispatch(ABC):
     def usage(self) -> Floats:
         """Sources × terms: the weights that give each source's expected, levelised amount."""
 
-    @abstractmethod
     def sums(self, hours: Hours, fleet: Floats) -> Sums:
         """The terms."""
+        return hours.recalled((self, fleet.tobytes()), lambda: self._sums(hours, fleet))
+
+    @abstractmethod
+    def _sums(self, hours: Hours, fleet: Floats) -> Sums: ...
 
     @abstractmethod
     def curvature(self, hours: Hours, fleet: Floats, weights: Floats) -> Floats:

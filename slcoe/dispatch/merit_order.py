@@ -67,7 +67,7 @@ class MeritOrder(Dispatch):
             always_first=are_first * system.members[: len(system.pools)].sum(axis=0),
         )
 
-    def sums(self, hours: Hours, fleet: Floats) -> Sums:
+    def _sums(self, hours: Hours, fleet: Floats) -> Sums:
         return hours.unmet(fleet, self._sets)
 
     def curvature(self, hours: Hours, fleet: Floats, weights: Floats) -> Floats:

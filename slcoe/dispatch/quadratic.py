@@ -69,8 +69,8 @@ class Quadratic(Dispatch):
             usual=usual,
         )
 
-    def sums(self, hours: Hours, fleet: Floats) -> Sums:
-        parts = [self._sums(hours, fleet, self.usual + surcharges) for surcharges in self.rules]
+    def _sums(self, hours: Hours, fleet: Floats) -> Sums:
+        parts = [self._sums_at(hours, fleet, self.usual + surcharges) for surcharges in self.rules]
         values, slopes = (np.concatenate(each, axis=1) for each in zip(*parts, strict=True))
         return Sums(values * hours.scale[:, None], slopes * hours.scale[:, None, None])
 
@@ -98,7 +98,7 @@ class Quadratic(Dispatch):
         paid = np.empty((self.terms, kernel.PATHS_AT_ONCE))
         kernel.add_rates(payments._replace(base=base, use=use, paid=paid), out)
 
-    def _sums(self, hours: Hours, fleet: Floats, offers: Floats) -> tuple[Floats, Floats]:
+    def _sums_at(self, hours: Hours, fleet: Floats, offers: Floats) -> tuple[Floats, Floats]:
         """Pools run in order of cost, and an hour's band says how far down that order it gets.
 
         In band 2k + 1 the first k pools run in full, and q meets what they leave. In band 2k + 2

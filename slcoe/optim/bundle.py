@@ -17,7 +17,7 @@ from slcoe.optim.solver import LinearProgram, nearest_point
 
 TOLERANCE = 1e-7
 _ACCEPTED = 1e-5  # if the steps run out
-_ROUGHLY = 0.003
+_ROUGHLY = 0.01
 _ROUNDING = 1e-13
 _MOST_STEPS = 2000
 _SOFTNESS = 1e-3  # a little curvature in the value itself makes the step a nearest point
@@ -45,6 +45,7 @@ class _Planes:
         self.slopes, self.offsets = np.empty((0, size)), np.empty(0)
         self.walls = np.vstack([-np.eye(size), np.eye(size)[capped]])
         self.limits = np.append(-lower, upper[capped])
+        self._solved = 0  # planes that the programme has
         totals = np.eye(size + 1)[-1]
         self._programme = LinearProgram(totals, totals, "a bound on the best fleet's cost")
         self._programme.add_columns(np.pad(self.walls, [(0, 0), (0, 1)]), self.limits, 0.0, np.inf)
@@ -53,10 +54,11 @@ class _Planes:
         offsets = trial.heights - trial.slopes @ trial.point
         self.slopes = np.vstack([self.slopes, trial.slopes])
         self.offsets = np.append(self.offsets, offsets)
-        columns = np.column_stack([trial.slopes, np.ones(len(offsets))])
-        self._programme.add_columns(columns, -offsets, 0.0, np.inf)
 
     def lowest(self) -> tuple[float, Floats]:
+        slopes, offsets = self.slopes[self._solved :], self.offsets[self._solved :]
+        columns, self._solved = np.column_stack([slopes, np.ones(len(slopes))]), len(self.slopes)
+        self._programme.add_columns(columns, -offsets, 0.0, np.inf)
         if not self._programme.solve():
             raise SolverError("The fleet's cost has no lower bound. Cap the sites with max_mw.")
         return -self._programme.least_cost, self._programme.duals[:-1]
@@ -77,17 +79,23 @@ def minimise(
     planes, best = _Planes(lower, upper), evaluate(start)
     planes.add(best)
     at_start = best.value
-    curvature, damping, promise, polished = best.curvature(), 1.0, 1e-3, False
-    for _ in range(_MOST_STEPS):
-        bound, corner = planes.lowest()
-        gap = best.value - bound
-        if roughly and gap <= _ROUGHLY * (at_start - best.value):
-            return best, min(bound, best.value)
-        # Near a smooth minimum the value settles long before the point does.
-        if gap <= (TOLERANCE if polished else _ROUNDING):
-            break
-        least = TOLERANCE / 2 if gap > TOLERANCE else 0.0
-        point, promise = _step(planes, best, damping * curvature, least, promise)
+    shape, damping, promise, polished = _shape(best.curvature()), 1.0, 1e-3, False
+    for step in range(_MOST_STEPS):
+        enough = _ROUGHLY * (at_start - best.value) if roughly else 0.0
+        point, gap, scaled = None, np.inf, shape / np.sqrt(damping)
+        if promise > 2 * TOLERANCE:
+            point, fall = _step(planes, best, scaled, TOLERANCE / 2, promise)
+            promise = promise if point is None else fall
+        # The gap is at least what a step promises, so the bound can wait while that is large.
+        if point is None or promise <= max(enough, 2 * TOLERANCE) or step % 20 == 19:
+            bound, corner = planes.lowest()
+            gap = best.value - bound
+            # Near a smooth minimum the value settles long before the point does.
+            if gap <= max(enough, TOLERANCE if polished else _ROUNDING):
+                return best, min(bound, best.value)
+            if point is None or gap <= TOLERANCE:
+                least = TOLERANCE / 2 if gap > TOLERANCE else 0.0
+                point, promise = _step(planes, best, scaled, least, promise)
         trial = evaluate(_within(corner if point is None else point, lower, upper))
         planes.add(trial)
         gain = best.value - trial.value
@@ -95,7 +103,7 @@ def minimise(
         if gain > 0:
             damping = max(damping / 3, 1e-4) if gain > 0.8 * promise else damping
             if gain > 1e-4:
-                curvature = trial.curvature()
+                shape = _shape(trial.curvature())
             best = trial
         elif gain < -3 * promise:
             damping = min(1.5 * damping, 1e4)
@@ -104,23 +112,28 @@ def minimise(
     return best, min(bound, best.value)
 
 
+def _shape(curvature: Floats) -> Floats:
+    """Takes a step from units in which the curvature is 1 in every direction."""
+    values, vectors = np.linalg.eigh(curvature)
+    return np.asarray(vectors / np.sqrt(np.maximum(values, 1e-9 * values[-1] + 1e-9)))
+
+
 def _step(
-    planes: _Planes, best: Trial, curvature: Floats, least: float, scale: float
+    planes: _Planes, best: Trial, shape: Floats, least: float, scale: float
 ) -> tuple[Floats | None, float]:
     """The next point, and the fall that the planes promise there, which is at least `least`.
 
     `scale` is a guess at that fall. The step is found in units in which the fall is about 1.
     """
     size = len(best.point)
-    values, vectors = np.linalg.eigh(curvature)
-    shape = vectors / np.sqrt(np.maximum(values, 1e-9 * values[-1] + 1e-9))
     below = np.maximum(best.value - planes.offsets - planes.slopes @ best.point, 0)
     room = np.maximum(planes.limits - planes.walls @ best.point, 0)
+    normals = np.vstack([planes.slopes, planes.walls]) @ shape
     for _ in range(6):
         # The last unknown is 1 + softness × the change in value, over scale.
         unit, rise = np.sqrt(scale / _SOFTNESS), scale / _SOFTNESS
         rows = np.zeros((len(below) + len(room) + 1, size + 1))
-        rows[:-1, :-1] = unit * np.vstack([planes.slopes, planes.walls]) @ shape
+        rows[:-1, :-1] = unit * normals
         rows[: len(below), -1], rows[-1, -1] = -rise, rise
         found = nearest_point(rows, np.concatenate([below - rise, room, [rise - least]]))
         fall = 100 * rise if found is None else max(rise * (1 - found[-1]), least, 1e-16)

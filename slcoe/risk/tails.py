@@ -69,6 +69,19 @@ class Tail:
 
 
 @dataclass(frozen=True, eq=False)
+class Weighted:
+    """The rows of a block of paths, whose first is in batch 0. The rest is as in `Band`."""
+
+    rows: Floats
+    shares: Floats
+    means: Floats
+
+    @classmethod
+    def of(cls, rows: Floats, shares: Floats) -> Weighted:
+        return cls(rows, shares, _by_group(shares, np.arange(len(rows)) % BATCHES) @ rows)
+
+
+@dataclass(frozen=True, eq=False)
 class Band:
     """The parts of a `Tail` for all paths, and for each batch. Those of separate paths add up."""
 
@@ -80,12 +93,12 @@ class Band:
     batches: Integers
 
     @classmethod
-    def of(cls, rows: Floats, shares: Floats, costs: Floats, ends: tuple[float, float]) -> Band:
-        """From the paths of one block, whose first is in batch 0."""
+    def of(cls, block: Weighted, values: Floats, ends: tuple[float, float]) -> Band:
+        rows, shares, costs = block.rows, block.shares, block.rows @ values
         batches, (low, high) = np.arange(len(rows)) % BATCHES, ends
         is_kept = (low <= costs) & (costs <= high)
-        over, groups = np.flatnonzero(costs > high), np.zeros((1 + BATCHES, len(rows)))
-        groups[0], groups[1 + batches, np.arange(len(rows))] = shares
+        over = np.flatnonzero(costs > high)
+        groups = _by_group(shares[:, over], batches[over])
         kept = []
         # Where a cost hardly varies, the band would hold every path. Those are merged by batch.
         for end in {low, high} - set(EVERYTHING):
@@ -96,9 +109,9 @@ class Band:
         kept.append((rows[is_kept], shares[:, is_kept], batches[is_kept]))
         own_rows, own_shares, own_batches = zip(*kept, strict=True)
         return cls(
-            groups @ rows,
-            groups[:, over] @ rows[over],
-            groups[:, over].sum(axis=1),
+            block.means,
+            groups @ rows[over],
+            groups.sum(axis=1),
             np.concatenate(own_rows),
             np.concatenate(own_shares, axis=1),
             np.concatenate(own_batches),
@@ -121,6 +134,13 @@ class Band:
         rows = self.rows if is_own.all() else self.rows[is_own]
         above = self.above[group], float(self.above_shares[group])
         return Tail(confidence, self.means[group], *above, rows, shares[is_own])
+
+
+def _by_group(shares: Floats, batches: Integers) -> Floats:
+    """Groups × paths: each path's probability in each."""
+    groups = np.zeros((1 + BATCHES, len(batches)))
+    groups[0], groups[1 + batches, np.arange(len(batches))] = shares
+    return groups
 
 
 def _merged(rows: Floats, shares: Floats, batches: Integers) -> tuple[Floats, Floats, Integers]:

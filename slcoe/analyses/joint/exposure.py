@@ -12,7 +12,7 @@ from slcoe.core.arrays import Floats
 from slcoe.dispatch.linear import Dispatch
 from slcoe.risk.controls import PathWeights
 from slcoe.risk.sampling import BATCHES
-from slcoe.risk.tails import EVERYTHING, Band
+from slcoe.risk.tails import EVERYTHING, Band, Weighted
 from slcoe.system.scenarios import BLOCK, Futures, Scenarios
 from slcoe.system.system import Rates
 
@@ -35,9 +35,12 @@ class Weigher:
         owner, found = block.kept.get("exposure", (None, None))
         if owner is not self:
             found = self.dispatch.weigh(block, self.rates, self.years).reshape(block.paths, -1)
-            if (block.first + block.paths) * found.shape[1] <= _MOST_KEPT:
+            if self.keeps(block):
                 block.kept["exposure"] = self, found
         return np.asarray(found)
+
+    def keeps(self, block: Scenarios) -> bool:
+        return (block.first + block.paths) * self.years * self.dispatch.terms <= _MOST_KEPT
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,5 +119,8 @@ def _band(
     ends: tuple[float, float],
     block: Scenarios,
 ) -> Band:
-    rows = weigher(block)
-    return Band.of(rows, weights.of(block.design), rows @ values, ends)
+    rows, (owner, found) = weigher(block), block.kept.get("weighted", (None, None))
+    if owner is not weights or found.rows is not rows:
+        found = Weighted.of(rows, weights.of(block.design))
+        block.kept["weighted"] = (weights, found) if weigher.keeps(block) else (None, None)
+    return Band.of(found, values, ends)
