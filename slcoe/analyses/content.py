@@ -27,6 +27,7 @@ _CUSTOMARY = {
     "nuclear|uranium": "#CC79A7",
     "co2": "#009E73",
 }
+_DOUBT_NOTE = f"{DOUBT} rests on too few extreme paths, and may be off by more than its error."
 _SCALES = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
 
 
@@ -101,8 +102,7 @@ class Listing:
 
     def __post_init__(self) -> None:
         if any(cell.endswith(DOUBT) for row in self.rows for cell in row[self.labels :]):
-            note = f"{DOUBT} rests on too few extreme paths, and may be off by more than its error."
-            object.__setattr__(self, "caption", f"{self.caption} {note}")
+            object.__setattr__(self, "caption", f"{self.caption} {_DOUBT_NOTE}")
 
 
 @dataclass(frozen=True)
@@ -121,3 +121,7 @@ class Section:
     findings: Sequence[str]
     blocks: Sequence[Figure | Listing | Explorer]
     not_modelled: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        if any(f" {DOUBT}" in each for each in self.findings) and _DOUBT_NOTE not in self.findings:
+            object.__setattr__(self, "findings", [*self.findings, _DOUBT_NOTE])

@@ -61,7 +61,7 @@ def at_angle(length: Lanes, word: Lanes) -> tuple[Lanes, Lanes]:
 
 
 def quantile_depth(word: Lanes) -> tuple[Lanes, Lanes]:
-    """2p - 1 and -2 log(4p(1 - p)), for p = (`word` + 1/2) / 2**32, as in Giles (2011)."""
+    """2p - 1 and -2 log(4p(1 - p)), for p = (`word` + 1/2) / 2**32."""
     is_low = word < 2**31
     twice = (word ^ 2**32 - 1).unless(is_low, word).to(SINGLES).times_plus(2.0**-31, 2.0**-32)
     return (1.0 - twice).unless(is_low, twice - 1.0), _twice_minus_log(twice * (2.0 - twice))

@@ -15,7 +15,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from slcoe.core.arrays import Floats
-from slcoe.risk.sampling import BATCHES, LANES, lane_error
+from slcoe.risk.sampling import BATCHES, LANES, STUDENT, lane_error
 
 FEWEST_PATHS = 1024
 """With fewer, fitting the controls would add more error than it took away."""
@@ -63,7 +63,7 @@ class Regression:
         size, whole = self.products.shape[1], self.products.sum(axis=0)
         sums = np.concatenate([whole[None], whole - self.products])
         found = _solved(sums[:, :, :size], sums[:, :, size:])[:, 0]
-        lanes = (LANES - 1) * (found[0] - found[1:])
+        lanes = (LANES - 1) * (found[0] - found[1:]) * (STUDENT if size > 1 else 1.0)
         return [Sampled(float(value), row) for value, row in zip(found[0], lanes.T, strict=True)]
 
 

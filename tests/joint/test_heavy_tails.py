@@ -80,7 +80,7 @@ def at_fitted_volatilities(dispatch, seed):
     return joint(keys, weather=WEATHER, prices=FITTED, seed=seed)
 
 
-@pytest.mark.parametrize("seeds", [1, pytest.param(60, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seeds", [1, pytest.param(120, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("dispatch", KEYS)
 def test_at_fitted_volatilities_the_tail_is_within_a_hundredth(dispatch, seeds):
     mean, cvard = independent_risk(dispatch, 2**16 if seeds == 1 else 2**20)

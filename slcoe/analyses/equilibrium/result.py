@@ -16,6 +16,7 @@ from slcoe.analyses.result import (
     part_of,
 )
 from slcoe.core.arrays import Floats
+from slcoe.risk.measures import FEWEST_IN_TAIL, tail_size
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -93,6 +94,10 @@ class EquilibriumResult(Result):
     def _describe(self) -> dict[str, Any]:
         models, intervals = self.storage_models, self.intervals
         recovery = {name: entry(row) for name, row in self.cost_recovery.iterrows()}
+        for name, row in recovery.items():
+            is_thin = tail_size(self._profits[name].size, self.confidence) < FEWEST_IN_TAIL
+            is_sampled = row["standard_error"]["cvar_of_loss"] > 1e-9 * abs(row["cvar_of_loss"])
+            row["doubtful"] = ["cvar_of_loss"] if is_thin and is_sampled else []
         for name, profits in self._profits.items():
             recovery[name]["by_year"] = dict(zip(self.years, profits.mean(axis=0), strict=True))
         return {

@@ -123,7 +123,10 @@ def _measured(
         by_year=measures.by_year(horizon, plan, chosen),
         out_of_sample=None if out_of_sample is None else pd.Series(out_of_sample),
         out_of_sample_by_year=measures.by_year(horizon, plan, runs) if out_of_sample else None,
-        cost_distribution=measures.repriced(horizon, plan, runs, sampler),
+        cost_distribution=measures.as_table(
+            costs := measures.repriced(horizon, plan, runs, sampler)
+        ),
+        _doubtful=costs.doubtful,
         schedule=schedule,
         hours=hours,
     )

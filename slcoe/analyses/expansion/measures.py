@@ -12,7 +12,7 @@ from slcoe.dispatch.commitment.plan import Plan
 from slcoe.dispatch.commitment.totals import COSTS, yearly_totals
 from slcoe.dispatch.commitment.weeks import Schedule
 from slcoe.prices.simulate import Sampler, simulate
-from slcoe.risk.summary import PERCENTILES, summarise
+from slcoe.risk.summary import PERCENTILES, Summary, summarise
 
 Years = Sequence[Sequence[Schedule]]
 EFS_LEVELS = {"95": 0.95, "99": 0.99, "99_9": 0.999}
@@ -48,7 +48,7 @@ def outcomes(horizon: Horizon, plan: Plan, schedules: Years) -> dict[str, float]
     return found
 
 
-def repriced(horizon: Horizon, plan: Plan, schedules: Years, sampler: Sampler) -> pd.DataFrame:
+def repriced(horizon: Horizon, plan: Plan, schedules: Years, sampler: Sampler) -> Summary:
     """The total cost's distribution if the dispatch stays and the prices vary."""
     outlook, settings, system = horizon.outlook, horizon.settings, horizon.system
     weights = np.zeros((1, *outlook.expected.shape))
@@ -62,7 +62,10 @@ def repriced(horizon: Horizon, plan: Plan, schedules: Years, sampler: Sampler) -
     variance = outlook.process.covariance(weights)[0, 0]
     known = outlook.known(weights[0], rest + weights.sum(), variance, settings.paths)
     confidence, replicates = settings.confidence, sampler.replicates
-    found = summarise(costs, confidence=confidence, replicates=replicates, known=known)
+    return summarise(costs, confidence=confidence, replicates=replicates, known=known)
+
+
+def as_table(found: Summary) -> pd.DataFrame:
     table = pd.DataFrame({"value": found.value, "standard_error": found.error})
     return table.rename({key: f"percentile_{key}" for key in PERCENTILES}).rename_axis("statistic")
 

@@ -24,6 +24,7 @@ class ExpansionPlan(PlanResult):
     cost_distribution: pd.DataFrame
     schedule: pd.DataFrame
     hours: pd.DataFrame
+    _doubtful: tuple[str | int, ...]
 
     @property
     def capacity_mw(self) -> pd.Series:
@@ -45,7 +46,8 @@ class ExpansionPlan(PlanResult):
             "orders_mw": nested(self.orders),
             "by_year": nested(self.by_year),
             "out_of_sample": everywhere,
-            "cost_distribution": entry(pd.concat([spread["value"], errors])),
+            "cost_distribution": entry(pd.concat([spread["value"], errors]))
+            | {"doubtful": self._doubtful},
             "week": {"year": week[0], "week": week[1], "output_mw": output, **hours},
         }
 
