@@ -31,7 +31,7 @@ def _plain_rows(rows: pd.DataFrame) -> str | None:
     cells = []
     for place, kind in enumerate(rows.dtypes):
         column = rows.iloc[:, place]
-        if kind.kind in "iu":
+        if kind == "int64":
             cells.append(numbers_as_text(column.to_numpy()))
         elif kind == "float64" and not (column.abs() == float("inf")).any():
             text = numbers_as_text(column.to_numpy())

@@ -20,7 +20,8 @@ Lines = dict[str, Floats]
 def section(cases: Sequence[Data], style: Style) -> Section:
     keys, failed = list(cases[0]["values"]), sum(bool(case["error"]) for case in cases)
     count = counted(len(cases), "case")
-    findings = [f"The sweep runs {count} of {listed(keys)}, all on the same random numbers."]
+    shared = "" if "seed" in keys else ", all on the same random numbers"
+    findings = [f"The sweep runs {count} of {listed(keys)}{shared}."]
     if failed:
         findings.append(f"{counted(failed, 'case')} had no answer; the warnings say why.")
     ran = {name: [case for case in cases if name in case] for name in specs()}
@@ -68,10 +69,9 @@ def _changes(
             ]
             columns[", ".join(filter(None, [each.title, each.line, unit]))] = cells
     if columns and len(cases) > 1:
-        caption = (
-            "The change from the first case, ± half its 95% interval. Cases that share their "
-            "random numbers err alike, so a change is known better than either value."
-        )
+        caption = "The change from the first case, ± half its 95% interval."
+        if "seed" not in cases[0]["values"]:
+            caption += " The cases err alike, so that is measured on their difference."
         labels, keys = (
             [[*map(value_in_words, x["values"].values())] for x in cases],
             cases[0]["values"],

@@ -102,6 +102,7 @@ class Tally:
             mean, std, slopes[:2] = known.mean, math.sqrt(known.variance), 0.0
         elif known and known.unseen > UNSEEN_BY_STD:
             doubtful.append("std")
+        cvard = max(cvard, self.threshold - mean)  # which a handful of paths can fail to give
         slopes = np.vstack([slopes, slopes[0] + slopes[2]])
         value: dict[Key, float] = {"mean": mean, "std": std, "cvard": cvard, "cvar": mean + cvard}
         by_lane = slopes @ self._lane_means

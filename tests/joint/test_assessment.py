@@ -134,10 +134,11 @@ def test_the_weathers_error_is_the_jackknife_of_whole_runs():
     assert errors["outcome", "mean"] == pytest.approx(np.std(means, ddof=1) / 2)
 
 
-def test_a_riskless_system_has_no_risk_and_pays_for_no_hedge():
+@pytest.mark.parametrize("keys", [MERIT_ORDER, QUADRATIC | {"paths": 8192, "points": 2}])
+def test_a_riskless_system_has_no_risk_and_pays_for_no_hedge(keys):
     certain = {name: price | {"volatility": 0} for name, price in PRICES.items()}
-    found = joint(MERIT_ORDER | {"risk_weight": 1}, prices=certain, weather=small_weather(1, 3))
-    assert found.cvard == 0
+    found = joint(keys | {"risk_weight": 1}, prices=certain, weather=small_weather(1, 3))
+    assert found.cvard == found.point["fresh_cvard"] == 0
     assert not found.variance_share.any()
     assert found.point["premium"] == pytest.approx(0, abs=1e-6 * found.mean)
 

@@ -15,6 +15,7 @@ from playwright.sync_api import sync_playwright
 import slcoe
 from slcoe.analyses.content import Figure
 from slcoe.analyses.wording import number, with_error
+from slcoe.report.csv import csv_bytes
 from slcoe.report.plotting import render
 from slcoe.report.sections import assumption_listings, assumptions
 from tests.studies import coal_gas_wind, example
@@ -232,3 +233,13 @@ def test_figures_keep_the_digits_that_their_error_supports():
     assert with_error(39.3612, 0.0712) == "39.36 ± 0.07"
     assert with_error(1234.56, 12.3) == "1,235 ± 12"
     assert (number(-0.012345), number(123456.7), number(None)) == ("−0.01235", "123,457", "–")
+
+
+@pytest.mark.parametrize(
+    "other", ["2001-01-01T00:00:00Z", "=1+1", 'a, "b"', None, "é", pd.array([1, None] * 3000)]
+)
+def test_a_long_table_reads_back_as_a_short_one_does(other):
+    values = np.resize([1.0, -2.0, 1e-7, 1e22, 0.1, np.nan], 6000)
+    table = pd.DataFrame({"x": values, "whole": 3.0, "count": 7, "other": other})
+    long, short = (pd.read_csv(io.BytesIO(csv_bytes(each))) for each in (table, table[:60]))
+    pd.testing.assert_frame_equal(long[:60], short, check_exact=True)

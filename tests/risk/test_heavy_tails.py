@@ -9,7 +9,7 @@ from slcoe.analyses.content import Style
 from slcoe.analyses.lcoe.section import section
 from slcoe.risk.measures import MEASURES
 from tests.risk.reference import FITTED, cvard_from_below, factors
-from tests.studies import coal_gas_wind
+from tests.studies import coal_gas_wind, example
 
 GAS_PLANT = {"annual_cost_per_kw": 0, "capacity_factor": 1, "fuel": "gas", "efficiency": 1}
 TRUE_CVARD = [(0.16, 0.20, 56.39), (0.30, 0.35, 145.31), (0.57, 0.59, 380.00)]
@@ -140,3 +140,19 @@ def test_an_error_that_cannot_be_trusted_is_marked_beside_its_number(changes, ma
     cells = dict(zip(table.columns, table.rows[1], strict=True))
     assert [name.split()[0] for name, cell in cells.items() if "†" in cell] == marked
     assert ("† rests on too few" in table.caption) == bool(marked)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_tails_mean_is_never_below_its_edge(seed):
+    keys = {"paths": 64, "sampler": "random", "confidence": 0.999}
+    found = slcoe.run(coal_gas_wind({"seed": seed, "lcoe": keys})).lcoe
+    assert (found.cvar >= found.value_at_risk - 1e-9).all()
+
+
+@pytest.mark.parametrize(("volatility", "is_marked"), [(0.1, False), (0.57, True)])
+def test_cost_recovery_says_when_its_tail_is_too_heavy(volatility, is_marked):
+    changes = {"weather.synthetic_years": 2, "equilibrium.bootstrap": 0}
+    results = slcoe.run(example("equilibrium", changes | {"prices.gas.volatility": volatility}))
+    rows = results.to_dict()["equilibrium"]["cost_recovery"].values()
+    assert any("cvar_of_loss" in row["doubtful"] for row in rows) == is_marked
+    assert any("Cost recovery rests on gas" in each for each in results.warnings) == is_marked

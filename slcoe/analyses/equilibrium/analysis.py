@@ -17,10 +17,12 @@ from slcoe.analyses.equilibrium.result import EquilibriumResult
 from slcoe.analyses.equilibrium.settings import EquilibriumSettings
 from slcoe.core.arrays import Floats
 from slcoe.finance.terms import Finance
+from slcoe.prices.outlook import Outlook
 from slcoe.prices.price import Correlation, Price
 from slcoe.prices.simulate import Sampler
 from slcoe.risk.controls import PathWeights
 from slcoe.risk.intervals import few_years
+from slcoe.risk.summary import UNSEEN_BY_MEAN
 from slcoe.system.assumptions import Assumptions
 from slcoe.system.scenarios import Futures
 from slcoe.system.technology import Technology
@@ -68,6 +70,7 @@ def analyse(given: Assumptions, settings: EquilibriumSettings) -> EquilibriumRes
     prices, design = Futures(outlook, sampler, settings.paths, ceilings).one_year_of_each()
     recovering = Recovery(chosen, flow, weather.bounds)
     profits, recovery = _recovery(recovering, rates.at(prices), design, settings.confidence)
+    heavy = list(_heavy_tail(outlook, chosen, settings.paths))
     loads = {"load_mw": market.load, "net_load_mw": market.net_load(chosen.clearing.fleet)}
     hours = loads | {"storage_mw": flow, "price": chosen.price}
     return EquilibriumResult(
@@ -86,7 +89,8 @@ def analyse(given: Assumptions, settings: EquilibriumSettings) -> EquilibriumRes
         intervals=intervals,
         optimality_residual=residual,
         confidence=settings.confidence,
-        warnings=tuple(_warnings(chosen, settings, len(weather.years))),
+        warnings=(*_warnings(chosen, settings, len(weather.years)), *heavy),
+        _is_heavy=bool(heavy),
         _profits=profits,
     )
 
@@ -107,6 +111,20 @@ def _recovery(
     ]
     index = pd.Index(list(owned), name="technology")
     return profits, pd.DataFrame(rows, index, None if rows else ["mean"], float)
+
+
+def _heavy_tail(outlook: Outlook, accounts: Accounts, paths: int) -> Iterator[str]:
+    """Profits bend with the prices, so their known means cannot stand in for undrawn paths."""
+    use = accounts.market.system.running_costs(list(outlook.prices)).use
+    weights = np.zeros_like(outlook.expected)
+    weights[:, outlook.early_years :] = np.outer(accounts.output_mwh @ use, outlook.discount)
+    unseen = outlook.unseen(weights * outlook.expected, paths)
+    if unseen.sum() > UNSEEN_BY_MEAN:
+        yield (
+            f"Cost recovery rests on {list(outlook.prices)[unseen.argmax()]} prices too rare for "
+            f"{paths:,} paths, so a profit's mean, std and CVaR may be off by more than their "
+            "errors. Add paths, or check that price's volatility and mean reversion."
+        )
 
 
 def _warnings(chosen: Accounts, settings: EquilibriumSettings, years: int) -> Iterator[str]:

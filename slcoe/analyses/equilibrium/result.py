@@ -44,6 +44,7 @@ class EquilibriumResult(Result):
     intervals: pd.DataFrame | None
     optimality_residual: float
     confidence: float
+    _is_heavy: bool
     _profits: Mapping[str, Floats]
 
     renewable_share = part_of("outcomes", "renewable_share")
@@ -97,7 +98,8 @@ class EquilibriumResult(Result):
         for name, row in recovery.items():
             is_thin = tail_size(self._profits[name].size, self.confidence) < FEWEST_IN_TAIL
             is_sampled = row["standard_error"]["cvar_of_loss"] > 1e-9 * abs(row["cvar_of_loss"])
-            row["doubtful"] = ["cvar_of_loss"] if is_thin and is_sampled else []
+            row["doubtful"] = ["cvar_of_loss"] if (is_thin or self._is_heavy) and is_sampled else []
+            row["doubtful"] += ["mean", "std"] if self._is_heavy else []
         for name, profits in self._profits.items():
             recovery[name]["by_year"] = dict(zip(self.years, profits.mean(axis=0), strict=True))
         return {

@@ -69,8 +69,13 @@ class Exposure:
         columns = self.weigher.years * self.weigher.dispatch.terms
         return self._gathered(0, np.zeros(columns), EVERYTHING)
 
-    def near(self, stage: int, values: Floats, guide: Band, widening: float = 1.0) -> Band:
-        """The band about the value at risk, placed by a `guide`: of this stage, or the last."""
+    def near(
+        self, stage: int, values: Floats, name: bytes, guide: Band, widening: float = 1.0
+    ) -> Band:
+        """The band about the value at risk, placed by a `guide`: of this stage, or the last.
+
+        Where it lay is kept under the `name` of these values, such as their fleet's bytes.
+        """
         if not stage:
             return self.pilot
         fewest = min(self.stages[stage - 1].paths, self.stages[stage].paths / BATCHES)
@@ -79,37 +84,30 @@ class Exposure:
         ends = guide.tail(self.confidence).ends(values.ravel(), reach)
         band = self._gathered(stage, values.ravel(), ends)
         if not (tail := band.tail(self.confidence)).holds_the_edge and ends != EVERYTHING:
-            return self.near(stage, values, guide, 3 * widening)
+            return self.near(stage, values, name, guide, 3 * widening)
         if stage == len(self.stages) - 1:
             edge = tail.value_at_risk(values.ravel())
-            self._edges[_key(values)] = edge, ends
+            self._edges[name] = edge, ends
         return band
 
-    def at(self, values: Floats) -> Band:
+    def at(self, values: Floats, name: bytes) -> Band:
         """Of all the paths."""
-        if known := self._edges.get(_key(values)):
+        if known := self._edges.get(name):
             return self._gathered(-1, values.ravel(), known[1])
         band = self.pilot
         for stage in range(1, len(self.stages)):
-            band = self.near(stage, values, band)
+            band = self.near(stage, values, name, band)
         return band
 
-    def value_at_risk(self, values: Floats) -> float:
-        if known := self._edges.get(_key(values)):
+    def value_at_risk(self, values: Floats, name: bytes) -> float:
+        if known := self._edges.get(name):
             return known[0]
-        return self.at(values).tail(self.confidence).value_at_risk(values.ravel())
+        return self.at(values, name).tail(self.confidence).value_at_risk(values.ravel())
 
     def _gathered(self, stage: int, values: Floats, ends: tuple[float, float]) -> Band:
         futures, _ = self.stages[stage], self.weigher.dispatch.terms
         work = partial(_band, self.weigher, futures.weights, values, ends)
         return futures.total(work, label="Gathering the tail")
-
-
-def _key(values: Floats) -> bytes:
-    """The same for values that differ only by rounding."""
-    return (values / (np.abs(values).max() or 1.0)).round(9).tobytes() + np.float32(
-        values.sum()
-    ).tobytes()
 
 
 def _band(

@@ -41,7 +41,10 @@ def measure(planner: Planner, choices: Sequence[Choice], fresh: Futures) -> list
             # On many paths the study's value at risk serves the fresh ones too: the CVaR's error
             # from a near miss is of the second order.
             if each is dispatch or fresh.paths <= _FEW_PATHS:
-                edges = [exposure.value_at_risk(x.values) + x.fixed for x in assessors]
+                edges = [
+                    exposure.value_at_risk(own.values, choice.fleet.tobytes()) + own.fixed
+                    for own, choice in zip(assessors, group, strict=True)
+                ]
             parts += [assessors, _risks(exposure.weigher, assessors, edges)]
         found |= {choice: Measured(*own) for choice, *own in zip(group, *parts, strict=True)}
     return [found[choice] for choice in choices]

@@ -74,10 +74,13 @@ def outcomes(assessor: Assessor, cost: Risk, unseen: float, is_doubtful: bool) -
         if by_price and unseen > UNSEEN_BY_MEAN:
             summaries[row].value["std"], summaries[row].error["std"] = own.sum() ** 0.5, 0.0
         elif unseen > UNSEEN_BY_STD:
-            summaries[row] = replace(summaries[row], doubtful=(*summaries[row].doubtful, "std"))
+            summaries[row] = _doubting(summaries[row], "std")
     if is_doubtful:
-        doubts = dict.fromkeys([*summaries[0].doubtful, "cvar", "cvard"])
-        summaries[0] = replace(summaries[0], doubtful=tuple(doubts))
+        mean = ["mean"] if assessor.dispatch.futures.weights.are_equal else []
+        summaries[0] = _doubting(summaries[0], *mean, "cvar", "cvard")
+    # A rare price can make it cheaper to shed load than to serve it.
+    if unseen > UNSEEN_BY_MEAN and summaries[row := AMOUNTS.index("unserved_mwh")].value["std"]:
+        summaries[row] = _doubting(summaries[row], "mean", "std", "cvar", "cvard")
     splits = [split(own, risks[row].mean.value) for row, own in zip(costs, parts, strict=True)]
     return Outcomes(summaries, splits, samples)
 
@@ -103,6 +106,10 @@ def _samples(assessor: Assessor, year: int | None, block: Scenarios) -> list[Flo
     if year is None:
         return [np.array([assessor.levelised(block, amount)[0] for amount in AMOUNTS])]
     return [assessor.in_year(block, year)[0][None]]
+
+
+def _doubting(summary: Summary, *keys: str) -> Summary:
+    return replace(summary, doubtful=tuple(dict.fromkeys([*summary.doubtful, *keys])))
 
 
 def _controlled(summary: Summary, risk: Risk) -> Summary:

@@ -95,7 +95,7 @@ class Planner:
     def band(self, choice: Choice) -> Band:
         """The tail of a choice's cost, with its charges."""
         values = choice.dispatch.sums(self.hours, choice.fleet).values
-        return self.exposure(choice.dispatch, choice.charges).at(values)
+        return self.exposure(choice.dispatch, choice.charges).at(values, choice.fleet.tobytes())
 
     def problem(self, dispatch: Dispatch, band: Band) -> Problem:
         """On all the weather years; `on_years` picks others."""

@@ -181,7 +181,12 @@ class JointResult(Result):
                 name: row | {"doubtful": doubts[name.removesuffix("_per_mwh")]}
                 for name, row in _entries(self.summary).items()
             },
-            "doubtful": [key for key in ("cvard", "fresh_cvard") if "cvard" in doubts["cost"]],
+            "doubtful": [
+                x + key
+                for key in ("mean", "cvard")
+                if key in doubts["cost"]
+                for x in ("", "fresh_")
+            ],
             "replicates": grouped(
                 {_label(*x): row.to_numpy() for x, row in self._batches.iterrows()}
             ),

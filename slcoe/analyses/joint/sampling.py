@@ -50,7 +50,7 @@ def standard_errors(planner: Planner, choice: Choice, cost: Risk, paid: Band) ->
         for year in np.linspace(0, count - 1, min(count, _MOST_LEFT_OUT)).round().astype(int):
             # The last year stands in for the one left out, so the other draws stay as they are.
             years = np.where(np.arange(count - 1) == year, count - 1, np.arange(count - 1))
-            tails = (each.at(values[years]).tail(confidence) for each in fewer)
+            tails = (each.at(values[years], years.tobytes()).tail(confidence) for each in fewer)
             cases.append([planner.on_years(replace(whole, tail=x), years) for x in tails])
 
     owners = planner.system.owners

@@ -22,9 +22,8 @@ def search(pilot: Problem, exposure: Exposure, risk_weight: float, start: Floats
 
     def near(stage: int, fleet: Floats, widening: float = 1.0) -> Problem:
         nonlocal band
-        band = exposure.near(
-            stage, problem.dispatch.sums(problem.hours, fleet).values, band, widening
-        )
+        values = problem.dispatch.sums(problem.hours, fleet).values
+        band = exposure.near(stage, values, fleet.tobytes(), band, widening)
         return replace(problem, tail=band.tail(exposure.confidence))
 
     for stage in range(1, last + 1):
