@@ -17,7 +17,7 @@ from slcoe.optim.solver import LinearProgram, nearest_point
 
 TOLERANCE = 1e-7
 _ACCEPTED = 1e-5  # if the steps run out
-_ROUGHLY = 0.01
+_ROUGHLY = 0.003
 _ROUNDING = 1e-13
 _MOST_STEPS = 2000
 _SOFTNESS = 1e-3  # a little curvature in the value itself makes the step a nearest point
