@@ -119,7 +119,7 @@ def main():
             ours, least, case = our_optimum(study, hours)
             outcome = apart(timed_peer, peer, case, seconds=PATIENCE)
             if outcome is None or outcome[1] is None:
-                print(f"{name} did not solve {hours:,} hours in {PATIENCE} s.")
+                print(f"{name} found no optimum for {hours:,} hours within {PATIENCE} s.")
                 break
             if hours > FIRST_HOURS[name]:
                 withdraw()
