@@ -17,6 +17,7 @@ import numba
 from numba.core import caching, event, serialize
 from numba.extending import register_jitable
 
+from slcoe.core.arrays import Floats
 from slcoe.core.digests import module_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -80,6 +81,13 @@ def _cached(function: Function, *, allocates: bool) -> Function:
 def internal(function: Function) -> Function:
     """For compiled functions to call. Python would run it uncompiled."""
     return cast(Function, register_jitable(**_OPTIONS)(function))
+
+
+@internal
+def add_scaled(total: Floats, scale: float, values: Floats, count: int) -> None:
+    """To the first `count` of `total`, in place: compiled code cannot make a temporary array."""
+    for at in range(count):
+        total[at] += scale * values[at]
 
 
 @contextmanager

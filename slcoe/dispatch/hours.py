@@ -54,7 +54,7 @@ class Hours:
     def remembering(self) -> Hours:
         """A copy for one search, which works each fleet out from the one before.
 
-        A step moves few sites, and few hours across a kink, so that is ten times as quick. The
+        A step moves few sites, and few hours across a kink, so that is far quicker. The
         last digits then depend on the steps, so no two threads may share the copy.
         """
         twin = copy.copy(self)

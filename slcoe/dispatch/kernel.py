@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from slcoe.core.arrays import Floats, Integers
-from slcoe.core.compiling import compiled, internal
+from slcoe.core.compiling import add_scaled, compiled, internal
 
 _CHUNK = 2048  # hours, whose running sums stay in the nearest cache
 PATHS_AT_ONCE = 256
@@ -29,13 +29,7 @@ def add_series(series: Floats, factors: Floats, total: Floats) -> None:
         part = total[first : first + _CHUNK]
         for row in range(len(factors)):
             if factors[row] != 0:
-                _add_scaled(part, factors[row], series[row, first:])
-
-
-@internal
-def _add_scaled(total: Floats, factor: float, values: Floats) -> None:
-    for at in range(len(total)):
-        total[at] += factor * values[at]
+                add_scaled(part, factors[row], series[row, first:], len(part))
 
 
 @compiled
@@ -154,7 +148,7 @@ def _pay(payments: Payments, year: int, first: int) -> int:
             paid[at] = share * payments.base[source]
         for price in range(len(prices)):
             if payments.use[source, price] != 0:
-                _add_scaled(paid, share * payments.use[source, price], prices[price, first:])
+                add_scaled(paid, share * payments.use[source, price], prices[price, first:], count)
     return count
 
 

@@ -73,6 +73,12 @@ class Outlook:
             weights[year, :, :, step] = np.diag(self.expected[:, step])
         return weights.reshape(self.operating_years * len(self.prices), *self.expected.shape)
 
+    def weights(self, bought: Floats) -> Floats:
+        """On the factors, for a cost that buys these discounted amounts: prices × years."""
+        weights = np.zeros_like(self.expected)
+        weights[:, self.early_years :] = bought
+        return weights * self.expected
+
     def refuse_overflow(self) -> None:
         # Fourth moments of the samples must stay finite too, hence the low bar.
         for name, exponent in zip(self.prices, self._log_variance, strict=True):

@@ -27,7 +27,7 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
 
 
 def _plain_rows(rows: pd.DataFrame) -> str | None:
-    """Written by pyarrow, five times as fast, if every cell is a number or a plain word."""
+    """Written by pyarrow, which is quicker, if every cell is a number or a plain word."""
     cells = []
     for place, kind in enumerate(rows.dtypes):
         column = rows.iloc[:, place]

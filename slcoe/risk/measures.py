@@ -28,7 +28,7 @@ def cvar_deviation(samples: ArrayLike, *, confidence: float = 0.95) -> float:
     costs = finite_numbers(samples, "samples")
     if costs.ndim != 1 or not len(costs):
         raise InputError(f"samples has the shape {costs.shape}. Give one column of costs.")
-    return Measure.checked("cvard", confidence).of(costs)
+    return sample_cvar(deviations(costs), Measure.checked("cvard", confidence).confidence)
 
 
 def finite_numbers(values: ArrayLike, name: str) -> Floats:
@@ -54,6 +54,11 @@ def tail_size(count: int, confidence: float) -> float:
     return float(round(size)) if math.isclose(size, round(size), rel_tol=1e-11) else size
 
 
+def is_thin(count: int, confidence: float) -> bool:
+    """Whether too few samples lie in the tail to trust its mean, or that mean's error."""
+    return tail_size(count, confidence) < FEWEST_IN_TAIL
+
+
 def quantile_rank(count: int, level: float) -> int:
     """The place, from 0, of the least sample with a share `level` at or below it."""
     return max(count - 1 - math.floor(tail_size(count, level)), 0)
@@ -67,6 +72,12 @@ def value_at_risk(costs: Floats, confidence: float) -> float:
 def tail_mean(threshold: float, excess: Any, tail: float) -> Any:
     """The one estimator of CVaR: the value at risk, and the excess spread over the tail."""
     return threshold + excess / tail
+
+
+def sample_cvar(costs: Floats, confidence: float) -> float:
+    threshold = value_at_risk(costs, confidence)
+    excess = (costs[costs > threshold] - threshold).sum()
+    return float(tail_mean(threshold, excess, tail_size(len(costs), confidence)))
 
 
 def tail_values(costs: Floats, confidence: float, edge: Any = None) -> Floats:
@@ -128,16 +139,3 @@ class Measure:
     @property
     def on_tail(self) -> bool:
         return self.name in ("cvard", "cvar")
-
-    def of(self, costs: Floats) -> float:
-        level = float(costs.mean()) if self.name == "cvar" else 0.0
-        return level + self.of_deviations(deviations(costs))
-
-    def of_deviations(self, spread: Floats) -> float:
-        """The risk of costs whose mean is 0."""
-        if self.on_tail:
-            threshold = value_at_risk(spread, self.confidence)
-            excess = (spread[spread > threshold] - threshold).sum()
-            return float(tail_mean(threshold, excess, tail_size(len(spread), self.confidence)))
-        counted = np.maximum(spread, 0) if self.name == "semi_deviation" else spread
-        return math.sqrt(float(counted @ counted) / max(len(spread) - 1, 1))

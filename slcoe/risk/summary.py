@@ -17,8 +17,8 @@ from slcoe.core.arrays import Floats
 from slcoe.core.compiling import compiled
 from slcoe.core.lanes import Lanes, load, multiply_add, store, traced
 from slcoe.risk.measures import (
-    FEWEST_IN_TAIL,
     Known,
+    is_thin,
     quantile_rank,
     tail_mean,
     tail_size,
@@ -122,7 +122,7 @@ class Tally:
             of_levels = np.sqrt(levels * (1 - levels) / count)
         for (key, found), of_level in zip(quantiles.items(), of_levels.tolist(), strict=True):
             value[key], error[key] = found.value, of_level * found.spacing
-        if tail_size(count, self.confidence) < FEWEST_IN_TAIL:
+        if is_thin(count, self.confidence):
             doubtful += ["value_at_risk", "cvar", "cvard"]
         return Summary(value, error, lanes, tuple(doubtful))
 

@@ -116,9 +116,8 @@ def _recovery(
 def _heavy_tail(outlook: Outlook, accounts: Accounts, paths: int) -> Iterator[str]:
     """Profits bend with the prices, so their known means cannot stand in for undrawn paths."""
     use = accounts.market.system.running_costs(list(outlook.prices)).use
-    weights = np.zeros_like(outlook.expected)
-    weights[:, outlook.early_years :] = np.outer(accounts.output_mwh @ use, outlook.discount)
-    unseen = outlook.unseen(weights * outlook.expected, paths)
+    weights = outlook.weights(np.outer(accounts.output_mwh @ use, outlook.discount))
+    unseen = outlook.unseen(weights, paths)
     if unseen.sum() > UNSEEN_BY_MEAN:
         yield (
             f"Cost recovery rests on {list(outlook.prices)[unseen.argmax()]} prices too rare for "

@@ -16,7 +16,7 @@ from slcoe.analyses.result import (
     part_of,
 )
 from slcoe.core.arrays import Floats
-from slcoe.risk.measures import FEWEST_IN_TAIL, tail_size
+from slcoe.risk.measures import is_thin
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -96,9 +96,9 @@ class EquilibriumResult(Result):
         models, intervals = self.storage_models, self.intervals
         recovery = {name: entry(row) for name, row in self.cost_recovery.iterrows()}
         for name, row in recovery.items():
-            is_thin = tail_size(self._profits[name].size, self.confidence) < FEWEST_IN_TAIL
+            is_shaky = self._is_heavy or is_thin(self._profits[name].size, self.confidence)
             is_sampled = row["standard_error"]["cvar_of_loss"] > 1e-9 * abs(row["cvar_of_loss"])
-            row["doubtful"] = ["cvar_of_loss"] if (is_thin or self._is_heavy) and is_sampled else []
+            row["doubtful"] = ["cvar_of_loss"] if is_shaky and is_sampled else []
             row["doubtful"] += ["mean", "std"] if self._is_heavy else []
         for name, profits in self._profits.items():
             recovery[name]["by_year"] = dict(zip(self.years, profits.mean(axis=0), strict=True))

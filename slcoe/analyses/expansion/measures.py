@@ -51,11 +51,12 @@ def outcomes(horizon: Horizon, plan: Plan, schedules: Years) -> dict[str, float]
 def repriced(horizon: Horizon, plan: Plan, schedules: Years, sampler: Sampler) -> Summary:
     """The total cost's distribution if the dispatch stays and the prices vary."""
     outlook, settings, system = horizon.outlook, horizon.settings, horizon.system
-    weights = np.zeros((1, *outlook.expected.shape))
-    for row, use in zip(weights[0], system.running_costs(list(outlook.prices)).use.T, strict=True):
-        bought = [sum(at.week.weight * at.total(system, use) for at in year) for year in schedules]
-        row[outlook.early_years :] = bought * plan.investment.discount
-    weights *= outlook.expected
+    bought = [
+        [sum(at.week.weight * at.total(system, use) for at in year) for year in schedules]
+        for use in system.running_costs(list(outlook.prices)).use.T
+    ]
+    amounts = np.reshape(bought, (-1, len(schedules))) * plan.investment.discount
+    weights = outlook.weights(amounts)[None]
     yearly = [sum(each.yearly_cost(horizon.system) for each in year) for year in schedules]
     rest = plan.investment.cost(plan.ordered) + plan.investment.discount @ yearly - weights.sum()
     [costs] = simulate(outlook.process, sampler, weights, np.array([rest]), paths=settings.paths)

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from slcoe.core.arrays import Floats, Integers
-from slcoe.risk.measures import Measure, deviations, tail_values, tail_weights
+from slcoe.risk.measures import Measure, deviations, sample_cvar, tail_values, tail_weights
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +58,9 @@ class Costs:
         spread = weights @ self.spreads
         if measure.on_tail:
             level = weights @ self.means if measure.name == "cvar" else 0.0
-            return float(level + measure.of_deviations(spread) - weights @ self.corrections)
+            return float(
+                level + sample_cvar(spread, measure.confidence) - weights @ self.corrections
+            )
         below = np.minimum(spread, 0)
         return float(np.sqrt(max(variance - below @ below / (len(below) - 1), 0.0)))
 

@@ -18,7 +18,7 @@ from slcoe.analyses.lcoe.model import LcoeModel
 from slcoe.core.arrays import Floats
 from slcoe.core.parallel import spread, using
 from slcoe.prices.simulate import Sampler
-from slcoe.risk.measures import FEWEST_IN_TAIL, Measure, tail_size
+from slcoe.risk.measures import Measure, is_thin
 from slcoe.risk.sampling import BATCHES, STUDENT, batch_error, lane_means, standard_error
 from slcoe.risk.summary import control_for
 
@@ -56,8 +56,7 @@ class Paths:
     @property
     def doubtful(self) -> bool:
         """Whether a risk in the tail may be off by more than its error."""
-        is_thin = tail_size(self.count, self.confidence) < FEWEST_IN_TAIL
-        return is_thin and bool(self.spreads.any())
+        return is_thin(self.count, self.confidence) and bool(self.spreads.any())
 
     @cached_property
     def costs(self) -> Costs:

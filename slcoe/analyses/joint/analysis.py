@@ -163,10 +163,8 @@ def _price_weights(assessor: Assessor) -> Floats:
     A cost that can switch to another fuel has a lighter tail than this takes it to have.
     """
     outlook = assessor.dispatch.futures.outlook
-    weights = np.zeros_like(outlook.expected)
-    for row, use in zip(weights, assessor.dispatch.cost.use.T, strict=True):
-        row[outlook.early_years :] = assessor.expected(use) * outlook.discount
-    return weights * outlook.expected
+    bought = [assessor.expected(use) for use in assessor.dispatch.cost.use.T]
+    return outlook.weights(np.outer(bought, outlook.discount))
 
 
 def _is_beyond_controls(futures: Futures, weights: Floats) -> bool:

@@ -76,8 +76,6 @@ class Exposure:
 
         Where it lay is kept under the `name` of these values, such as their fleet's bytes.
         """
-        if not stage:
-            return self.pilot
         fewest = min(self.stages[stage - 1].paths, self.stages[stage].paths / BATCHES)
         reach = widening * _REACH * math.sqrt(self.confidence * (1 - self.confidence) / fewest)
         guide = guide if widening == 1 else self.pilot

@@ -53,16 +53,13 @@ def standard_errors(planner: Planner, choice: Choice, cost: Risk, paid: Band) ->
             tails = (each.at(values[years], years.tobytes()).tail(confidence) for each in fewer)
             cases.append([planner.on_years(replace(whole, tail=x), years) for x in tails])
 
-    owners = planner.system.owners
-    names = list(dict.fromkeys(owners))
-
     def answer(problems: list[Problem]) -> list[float]:
         fleet, built = choice.fleet, []
         paid, steered = problems[0].remembering(), problems[-1]
         if choice.gap is not None:
             steered = replace(steered, hours=paid.hours)
             fleet = steered.solve(planner.settings.risk_weight, fleet, roughly=True).fleet
-            built = [fleet[owners == name].sum() for name in names]
+            built = planner.system.by_technology(fleet).tolist()
         mean, cvar = (paid.value(fleet, weight) for weight in (0, 1))
         return [mean, cvar - mean, *built]
 

@@ -77,8 +77,9 @@ def _drawings(
     costs = model.sample(sampler, done)
     step = min(max(_power_of_two(_COSTS_PER_BLOCK // count), 2**13), done)
     risky = np.flatnonzero(np.diag(model.covariance) > 0).tolist()
+    moments = model.known(done)
     streams: rounds.Streams = {
-        at: Stream.begun(costs[at], confidence, reach, model.known(done)[at]) for at in risky
+        at: Stream.begun(costs[at], confidence, reach, moments[at]) for at in risky
     }
     won, work = wins(costs), partial(_block, model, sampler)
     for size in sizes:

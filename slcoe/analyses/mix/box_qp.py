@@ -3,7 +3,7 @@
 import numpy as np
 
 from slcoe.core.arrays import Floats, Integers
-from slcoe.core.compiling import internal
+from slcoe.core.compiling import add_scaled, internal
 
 _SLOPE, _STEP, _IS_FREE, _ELIMINATED = range(4)
 
@@ -61,12 +61,6 @@ def minimise_in_box(
 def downhill(slope: float, x: float, lower: float, upper: float) -> float:
     """How steeply the objective falls in a direction in which `x` is free to move."""
     return max(slope if x > lower else 0.0, -slope if x < upper else 0.0)
-
-
-@internal
-def add_scaled(total: Floats, scale: float, values: Floats, count: int) -> None:
-    for at in range(count):
-        total[at] += scale * values[at]
 
 
 @internal

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slcoe.analyses.mix.box_qp import add_scaled, box_scratch, downhill, minimise_in_box
+from slcoe.analyses.mix.box_qp import box_scratch, downhill, minimise_in_box
 from slcoe.core.arrays import Flags, Floats, Integers
-from slcoe.core.compiling import compiled, internal
+from slcoe.core.compiling import add_scaled, compiled, internal
 
 _CHUNK = 1024
 _RIDGE = 1e-10  # keeps each step finite when sites are alike; the optimum does not move
