@@ -90,13 +90,15 @@ ByYear = Annotated[dict[_YearKey, Positive], Field(min_length=1)]
 Forecast = Annotated[dict[_YearKey, Amount], Field(min_length=1)]
 if TYPE_CHECKING:
     AmountBySite = float | dict[str, float]
-    AmountByMonth = float | list[float]
+    AmountByMonthOrColumn = float | list[float] | str
     AmountByYear = float | list[float]
     ShareByYear = float | list[float]
 else:
     AmountBySite = one_or_table(Amount, dict[str, Amount])
-    AmountByMonth = one_or_table(
-        Amount, Annotated[list[Amount], Field(min_length=12, max_length=12)], list
+    AmountByMonthOrColumn = one_or_table(
+        one_or_table(Amount, str, str),
+        Annotated[list[Amount], Field(min_length=12, max_length=12)],
+        list,
     )
     AmountByYear = one_or_table(Amount, list[Amount], list)
     ShareByYear = one_or_table(Share, list[Share], list)

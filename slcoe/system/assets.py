@@ -21,7 +21,10 @@ _AS_STATED = {
 
 @dataclass(frozen=True)
 class Store:
-    """How energy is held. `annual_cost_per_mwh` is 0 where a fixed duration puts it in the MW's."""
+    """How energy is held. A duration or a charge ratio of None is chosen, at its own cost.
+
+    That cost is 0 where a fixed size puts it in the MW's.
+    """
 
     round_trip_efficiency: float
     duration_hours: float | None = None
@@ -30,6 +33,9 @@ class Store:
     can_charge: bool = True
     inflow_mw: tuple[float, ...] = (0.0,) * 12  # by month
     inflow_is_renewable: bool = True
+    inflow_column: str | None = None  # of the weather, whose means `inflow_mw` then holds
+    charge_ratio: float | None = 1.0
+    annual_cost_per_charge_mw: float = 0.0
 
     @property
     def one_way(self) -> float:
@@ -88,15 +94,22 @@ class Asset:
         yearly, annuity = costs.fixed_cost(stated, finance), costs.annuity(stated, finance)
         hours, per_kwh = stated.duration_hours or 0.0, stated.overnight_cost_per_kwh or 0.0
         energy_cost = stated.annual_cost_per_kwh or annuity * per_kwh
-        overnight = (stated.overnight_cost_per_kw or 0.0) + hours * per_kwh
+        per_charge_kw = stated.overnight_cost_per_charge_kw or 0.0
+        charge_cost = stated.annual_cost_per_charge_kw or annuity * per_charge_kw
+        ratio = stated.charge_ratio or (0.0 if charge_cost else 1.0)
+        overnight = (stated.overnight_cost_per_kw or 0.0) + hours * per_kwh + ratio * per_charge_kw
+        column = stated.inflow_mw if isinstance(stated.inflow_mw, str) else None
         store = Store(
             round_trip_efficiency=stated.round_trip_efficiency or 1.0,
             duration_hours=stated.duration_hours,
             annual_cost_per_mwh=0.0 if hours else 1000 * energy_cost,
             min_state_of_charge=stated.min_state_of_charge,
             can_charge=stated.can_charge,
-            inflow_mw=tuple(np.broadcast_to(stated.inflow_mw, 12).tolist()),
+            inflow_mw=tuple(np.broadcast_to(0.0 if column else stated.inflow_mw, 12).tolist()),
             inflow_is_renewable=stated.inflow_is_renewable,
+            inflow_column=column,
+            charge_ratio=ratio or None,
+            annual_cost_per_charge_mw=0.0 if ratio else 1000 * charge_cost,
         )
         existing, is_sunk = at_site(stated.existing_mw, profile, 0.0), costs.is_sunk(stated)
         credit = costs.production_credit_per_mwh(stated, finance)
@@ -106,7 +119,7 @@ class Asset:
             existing_mw=existing,
             max_mw=at_site(stated.max_mw, profile, existing if is_sunk else math.inf),
             is_sunk=is_sunk,
-            annual_cost_per_mw=1000 * (yearly.total + hours * energy_cost),
+            annual_cost_per_mw=1000 * (yearly.total + hours * energy_cost + ratio * charge_cost),
             fixed_om_per_mw=1000 * yearly.fixed_om,
             overnight_cost_per_mw=0.0 if is_sunk else 1000 * overnight,
             annuity=annuity,

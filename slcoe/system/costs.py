@@ -72,6 +72,7 @@ def is_sunk(technology: Technology) -> bool:
 def has_capital(technology: Technology) -> bool:
     """Whether an overnight cost is to be repaid."""
     stated = technology.overnight_cost_per_kw or technology.overnight_cost_per_kwh
+    stated = stated or technology.overnight_cost_per_charge_kw
     return bool(stated and not technology.capital_is_sunk)
 
 

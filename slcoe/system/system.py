@@ -176,6 +176,16 @@ class System:
             np.multiply(site.availability, profile, row)
         return profiles
 
+    def inflows(self, weather: Weather) -> Floats:
+        """Stores × hours: the MW that flow into each, before the loss on the way out."""
+        months = weather.load.index.month.to_numpy() - 1 if self.stores else []
+        rows = [
+            weather.inflows[column] if column else np.take(each.store.inflow_mw, months)
+            for each in self.stores.values()
+            for column in [each.store.inflow_column]
+        ]
+        return np.reshape(rows, (len(rows), len(weather.load))).astype(float)
+
     def mean_profiles(self, profiles: Floats) -> Floats:
         """From sites × hours to renewable technologies × hours."""
         owners = self.owners[: len(self.sites)]

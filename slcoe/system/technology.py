@@ -8,7 +8,7 @@ from pydantic import Field
 from slcoe.core.errors import Problem
 from slcoe.core.tables import (
     Amount,
-    AmountByMonth,
+    AmountByMonthOrColumn,
     AmountBySite,
     Positive,
     Share,
@@ -27,9 +27,11 @@ BTU_PER_KWH = 3600 / 1.05505585262
 
 # Keys that shape the yearly cost of an overnight cost, and mean nothing without one.
 _OF_OVERNIGHT_COST = ("overnight_cost_relative_std", "investment_tax_credit", "capital_is_sunk")
+_OF_CHARGING = ("charge_ratio", "overnight_cost_per_charge_kw", "annual_cost_per_charge_kw")
 OF_STORAGE = (
     "round_trip_efficiency duration_hours overnight_cost_per_kwh annual_cost_per_kwh "
-    "min_state_of_charge inflow_mw inflow_is_renewable can_charge"
+    "min_state_of_charge inflow_mw inflow_is_renewable can_charge charge_ratio "
+    "overnight_cost_per_charge_kw annual_cost_per_charge_kw"
 )
 OF_COMMITMENT = "min_output_share ramp_share_per_hour min_up_hours min_down_hours start_cost"
 
@@ -115,21 +117,33 @@ class Technology(Table):
         None, description="Of a store's energy capacity, on top of the cost per kW."
     )
     annual_cost_per_kwh: Amount | None = Field(None, description="The same, as a yearly cost.")
+    charge_ratio: Annotated[float, Field(gt=0, le=1000)] | None = Field(
+        None,
+        description="The MW that a store can draw, for each MW that it can give. If unset it is "
+        "1, or is chosen where charging has its own cost.",
+    )
+    overnight_cost_per_charge_kw: Amount | None = Field(
+        None,
+        description="Of a store's charging power, such as an electrolyser, on top of the rest.",
+    )
+    annual_cost_per_charge_kw: Amount | None = Field(
+        None, description="The same, as a yearly cost."
+    )
     min_state_of_charge: Annotated[float, Field(ge=0, lt=1)] = Field(
         0.0, description="A share of a store's MWh that stays in it."
     )
-    inflow_mw: AmountByMonth = Field(
+    inflow_mw: AmountByMonthOrColumn = Field(
         0.0,
-        description="Water into a store: one number, or twelve by month. What is not wanted is "
-        "spilt.",
+        description="Water into a store: one number, twelve by month, or the name of a column of "
+        "the weather. What is not wanted is spilt.",
     )
     inflow_is_renewable: bool = Field(True, description="Whether that water counts as renewable.")
     can_charge: bool = Field(True, description="false makes a store a reservoir.")
 
     unit_mw: Positive | None = Field(
         None,
-        description="Under unit commitment it is built, and a plant started, in whole units of "
-        "this size.",
+        description="In joint, a plant fails in whole units of this size. Under unit commitment "
+        "it is built, and a plant started, in them.",
     )
     min_output_share: Share = Field(0.0, description="Of a running unit's size.")
     ramp_share_per_hour: Annotated[float, Field(gt=0, le=1)] = Field(
@@ -141,7 +155,12 @@ class Technology(Table):
     min_down_hours: Annotated[Whole, Field(ge=0, le=8760)] = Field(1, description="After a stop.")
     start_cost: Amount = Field(0.0, description="For one unit.")
     forced_outage_rate: Annotated[float, Field(ge=0, lt=1)] = Field(
-        0.0, description="A derating: taken off the greatest output, and off a store's power."
+        0.0,
+        description="The share of the time that a unit is out. Where units do not fail one by "
+        "one, it is taken off the greatest output, and off a store's power.",
+    )
+    mean_repair_hours: Annotated[float, Field(ge=1, le=8760)] | None = Field(
+        None, description="How long a unit's forced outage lasts, on average."
     )
 
     profiles: str | None = Field(
@@ -191,6 +210,11 @@ class Technology(Table):
             yield Problem(("min_output_share",), fault)
         if self.overnight_cost_per_kwh and self.annual_cost_per_kwh:
             yield Problem(("annual_cost_per_kwh",), "repeats overnight_cost_per_kwh. Keep one.")
+        if self.overnight_cost_per_charge_kw and self.annual_cost_per_charge_kw:
+            fault = "repeats overnight_cost_per_charge_kw. Keep one."
+            yield Problem(("annual_cost_per_charge_kw",), fault)
+        for key in self.changed(() if self.can_charge else _OF_CHARGING):
+            yield Problem((key,), "has no place beside can_charge = false. Remove one of the two.")
         if self.kind == "storage" and (self.fuel or self.efficiency):
             yield Problem(("kind",), "is storage, which burns no fuel. Give round_trip_efficiency.")
             return

@@ -26,6 +26,7 @@ class Weather:
     synthetic: bool = False
     warnings: tuple[str, ...] = ()
     other_loads: Mapping[str, Floats] = field(default_factory=dict)  # of regions, by column
+    inflows: Mapping[str, Floats] = field(default_factory=dict)  # MW into stores, by column
 
     @property
     def hours_per_year(self) -> Integers:
