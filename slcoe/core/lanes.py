@@ -180,6 +180,48 @@ def multiply_add(value: Lanes, factor: Lanes, term: Lanes) -> Lanes:
     return value.times_plus(factor, term)
 
 
+@traced
+def plus(first: Lanes, second: Lanes) -> Lanes:
+    return first + second
+
+
+@traced
+def minus(first: Lanes, second: Lanes) -> Lanes:
+    return first - second
+
+
+@traced
+def larger(first: Lanes, second: Lanes) -> Lanes:
+    return second.unless(first > second, first)
+
+
+@traced
+def smaller(first: Lanes, second: Lanes) -> Lanes:
+    return second.unless(first < second, first)
+
+
+@intrinsic
+def exceeds(typing: Any, first: Any, second: Any) -> Any:
+    """A word with a bit for each lane, set where the first is the greater."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        own, other = (_widened(builder, value, DOUBLES) for value in values)
+        return builder.bitcast((own > other).value, ir.IntType(WIDTH))
+
+    return types.uint32(first, second), emit
+
+
+@intrinsic
+def only(typing: Any, bits: Any, value: Any) -> Any:
+    """The value in the lanes whose bit is set, and 0 in the others."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        mask, own = builder.bitcast(values[0], _MASKS.vector), _widened(builder, values[1], DOUBLES)
+        return own.like(0.0).unless(own.new(mask, _MASKS), own).value
+
+    return DOUBLES(types.uint32, value), emit
+
+
 def _place(context: Any, builder: Any, array_type: Any, array: Any, row: Any) -> Any:
     data = context.make_array(array_type)(context, builder, array).data
     start = builder.gep(data, [builder.mul(row, row.type(WIDTH))])

@@ -23,10 +23,21 @@ _RECENT = 8
 
 @dataclass(frozen=True, eq=False)
 class Sums:
-    """One fleet's terms: `values` is weather years × terms, and `slopes` adds an axis of MW."""
+    """One fleet's terms: `values` is weather years × terms, and `slopes` adds an axis of MW.
+
+    `short` counts the hours in which one more MW of load would add to a term in full.
+    """
 
     values: Floats
     slopes: Floats
+    short: Floats
+
+    def of(self, terms: Integers) -> Sums:
+        return Sums(self.values[:, terms], self.slopes[:, terms], self.short[:, terms])
+
+    def scaled(self, years: Floats) -> Sums:
+        """By a factor for each weather year."""
+        return Sums(*((each.T * years).T for each in (self.values, self.slopes, self.short)))
 
 
 class Hours:
@@ -38,12 +49,13 @@ class Hours:
     def __init__(self, weather: Weather, system: System) -> None:
         self.series = np.ones((len(system.sites) + 2, len(weather.load)))
         self.series[:-2], self.series[-2] = system.profiles(weather), weather.load
+        self.inflows = system.inflows(weather)
         self.bounds, self.sites, self.years = weather.bounds, len(system.sites), len(weather.years)
         self.scale = HOURS_PER_YEAR / weather.hours_per_year
         self.load_mwh = HOURS_PER_YEAR * weather.yearly_means(self.series[-2])
         self.mean_load = float(self.load_mwh.mean() / HOURS_PER_YEAR)
         self.all_sites = 1.0 * (np.arange(len(system.assets)) < self.sites)[None]
-        self._rows = np.where(self.all_sites[0], range(len(system.assets)), -1)  # of `series`
+        self.rows = np.where(self.all_sites[0], range(len(system.assets)), -1)  # of `series`
         self._year = np.repeat(np.arange(self.years, dtype=np.uint32), np.diff(self.bounds))
         # The curvature need only be rough. A prime stride keeps every hour of the day and week.
         self._stride = 5 if len(self._year) > 30_000 else 1
@@ -100,7 +112,7 @@ class Hours:
     def unmet(self, fleet: Floats, sets: Floats) -> Sums:
         """The yearly MWh that each set leaves unmet, which is convex in the fleet."""
         slopes = np.empty((self.years, *sets.shape))
-        values, sites = np.empty(slopes.shape[:2]), self.sites
+        (values, short), sites = np.empty((2, *slopes.shape[:2])), self.sites
         for name, rows in self._by_sites(sets):
             levels, bands = sets[rows, sites:] @ fleet[sites:], np.zeros(len(self._year), np.int32)
             kernel.count_below(levels, self.left(fleet, sets[rows[0]]), bands)
@@ -109,8 +121,9 @@ class Hours:
             above = sums[:, ::-1].cumsum(axis=1).take(-2 - places, axis=1)
             signs = self.signs(fleet, sets[rows[0]])
             values[:, rows] = np.maximum(above @ signs - levels * above[:, :, -1], 0)
-            slopes[:, rows] = -sets[rows] * above.take(self._rows, axis=2)
-        return Sums(values * self.scale[:, None], slopes * self.scale[:, None, None])
+            slopes[:, rows] = -sets[rows] * above.take(self.rows, axis=2)
+            short[:, rows] = above[:, :, -1]
+        return Sums(values, slopes, short).scaled(self.scale)
 
     def curvature(self, fleet: Floats, sets: Floats, weights: Floats, on_square: Floats) -> Floats:
         """The second derivatives of a weighted sum of `unmet`, with its kinks smoothed.

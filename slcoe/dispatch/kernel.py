@@ -78,9 +78,9 @@ def rank(costs: Floats, ahead: Integers, orders: Integers) -> None:
 def find_sets(orders: Integers, sets: Integers, after: Integers) -> int:
     """The plants ahead of a place in an order are a set. The last plant, lost load, ends an order.
 
-    `orders` is years × places × paths. `sets` gets each set as a bit mask, the empty one first, and
-    `after` the set that it becomes with each further plant. Returns their count, or -1 if there is
-    no room for them.
+    `orders` is years × places × paths. `sets` gets each set as a row of bytes with a bit for each
+    plant, the empty one first, and `after` the set that it becomes with each further plant. Returns
+    their count, or -1 if there is no room for them.
     """
     years, plants, paths = orders.shape
     count = 1
@@ -92,14 +92,26 @@ def find_sets(orders: Integers, sets: Integers, after: Integers) -> int:
                 if plant == plants - 1:
                     break
                 if after[ahead, plant] == 0:
-                    mask, found = sets[ahead] | (1 << plant), 1
-                    while found < count and sets[found] != mask:
-                        found += 1
-                    if found == len(sets):
+                    if count == len(sets):
                         return -1
-                    sets[found], after[ahead, plant] = mask, found
-                    count += found == count
+                    after[ahead, plant] = _place_of(sets, count, ahead, plant)
+                    count += after[ahead, plant] == count
                 ahead = after[ahead, plant]
+    return count
+
+
+@internal
+def _place_of(sets: Integers, count: int, ahead: int, plant: int) -> int:
+    """Write this set with one more plant after the `count` known, and find its first place."""
+    for at in range(sets.shape[1]):
+        sets[count, at] = sets[ahead, at]
+    sets[count, plant // 8] |= 1 << plant % 8
+    for found in range(count):
+        differs = 0
+        for at in range(sets.shape[1]):
+            differs |= sets[found, at] ^ sets[count, at]
+        if not differs:
+            return found
     return count
 
 

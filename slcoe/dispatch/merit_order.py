@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import cast
 
@@ -12,14 +13,18 @@ import numpy as np
 from slcoe.core.arrays import Floats, Integers
 from slcoe.core.errors import InputError
 from slcoe.dispatch import kernel
+from slcoe.dispatch.engine import Engine
 from slcoe.dispatch.hours import Hours, Sums
 from slcoe.dispatch.linear import Dispatch
+from slcoe.dispatch.outages import Outages
+from slcoe.dispatch.routes import Routes
+from slcoe.dispatch.stored import Terms
 from slcoe.prices.outlook import Outlook
 from slcoe.prices.simulate import Sampler
 from slcoe.system.scenarios import Futures, Scenarios
 from slcoe.system.system import Rates, System
 
-MAX_SOURCES = 62  # a set of them is the bits of one integer
+MAX_ROUTES = 255  # an order names each in one byte
 _MOST_SETS = 4096
 _RULES_KEPT = 4  # a blend under two limits has so many
 
@@ -35,47 +40,57 @@ class _Ranking:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class MeritOrder(Dispatch):
-    """The last source is lost load. A term is what a set of the cheaper sources leaves unmet."""
+    """Its sources are the routes, and then lost load. A term is what the cheaper ones leave unmet."""
 
-    members: Floats  # sources × assets
-    always_first: Floats  # assets: those that need no ranking, and are in every set
+    routes: Routes
+    engine: Engine
 
     @classmethod
     def of(
-        cls, system: System, outlook: Outlook, sampler: Sampler, paths: int, lost_load: float
-    ) -> MeritOrder:
-        running, co2 = system.running_costs(list(outlook.prices)), system.each("co2_t_per_mwh")
-        rates, sites = np.column_stack([running.base, running.use, co2]), len(system.sites)
-        # Renewables that cost and emit nothing come first, unless some plant can be paid to run.
-        are_first = not rates[:sites].any() and (rates >= 0).all()
-        ranked = system.precedence[system.precedence >= are_first * len(system.pools)]
-        if len(ranked) > MAX_SOURCES:
-            raise InputError(f"A merit order takes {MAX_SOURCES} technologies. Merge like ones.")
-        places = system.sources[ranked]
-        rates = np.pad(rates[places], [(0, 1), (0, 0)])
-        plants = enumerate(system.plants, sites)
+        cls, system: System, hours: Hours, outlook: Outlook, sampler: Sampler, paths: int, *,
+        lost_load: float,
+    ) -> MeritOrder:  # fmt: skip
+        """The system must be `with_parts`."""
+        prices = list(outlook.prices)
+        routes, running = Routes.of(system, prices), system.running_costs(prices)
+        if len(routes) > MAX_ROUTES:
+            raise InputError(
+                f"Energy can reach the load in {len(routes)} ways, from each plant and through each "
+                f"store, and a merit order takes {MAX_ROUTES}. Merge technologies that are alike."
+            )
+        cost, given = routes.costs(running, outlook.levelised), np.eye(len(system.assets))
+        unlike = [*system.plants, *(group[0] for group in routes.storage.groups)]
+        outputs = {name: routes.amounts(given[list(system.assets).index(name)]) for name in unlike}
         return cls(
             futures=Futures(outlook, sampler, paths, running.ceilings(lost_load)).keeping(),
-            cost=Rates(np.append(rates[:-1, 0], lost_load), rates[:, 1:-1].copy()),
-            co2=rates[:, -1].copy(),
-            non_renewable=np.append(places >= sites, 1.0),
-            unserved=np.eye(len(rates))[-1],
-            rules={(0.0,) * len(rates): 1.0},
+            cost=Rates(np.append(cost.base, lost_load), np.pad(cost.use, [(0, 1), (0, 0)])),
+            co2=np.append(routes.amounts(system.each("co2_t_per_mwh")), 0.0),
+            non_renewable=np.append(routes.non_renewable, 1.0),
+            unserved=np.eye(len(routes) + 1)[-1],
+            rules={(0.0,) * (len(routes) + 1): 1.0},
             dearest=lost_load / 2,
-            outputs={name: np.append(places == at, 0.0) for at, name in plants},
-            members=system.members[ranked],
-            always_first=are_first * system.members[: len(system.pools)].sum(axis=0),
+            outputs={name: np.append(each, 0.0) for name, each in outputs.items()},
+            routes=routes,
+            engine=Engine(routes.storage, Outages.of(system, hours)),
         )
 
+    def holding(self, counts: Floats) -> MeritOrder:
+        """With these counts of whole units, whatever the fleet. It keeps the terms it has found."""
+        assert self.engine.outages, "only plants that fail in units are counted"
+        twin, _ = copy.copy(self), self._terms
+        engine = replace(self.engine, outages=self.engine.outages.holding(counts))
+        vars(twin).update(vars(self), engine=engine)
+        return twin
+
     def _sums(self, hours: Hours, fleet: Floats) -> Sums:
-        return hours.unmet(fleet, self._sets)
+        return self.engine.unmet(hours, fleet, self._terms)
 
     def curvature(self, hours: Hours, fleet: Floats, weights: Floats) -> Floats:
-        return hours.curvature(fleet, self._sets, weights, np.zeros(hours.years))
+        return self.engine.curvature(hours, fleet, self._terms, weights)
 
     @property
     def terms(self) -> int:
-        return len(self._sets)
+        return len(self._terms)
 
     @cached_property
     def usage(self) -> Floats:
@@ -103,9 +118,11 @@ class MeritOrder(Dispatch):
         return usage
 
     @cached_property
-    def _sets(self) -> Floats:
-        bits = np.concatenate(self._masks)[:, None] >> np.arange(len(self.members)) & 1
-        return np.asarray(self.always_first + bits @ self.members)
+    def _terms(self) -> Terms:
+        masks = np.concatenate(self._masks)
+        packed = masks.view(np.uint8).reshape(len(masks), -1)
+        bits = np.unpackbits(packed, axis=1, count=len(self.routes), bitorder="little")
+        return self.routes.terms(bits > 0)
 
     @cached_property
     def _masks(self) -> list[Integers]:
@@ -133,12 +150,14 @@ def _ranked(cost: Rates, surcharges: tuple[float, ...], block: Scenarios) -> _Ra
     orders = np.empty((len(block.prices), len(offers), block.paths), np.uint8)
     for prices, order in zip(block.prices, orders, strict=True):
         kernel.rank(_running_costs(cost.use, offers, prices), ahead, order)
-    sets, after = np.zeros(_MOST_SETS, np.int64), np.zeros((_MOST_SETS, len(offers)), np.uint32)
+    sets = np.zeros((_MOST_SETS + 1, len(offers) // 8 + 1), np.uint8)
+    after = np.zeros((len(sets), len(offers)), np.uint32)
     count = kernel.find_sets(orders, sets, after)
     _require_few(count if count > 0 else np.inf)
     if len(kept) == _RULES_KEPT:
         del kept[next(iter(kept))]
-    kept[surcharges] = ranking = _Ranking(orders, sets[:count].copy(), after[:count].copy())
+    masks = sets[:count].copy().view(f"V{sets.shape[1]}").ravel()  # which sort as single values
+    kept[surcharges] = ranking = _Ranking(orders, masks, after[:count].copy())
     return ranking
 
 
@@ -163,5 +182,5 @@ def _require_few(sets: float) -> None:
     if sets > _MOST_SETS:
         raise InputError(
             f"The plants fall into over {_MOST_SETS:,} different groups as prices re-rank them. "
-            "Merge plants that are alike."
+            "Merge plants that are alike, or leave out a store."
         )

@@ -72,7 +72,7 @@ class Quadratic(Dispatch):
     def _sums(self, hours: Hours, fleet: Floats) -> Sums:
         parts = [self._sums_at(hours, fleet, self.usual + surcharges) for surcharges in self.rules]
         values, slopes = (np.concatenate(each, axis=1) for each in zip(*parts, strict=True))
-        return Sums(values * hours.scale[:, None], slopes * hours.scale[:, None, None])
+        return Sums(values, slopes, 0 * values).scaled(hours.scale)
 
     def curvature(self, hours: Hours, fleet: Floats, weights: Floats) -> Floats:
         by_term = weights.reshape(hours.years, len(self.rules), -1).sum(axis=1)

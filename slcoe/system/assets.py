@@ -134,6 +134,10 @@ class Asset:
             **stated.model_dump(include=_AS_STATED),
         )
 
+    @property
+    def fails_in_units(self) -> bool:
+        return bool(self.kind == "dispatchable" and self.unit_mw and self.availability < 1)
+
     def break_even(self, *, profit_per_mw: float) -> tuple[float, float]:
         """The yearly and the overnight cost per kW that would use up this yearly profit.
 

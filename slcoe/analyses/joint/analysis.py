@@ -27,6 +27,7 @@ from slcoe.prices.simulate import Sampler
 from slcoe.risk.summary import UNSEEN_BY_MEAN
 from slcoe.system.assumptions import Assumptions
 from slcoe.system.scenarios import Futures
+from slcoe.system.stores import with_parts
 from slcoe.system.system import System
 from slcoe.system.technology import Technology
 from slcoe.weather.years import Weather
@@ -53,7 +54,7 @@ def joint_risk(
 
 
 def analyse(given: Assumptions, settings: JointSettings) -> JointResult:
-    weather, system = given.weather, given.system(settings.kinds)
+    weather, system = given.weather, with_parts(given.system(settings.kinds))
     sampler, outlook = Sampler(settings.sampler, given.seed), paid_prices(given, system, settings)
     planner = planner_for(weather, system, outlook, settings, sampler)
     try:
@@ -119,7 +120,7 @@ def planner_for(
     hours = Hours(weather, system).remembering()
     if settings.alpha is None:
         lost_load = settings.value_of_lost_load or 0.0
-        ranked = MeritOrder.of(system, outlook, sampler, settings.paths, lost_load)
+        ranked = MeritOrder.of(system, hours, outlook, sampler, settings.paths, lost_load=lost_load)
         return Planner(system, hours, ranked, settings)
     dispatch = Quadratic.of(
         system,

@@ -123,6 +123,8 @@ class Planner:
     @cached_property
     def _most_unmet(self) -> dict[str, float]:
         """What a limit allows the renewables to leave even if they ran first, which is convex."""
+        if self.system.stores:  # they meet more than the sites reach in the hour
+            return {}
         most = {key: each for key, (_, each) in self._limits.items() if key == QUOTA}
         if CAP in self._limits and self.settings.co2_t_per_mwh and self.dispatch.co2.min() >= 0:
             most[CAP] = self._limits[CAP][1] / self.settings.co2_t_per_mwh

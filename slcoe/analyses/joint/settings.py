@@ -14,6 +14,7 @@ from slcoe.prices.price import CARBON, Price
 from slcoe.prices.settings import MAX_SAMPLES, Sampling
 from slcoe.system.assets import at_site
 from slcoe.system.assumptions import Assumptions
+from slcoe.system.technology import KINDS
 
 DispatchKind = Literal["quadratic", "merit_order"]
 
@@ -63,7 +64,7 @@ class JointSettings(Sampling):
 
     @property
     def kinds(self) -> list[str]:
-        return ["renewable", "dispatchable"] if self.dispatch == "merit_order" else ["renewable"]
+        return list(KINDS) if self.dispatch == "merit_order" else ["renewable"]
 
     @property
     def has_emissions(self) -> bool:
@@ -88,7 +89,7 @@ class JointSettings(Sampling):
 
 
 def problems(settings: JointSettings, given: Assumptions) -> Iterator[Problem]:
-    prices, dispatched = given.prices, given.of_kind(*{*settings.kinds} - {"renewable"})
+    prices, dispatched = given.prices, given.of_kind("dispatchable")
     if given.finance.wacc_nominal is None:
         yield NO_WACC
     if settings.dispatch == "merit_order" and not 0 < len(dispatched) <= MAX_PLANTS:

@@ -1,0 +1,64 @@
+"""All the hourly work of a merit order: what each term leaves unmet, with stores and outages."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from slcoe.core.arrays import Floats, ratio
+from slcoe.dispatch.hours import Hours, Sums
+from slcoe.dispatch.outages import Outages
+from slcoe.dispatch.stored import Storage, Terms
+
+_STEP = 0.015  # of the mean load, over which a store's curvature is measured
+
+
+@dataclass(frozen=True, eq=False)
+class Engine:
+    storage: Storage
+    outages: Outages | None
+
+    def unmet(self, hours: Hours, fleet: Floats, terms: Terms) -> Sums:
+        if not self.storage.groups:
+            if self.outages:
+                return self.outages.unmet(hours, fleet, terms.sets[:, 0])
+            return hours.unmet(fleet, terms.sets[:, 0])
+        if not self.outages:
+            return self._derated(hours, fleet, terms)
+        # An outage is taken to outlast a store's cycle. A few states of outage give the share of
+        # the shortfall that the stores leave, and the convolution gives the shortfall itself.
+        direct, places = np.unique(terms.sets[:, 0], axis=0, return_inverse=True)
+        both = self.storage.unmet(hours, fleet, terms.with_idle(direct), *self.outages.states(fleet))
+        stored, idle = both.of(np.arange(len(terms))), both.of(len(terms) + places.ravel())
+        return _in_proportion(self.outages.unmet(hours, fleet, direct).of(places.ravel()), stored, idle)
+
+    def curvature(self, hours: Hours, fleet: Floats, terms: Terms, weights: Floats) -> Floats:
+        """Roughly, the second derivatives of a weighted sum of the terms."""
+        if not self.storage.groups:
+            return hours.curvature(fleet, terms.sets[:, 0], weights, np.zeros(hours.years))
+        step, found = _STEP * hours.mean_load, np.zeros((len(fleet),) * 2)
+
+        def slopes(at: Floats) -> Floats:
+            return np.tensordot(weights, self._derated(hours, at, terms).slopes, 2)
+
+        here = slopes(fleet)
+        for row, moved in zip(found, fleet + step * np.eye(len(fleet)), strict=True):
+            row[:] = (slopes(moved) - here) / step
+        values, vectors = np.linalg.eigh(found + found.T)
+        return np.asarray(vectors * np.abs(values) / 2 @ vectors.T)
+
+    def _derated(self, hours: Hours, fleet: Floats, terms: Terms) -> Sums:
+        return self.storage.unmet(hours, fleet, terms, np.zeros((1, len(fleet))), np.ones(1))
+
+
+def _in_proportion(whole: Sums, part: Sums, of: Sums) -> Sums:
+    """`whole` × `part` / `of`. Where `of` is nothing, so is `part`, and `whole` is next to it."""
+    share = np.where(of.values > 0, ratio(part.values, of.values), 1.0)
+    scale = ratio(whole.values, of.values)
+
+    def slopes(own: Floats, of_part: Floats, of_of: Floats) -> Floats:
+        return np.asarray((share.T * own.T + scale.T * (of_part.T - share.T * of_of.T)).T)
+
+    short = slopes(whole.short, part.short, of.short)
+    return Sums(share * whole.values, slopes(whole.slopes, part.slopes, of.slopes), np.maximum(short, 0))

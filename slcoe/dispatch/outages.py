@@ -1,0 +1,202 @@
+"""Plants whose units fail one by one, by convolution (Baleriaux et al. 1967).
+
+A plant is as many whole units as fit in it, and one smaller unit for the rest. The MW that are
+out are followed on an even grid. It holds every whole unit's size if they have a common measure.
+Any other size is shared between its two neighbours on the grid, so as to keep its mean.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import lru_cache
+from itertools import pairwise
+
+import numpy as np
+from scipy.special import gammaln
+
+from slcoe.core.arrays import Floats, Integers
+from slcoe.core.compiling import compiled
+from slcoe.dispatch.hours import Hours, Sums
+from slcoe.system.system import System
+
+STATES = 16
+"""Of outage, in each of which the stores are run."""
+
+_STEPS_IN_A_UNIT = 256
+_FINEST = 1e-5  # step, as a share of the mean load
+_NEGLIGIBLE, _RAREST_STATE = 1e-18, 1e-7  # chances
+_ENOUGH = 3.0  # times the peak load: a plant's further units are never missed, and are derated
+_ROUNDING = 1e-9
+
+Units = tuple[tuple[int, float, float], ...]
+"""For each plant: a count of units, their size in steps of the grid, and the chance of being out."""
+
+
+@dataclass(frozen=True, eq=False)
+class Outages:
+    """The plants that fail in units, by their `places` in a fleet."""
+
+    places: Integers
+    unit_mw: Floats
+    rates: Floats
+    step_mw: float
+    most_units: Floats
+    held: Floats | None = None  # counts of whole units, in place of each fleet's own
+
+    @classmethod
+    def of(cls, system: System, hours: Hours) -> Outages | None:
+        """None if no plant does."""
+        plants = enumerate(system.plants.values(), len(system.sites))
+        failing = {at: each for at, each in plants if each.fails_in_units}
+        if not failing:
+            return None
+        places, sizes = np.array(list(failing)), np.array([x.unit_mw for x in failing.values()])
+        most = np.ceil(_ENOUGH * hours.series[-2].max() / sizes)
+        rates = 1 - system.each("availability")[places]
+        return cls(places, sizes, rates, _step(sizes, _FINEST * hours.mean_load), most)
+
+    def counts(self, fleet: Floats) -> Floats:
+        """Of whole units."""
+        if self.held is not None:
+            return self.held
+        return np.minimum(np.floor(fleet[self.places] / self.unit_mw + _ROUNDING), self.most_units)
+
+    def holding(self, counts: Floats) -> Outages:
+        """With these whole units, what is unmet is convex in the fleet. Across counts it is not."""
+        return replace(self, held=counts)
+
+    def unmet(self, hours: Hours, fleet: Floats, sets: Floats) -> Sums:
+        """As `Hours.unmet`, expected over the outages. An hour with no MW to spare is not short."""
+        counts, sites = self.counts(fleet), hours.sites
+        rests = np.maximum(fleet[self.places] - counts * self.unit_mw, 0)
+        is_unit = counts < self.most_units
+        # A unit counts at its whole size, less what is out.
+        rated = sets.copy()
+        rated[:, self.places] /= np.where(is_unit, 1 - self.rates, 1.0)
+        raised = sets[:, self.places] * ~is_unit * counts * self.unit_mw @ (1 / (1 - self.rates) - 1)
+        firm = rated[:, sites:] @ fleet[sites:] + raised
+        totals = np.zeros((hours.years, len(sets), 1 + len(self.places)))
+        short = np.empty((len(sets), len(hours.series[0])))
+        for row, members in enumerate(sets):
+            is_in = members[self.places] > 0
+            cut = np.flatnonzero(is_in & is_unit & (rests > _ROUNDING * self.unit_mw))
+            table = _beyond(self._chances(counts * is_in, rests, cut))
+            own, left = np.zeros((hours.years, 1 + len(cut))), hours.left(fleet, members)
+            _add_shortfalls(left, hours.bounds, firm[row], self.step_mw, table, short[row], own)
+            totals[:, row, np.append(0, 1 + cut)] = own
+            # A unit of no size yet is out as often in the short hours as in any.
+            whole = self.places[is_in & is_unit & (rests <= _ROUNDING * self.unit_mw)]
+            rated[row, whole] = members[whole]
+        spans = (slice(*ends) for ends in pairwise(hours.bounds))
+        sums = np.array([short[:, year] @ hours.series[:, year].T for year in spans])
+        slopes = -rated * sums.take(hours.rows, axis=2)
+        slopes[:, :, self.places] += totals[:, :, 1:]
+        return Sums(totals[:, :, 0] * self.step_mw, slopes, sums[:, :, -1]).scaled(hours.scale)
+
+    def states(self, fleet: Floats) -> tuple[Floats, Floats]:
+        """States × assets: how much smaller the derated fleet is in each; and their chances.
+
+        A state is a range of the total that is out in whole units, with each plant at its mean.
+        """
+        counts = self.counts(fleet)
+        means, chances = _states(self._units(counts))
+        out = np.zeros((len(chances), len(fleet)))
+        above_mean = means * self.step_mw - self.rates * counts * self.unit_mw
+        out[:, self.places] = above_mean / (1 - self.rates)
+        return out, chances
+
+    def _units(self, counts: Floats) -> Units:
+        steps = (self.unit_mw / self.step_mw).round(9).tolist()
+        return tuple(zip(counts.astype(int).tolist(), steps, self.rates.tolist(), strict=True))
+
+    def _chances(self, counts: Floats, rests: Floats, cut: Integers) -> Floats:
+        """Of each step of MW out; then their slopes in the size of each `cut` plant's last unit."""
+        found = _whole_units(self._units(counts))[None]
+        for size, rate in zip(rests[cut] / self.step_mw, self.rates[cut], strict=True):
+            below, part = int(size), size % 1
+            chances = [(0, 1 - rate), (below, rate * (1 - part)), (below + 1, rate * part)]
+            slope = _shifted(found[:1], [(below, -rate), (below + 1, rate)])
+            found = np.vstack([_shifted(found, chances), slope])
+        return found
+
+
+def _step(sizes: Floats, finest: float) -> float:
+    wanted = max(sizes.max() / _STEPS_IN_A_UNIT, finest)
+    shares = [Fraction(each).limit_denominator(10**5) for each in sizes / sizes.max()]
+    measure = sizes.max() / math.lcm(*(each.denominator for each in shares))
+    if measure < finest:
+        return float(wanted)
+    return float(measure / math.ceil(measure / wanted - _ROUNDING))
+
+
+def _shifted(rows: Floats, shifts: Iterable[tuple[int, float]]) -> Floats:
+    """The sum of copies of these rows, each moved some steps along and multiplied."""
+    shifts, width = list(shifts), rows.shape[1]
+    found = np.zeros((len(rows), width + max(at for at, _ in shifts)))
+    for at, factor in shifts:
+        found[:, at : at + width] += factor * rows
+    return found
+
+
+def _plant(count: int, size: float, rate: float) -> list[tuple[int, float]]:
+    """The steps that may be out of so many like units, each with its chance."""
+    out = np.arange(count + 1)
+    ways = gammaln(count + 1) - gammaln(out + 1) - gammaln(count - out + 1)
+    chances = np.exp(ways + out * np.log(rate) + (count - out) * np.log1p(-rate))
+    below, part = np.divmod(out * size, 1)
+    shared = np.bincount(np.append(below, below + 1).astype(int), np.r_[1 - part, part] * np.tile(chances, 2))
+    return [(at, shared[at]) for at in np.flatnonzero(shared > _NEGLIGIBLE).tolist()]
+
+
+def _trimmed(rows: Floats) -> Floats:
+    return rows[:, : np.flatnonzero(rows[0] > _NEGLIGIBLE)[-1] + 1]
+
+
+@lru_cache(512)
+def _whole_units(units: Units) -> Floats:
+    """The chance of each step of MW out."""
+    found = np.ones((1, 1))
+    for plant in units:
+        found = _trimmed(_shifted(found, _plant(*plant)))
+    return np.asarray(found[0])
+
+
+@lru_cache(64)
+def _states(units: Units) -> tuple[Floats, Floats]:
+    """States × plants: the mean steps out; and their chances. The ranges are of even width."""
+    found = np.ones((1, 1))
+    for plant in units:
+        shifts = _plant(*plant)
+        own = _shifted(found[:1], [(at, at * chance) for at, chance in shifts])
+        found = _trimmed(np.vstack([_shifted(found, shifts), own]))
+    firsts = np.flatnonzero(found[0])
+    if len(firsts) > STATES:
+        low, high = np.cumsum(found[0]).searchsorted([1e-2, 1 - _RAREST_STATE])
+        edges = np.linspace(low, high, STATES, endpoint=False)[1:]
+        firsts = firsts[np.unique(np.append(0, firsts.searchsorted(edges)))]
+    sums = np.add.reduceat(found, firsts, axis=1)
+    return (sums[1:] / sums[0]).T, sums[0]
+
+
+def _beyond(chances: Floats) -> Floats:
+    """Steps × 2 × rows: from each step up, the sums of the chances, and of them times the step."""
+    both = np.zeros((chances.shape[1] + 1, 2, len(chances)))
+    both[:-1, 0], both[:-1, 1] = chances.T, (chances * np.arange(chances.shape[1])).T
+    return np.ascontiguousarray(both[::-1].cumsum(axis=0)[::-1])
+
+
+@compiled
+def _add_shortfalls(
+    left: Floats, bounds: Integers, firm: float, step: float, beyond: Floats, short: Floats, totals: Floats
+) -> None:
+    """Write each hour's chance of being short, and add up the steps short by year and row."""
+    for year in range(len(totals)):
+        for hour in range(bounds[year], bounds[year + 1]):
+            spare = (firm - left[hour]) / step
+            at = int(min(max(spare + 1 + _ROUNDING, 0.0), len(beyond) - 1))
+            short[hour] = beyond[at, 0, 0]
+            for row in range(totals.shape[1]):
+                totals[year, row] += beyond[at, 1, row] - spare * beyond[at, 0, row]
