@@ -18,7 +18,8 @@ def named(names: str) -> frozenset[str]:
 
 # What a SPEC may honour. "emissions" stands for reporting them even where they have no price.
 CAPITAL = named(
-    "overnight_cost_per_kw overnight_cost_per_kwh overnight_cost_relative_std investment_tax_credit"
+    "overnight_cost_per_kw overnight_cost_per_kwh overnight_cost_per_charge_kw "
+    "overnight_cost_relative_std investment_tax_credit"
 )
 COSTS = named(
     "kind overnight_cost_per_kw annual_cost_per_kw fixed_om_per_kw_year variable_om_per_mwh "
@@ -37,6 +38,9 @@ STORES, UNITS = named(OF_STORAGE), named(f"unit_mw {OF_COMMITMENT}")
 _WITHOUT = {
     named("capacity_factor capacity_factor_std"): "output follows from the weather and dispatch",
     named("overnight_cost_relative_std"): "overnight costs are taken at their mean",
+    named("mean_repair_hours"): (
+        "expected costs depend only on the share of the time that a unit is out"
+    ),
     named("remaining_years"): "nothing retires",
     named("base_year start_year"): "no cost here depends on the date",
     named("region"): "there is one region, with no grid",

@@ -21,6 +21,8 @@ _SPELLINGS = {
         "capitalcost"
     ),
     "annual_cost_per_kw": "annualcost",
+    "overnight_cost_per_charge_kw": "overnightcostpercharge",
+    "annual_cost_per_charge_kw": "annualcostpercharge",
     "fixed_om_per_kw_year": "fixedom fom fixedoandm fixedomcost fixedopex",
     "variable_om_per_mwh": "variableom vom variableoandm variableomcost variableopex",
     "production_tax_credit_per_mwh": "productiontaxcredit",
@@ -36,7 +38,11 @@ _SPELLINGS = {
     FUEL_PRICE: "fuelprice",
 }
 _KEYS = {spelling: key for key, spellings in _SPELLINGS.items() for spelling in spellings.split()}
-_PER_KW = ("overnight_cost_per_kw", "annual_cost_per_kw", "fixed_om_per_kw_year")
+_AS_ANNUAL = {
+    "overnight_cost_per_kw": "annual_cost_per_kw",
+    "overnight_cost_per_charge_kw": "annual_cost_per_charge_kw",
+}
+_PER_KW = (*_AS_ANNUAL, *_AS_ANNUAL.values(), "fixed_om_per_kw_year")
 _PER_KWH = {key: f"{key}h" for key in ("overnight_cost_per_kw", "annual_cost_per_kw")}
 _PER_MWH = ("variable_om_per_mwh", "production_tax_credit_per_mwh", FUEL_PRICE, FUEL_COST)
 MONEY = (*_PER_KW, *_PER_KWH.values(), *_PER_MWH)
@@ -118,7 +124,7 @@ def meaning(key: str, unit: str) -> Meaning:
             raise ValueError("is not heat for each kWh or MWh")
         return Meaning(key, size.get("heat", _BTU) / size.get("energy", 1e-3) / (1e3 * _BTU))
     if key in _PER_KW:
-        key = "annual_cost_per_kw" if "years" in shape and key == _PER_KW[0] else key
+        key = _AS_ANNUAL.get(key, key) if "years" in shape else key
         if shape - {"years"} == {"energy"} and key in _PER_KWH and not of_fuel:  # of a store
             key, size["power"] = _PER_KWH[key], 1000 * size["energy"]
         elif shape - {"years"} != {"power"} or of_fuel:

@@ -25,12 +25,15 @@ from slcoe.study.sources import AS_LISTED, CostSource
 from slcoe.system.technology import BTU_PER_KWH, Technology
 
 _OVERNIGHT = ("overnight_cost_per_kw", "overnight_cost_per_kwh", "duration_hours")
+_CHARGING = ("overnight_cost_per_charge_kw", "charge_ratio")
 # A key in the study also displaces the table's other way of saying the same thing.
 _DISPLACES = {
     "annual_cost_per_kw": ("overnight_cost_per_kw", "fixed_om_per_kw_year", FIXED_OM_SHARE),
     "overnight_cost_per_kw": ("annual_cost_per_kw",),
     "annual_cost_per_kwh": ("overnight_cost_per_kwh",),
     "overnight_cost_per_kwh": ("annual_cost_per_kwh",),
+    "annual_cost_per_charge_kw": ("overnight_cost_per_charge_kw",),
+    "overnight_cost_per_charge_kw": ("annual_cost_per_charge_kw",),
     "fixed_om_per_kw_year": (FIXED_OM_SHARE,),
     "efficiency": ("heat_rate_btu_per_kwh",),
     "heat_rate_btu_per_kwh": ("efficiency",),
@@ -97,8 +100,12 @@ def _into_study_keys(keys: dict[str, Any], own: dict[str, Any], table: CostTable
     burnt = 1 / efficiency if efficiency else stated.get("heat_rate_btu_per_kwh", 0) / BTU_PER_KWH
     if share := keys.pop(FIXED_OM_SHARE, 0):
         per_kw, per_kwh, hours = (stated.get(key, 0) for key in _OVERNIGHT)
-        keys["fixed_om_per_kw_year"] = share * (per_kw + hours * per_kwh)
-        if not (hours if per_kwh else per_kw):
+        per_charge_kw, ratio = (stated.get(key, 0) for key in _CHARGING)
+        keys["fixed_om_per_kw_year"] = share * (per_kw + hours * per_kwh + ratio * per_charge_kw)
+        if per_charge_kw and not ratio:
+            remedy = "Set fixed_om_per_kw_year."
+            yield f"has no charge_ratio, so the share of fixed O&M on charging is lost. {remedy}"
+        if not (hours if per_kwh else per_kw or per_charge_kw):
             lacking = "duration_hours" if per_kwh else "overnight cost"
             yield f"has no {lacking}, so its share of fixed O&M is lost. Set fixed_om_per_kw_year."
     if keys.get("annual_cost_per_kw") and keys.get("fixed_om_per_kw_year"):

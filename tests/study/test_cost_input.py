@@ -200,3 +200,20 @@ def test_a_mistyped_figure_beside_a_cost_table_is_the_only_mistake_named(write, 
         resolved(write(LONG), source, technologies={"ccgt": {"capacity_factor": 0.6, key: value}})
     assert f"technologies.ccgt.{key}" in str(refusal.value)
     assert "missing" not in str(refusal.value)
+
+
+def test_a_charging_cost_is_money_like_any_other(write):
+    table = write(
+        "name,kind,CAPEX (USD/kW),Overnight cost per charge (USD/MW),charge_ratio,FOM (%/year)\n"
+        "h2,storage,800,600000,0.5,2\n"
+    )
+    gas = {"annual_cost_per_kw": 50, "capacity_factor": 0.5, "life_years": 20}
+    source = {"exchange_rates": {"USD": 0.5}}
+
+    def store(**own):
+        return resolved(table, source, technologies={"gas": gas, "h2": own})["technologies"]["h2"]
+
+    assert has(store(), overnight_cost_per_charge_kw=300, fixed_om_per_kw_year=0.02 * (400 + 150))
+    assert "overnight_cost_per_charge_kw" not in store(annual_cost_per_charge_kw=30)
+    key, unit = split_heading("overnight_cost_per_charge_kw")
+    assert meaning(key, f"{unit} EUR/year").key == "annual_cost_per_charge_kw"

@@ -101,7 +101,12 @@ def least_cost(load, profiles, technologies, *, alpha=None, fleet=None, quota=0,
             spill = cp.Variable(len(load), bounds=[0, keys.get("inflow_mw", 0) / 1e3])
             rules += [state == state[np.arange(len(load)) - 1] + gain - spill, state <= full]
             rules += [state >= keys.get("min_state_of_charge", 0) * full]
-            rules += [charge <= most * keys.get("can_charge", True)]
+            rules += [charge <= most * keys.get("can_charge", True) * keys.get("charge_ratio", 1)]
+            cost += (
+                keys.get("annual_cost_per_charge_kw", 0)
+                * keys.get("charge_ratio", 1)
+                * (size - old)
+            )
             supply, green = supply - charge, green + cp.sum(output - charge)
     rest = cp.Variable(len(load), nonneg=True)
     cost += weight * (alpha * cp.sum_squares(rest) if alpha else LOST_LOAD / 1e3 * cp.sum(rest))

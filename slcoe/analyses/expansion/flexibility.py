@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from slcoe.core.arrays import Floats
 from slcoe.core.errors import InputError
-from slcoe.dispatch.commitment.weeks import Grid, Schedule
+from slcoe.dispatch.commitment.weeks import Grid, Schedule, charge_ratio
 from slcoe.risk.measures import Measure, finite_numbers, tail_size
 
 
@@ -107,7 +107,8 @@ def room_to_move(system: Grid, fleet: Floats, schedule: Schedule) -> Sequence[Fl
         power = power * asset.availability
         usable = store.one_way * (stored - store.min_state_of_charge * energy)
         up += np.maximum(np.minimum(power, usable) - net, 0)
-        room = store.can_charge * np.minimum(power, (energy - stored) / store.one_way)
+        charging_power = store.can_charge * charge_ratio(asset) * power
+        room = np.minimum(charging_power, (energy - stored) / store.one_way)
         down += np.maximum(net + room, 0)
     net_load = schedule.week.load.sum(axis=0) - schedule.renewables.sum(axis=0)
     # Rounded, so that a solver's last digits make no ramp and no shortfall.

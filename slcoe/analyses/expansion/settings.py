@@ -17,6 +17,7 @@ Capital = Literal["annuity", "overnight"]
 WeekSelection = Literal["load", "load_and_renewables"]
 
 _BY_YEAR = ("load_scale", "min_renewable_share", "max_co2_t", "budget")
+_ANNUAL_COSTS = ("annual_cost_per_kw", "annual_cost_per_kwh", "annual_cost_per_charge_kw")
 
 
 class ExpansionSettings(Commitment, Sampling):
@@ -97,9 +98,9 @@ def problems(settings: ExpansionSettings, given: Assumptions) -> Iterator[Proble
         for name in getattr(settings, key):
             yield from unless_known(("expansion", key, name), name, technologies, "a technology")
     for name, each in technologies.items() if settings.budget is not None else ():
-        if each.annual_cost_per_kw or each.annual_cost_per_kwh:
-            remedy = "is missing. A budget needs overnight costs in place of annual ones."
-            yield Problem(("technologies", name, "overnight_cost_per_kw"), remedy)
+        for annual in (key for key in _ANNUAL_COSTS if getattr(each, key)):
+            remedy = f"is missing. A budget needs overnight costs: give it in place of {annual}."
+            yield Problem(("technologies", name, annual.replace("annual", "overnight")), remedy)
 
 
 def horizon_problems(settings: ExpansionSettings, given: Assumptions) -> Iterator[Problem]:

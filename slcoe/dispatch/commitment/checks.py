@@ -6,7 +6,7 @@ import numpy as np
 
 from slcoe.core.arrays import Floats
 from slcoe.core.errors import SolverError
-from slcoe.dispatch.commitment.weeks import Block, Grid, Schedule
+from slcoe.dispatch.commitment.weeks import Block, Grid, Schedule, charge_ratio
 
 _TOLERANCE = 1e-6  # of the peak load
 
@@ -82,18 +82,20 @@ def _storage_excesses(system: Grid, capacities: Floats, schedule: Schedule) -> I
         stored, inflow, drain = schedule.stored[place], 0.0, none
         if store := system.stores.get(name):
             power = capacities[place] * store.availability
+            charging_power = power * charge_ratio(store)
             energy = capacities[place] * (store.store.duration_hours or 0.0)
             inflow, barred = week.inflow_mw(store), none if store.store.can_charge else charge
         else:
             cars = system.vehicles[name]
-            power = cars.count * cars.charger_kw / 1000
+            power = charging_power = cars.count * cars.charger_kw / 1000
             energy = cars.count * cars.battery_kwh / 1000
             drain, barred = week.drain_mwh(cars), none if cars.feeds_grid else discharge
         yield f"the rule that {name} goes one way in an hour", np.minimum(charge, discharge)
         one_way = holder.store.one_way
         gained = stored - np.roll(stored, 1) - one_way * charge + discharge / one_way + drain
         yield f"the energy balance of {name}", np.maximum(gained - inflow, -gained)
-        yield f"the power of {name}", np.maximum(charge + discharge - power, barred)
+        yield f"the power of {name}", np.maximum(discharge - power, barred)
+        yield f"the charging power of {name}", charge - charging_power
         yield f"the size of {name}", stored - energy
         least = holder.store.min_state_of_charge * energy + np.roll(drain, -1)
         yield f"the least charge of {name}", least - stored

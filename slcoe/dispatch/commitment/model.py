@@ -12,7 +12,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from slcoe.core.arrays import Floats, Integers
-from slcoe.dispatch.commitment.weeks import RESERVE_PENALTY, Block, Grid, Schedule, Week
+from slcoe.dispatch.commitment.weeks import (
+    RESERVE_PENALTY,
+    Block,
+    Grid,
+    Schedule,
+    Week,
+    charge_ratio,
+)
 from slcoe.dispatch.storage import add_energy_balance, add_size
 from slcoe.optim.programme import Programme, Term
 from slcoe.system.assets import Asset
@@ -126,7 +133,9 @@ class WeekModel:
         zeros, inflow = np.zeros(self.week.hours), self.week.inflow_mw(store) / self.system.power
         charge, discharge, stored = self.charge[place], self.discharge[place], self.stored[place]
         add_energy_balance(programme, store.store, (charge, discharge, stored), inflow=inflow)
-        programme.rows(zeros, [(store.availability, capacity), (-1, charge), (-1, discharge)])
+        # The two ways share the hour, which is the tightest linear form of going one way in it.
+        used: list[Term] = [(-1 / charge_ratio(store), charge), (-1, discharge)]
+        programme.rows(zeros, [(store.availability, capacity), *used])
         hours = store.store.duration_hours or 0
         add_size(programme, store.store, stored=stored, size=capacity, hours=hours)
         if not store.store.can_charge:
@@ -153,8 +162,10 @@ class WeekModel:
         system = self.system
         cars = [each.count * each.charger_kw / 1000 for each in system.vehicles.values()]
         most = np.repeat([*system.split(fleet)[2], *cars], self.week.hours) / system.power
+        ratios = [*map(charge_ratio, system.stores.values()), *np.ones(len(cars))]
+        most_drawn = most * np.repeat(ratios, self.week.hours)
         charging = programme.variables(0 * most, 0, 1, True)
-        programme.rows(0 * most, [(most, charging), (-1, self.charge.ravel())])
+        programme.rows(0 * most, [(most_drawn, charging), (-1, self.charge.ravel())])
         programme.rows(-most, [(-most, charging), (-1, self.discharge.ravel())])
         return charging
 

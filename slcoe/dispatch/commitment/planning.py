@@ -24,7 +24,7 @@ from slcoe.dispatch.commitment.operation import Operation, Run
 from slcoe.dispatch.commitment.plan import Plan
 from slcoe.dispatch.commitment.running import block_tolerance, with_better_weeks, with_firm_reserve
 from slcoe.dispatch.commitment.steps import SteppedYear, plan_on_steps
-from slcoe.dispatch.commitment.weeks import Block
+from slcoe.dispatch.commitment.weeks import Block, charge_ratio
 from slcoe.optim.programme import Programme
 
 _LARGEST_STORE = 10.0  # times the peak load: no plan charges or discharges faster
@@ -87,7 +87,10 @@ def whole_programme(
         add_block(programme, system, block, fleets[block.period], investment.discount[block.period])
         for block in blocks
     ]
-    largest = np.clip(_LARGEST_STORE * system.peak_mw, system.standing_mw, system.max_mw)
+    slower_way = np.minimum([*map(charge_ratio, system.assets.values())], 1)
+    largest = np.clip(
+        _LARGEST_STORE * system.peak_mw / slower_way, system.standing_mw, system.max_mw
+    )
     ways = [[model.keep_one_way(programme, largest) for model in models] for models, _ in added]
     loaded, first = programme.loaded("the whole plan"), None
     loaded.set_bounds(np.concatenate([breaches for _, breaches in added]), 0, 0)

@@ -64,3 +64,10 @@ def commitment_problems(settings: Commitment, given: Assumptions) -> Iterator[Pr
         if store.duration_hours is None:
             key = ("technologies", name, "duration_hours")
             yield Problem(key, "is missing. Add it, such as 4.")
+        has_charging_cost = store.overnight_cost_per_charge_kw or store.annual_cost_per_charge_kw
+        if has_charging_cost and store.charge_ratio is None:
+            yield Problem(
+                ("technologies", name, "charge_ratio"),
+                "is missing. Charging has its own cost, and unit commitment does not choose its "
+                "size. Add the MW drawn for each MW given, such as 0.5.",
+            )

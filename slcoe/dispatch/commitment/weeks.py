@@ -18,6 +18,12 @@ RESERVE_PENALTY = 2.0
 """A MWh of reserve not held costs this many of lost load, so load is shed first."""
 
 
+def charge_ratio(store: Asset) -> float:
+    """The MW that a store can draw for each MW that it can give. It is never chosen here."""
+    assert store.store.charge_ratio, "commitment_problems reports this"
+    return store.store.charge_ratio
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Grid(System):
     """A system, with what it must hold in reserve and what it costs to fall short."""
