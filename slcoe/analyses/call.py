@@ -8,16 +8,18 @@ import pandas as pd
 
 from slcoe.analyses.keys import warnings_of
 from slcoe.analyses.spec import Spec
-from slcoe.core.errors import InputError, refuse, suggest
+from slcoe.core.arrays import Floats
+from slcoe.core.errors import InputError, dotted, refuse, suggest
 from slcoe.core.tables import checked_seed, named_tables
 from slcoe.finance.terms import Finance
 from slcoe.prices.price import Correlation, Price
 from slcoe.system.assumptions import Assumptions
 from slcoe.system.checks import price_problems
+from slcoe.system.inflows import inflow_columns, inflow_key, inflow_problems
 from slcoe.system.sites import site_names, site_problems
 from slcoe.system.technology import Technology
 from slcoe.weather.settings import Calendar
-from slcoe.weather.years import cut_into_years, cut_loads
+from slcoe.weather.years import Weather, cut_inflow, cut_into_years, cut_loads
 
 
 def assume(
@@ -52,11 +54,27 @@ def call(
             raise InputError(
                 f"profiles has no column {name!r} for a load. {suggest(name, profiles)}"
             )
-        columns = [each for each in profiles if each not in (str(load.name), *loads)]
+        inflows, all_loads = spec.inflows(settings, given), [str(load.name), *loads]
+        problems += inflow_problems(inflows, list(profiles), all_loads, "profiles")
+        not_sites = {*all_loads, *inflow_columns(given.technologies).values()}
+        columns = [each for each in profiles if each not in not_sites]
         refuse([*problems, *site_problems(given.technologies, columns)], "The input")
         used = dict.fromkeys(each for _, each in site_names(given.technologies, columns).values())
         weather = cut_into_years(load, profiles[list(used)], calendar)
         weather = replace(weather, other_loads=cut_loads(profiles[loads], calendar))
+        weather = replace(weather, inflows=_inflows(inflows, profiles, weather))
         problems += spec.weather_problems(settings, given := replace(given, hourly=weather))
     refuse(problems, "The input")
     return spec.answer(settings, given, warnings=warnings_of(spec.left_out(settings, given)))
+
+
+def _inflows(
+    columns: Mapping[str, str], profiles: pd.DataFrame, weather: Weather
+) -> dict[str, Floats]:
+    inflows = {}
+    for store, column in columns.items():
+        if list(profiles).count(column) > 1:
+            raise InputError(f"profiles has two columns named {column!r}. Rename one.")
+        source = f"{dotted(inflow_key(store))}, from profiles,"
+        inflows[column] = cut_inflow(profiles[column], weather, source=source)
+    return inflows

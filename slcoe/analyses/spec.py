@@ -13,6 +13,7 @@ from slcoe.core.tables import Table
 from slcoe.core.units import Estimate, Units
 from slcoe.system import checks
 from slcoe.system.assumptions import Assumptions
+from slcoe.system.inflows import inflow_columns
 from slcoe.system.technology import KINDS
 
 
@@ -63,6 +64,10 @@ class Spec:
     @property
     def needs_prices(self) -> bool:
         return "price" in self.honours
+
+    def inflows(self, settings: Any, given: Assumptions) -> dict[str, str]:
+        """By store, the columns of inflow that it needs of the weather."""
+        return inflow_columns(given.of_kind(*self.kinds(settings))) if self.needs_weather else {}
 
     def input_problems(self, settings: Any, given: Assumptions) -> Iterator[Problem]:
         """All that can be found wrong before the weather is read."""

@@ -9,7 +9,7 @@ import pandas as pd
 from slcoe.core.arrays import Floats
 from slcoe.core.errors import InputError, counted
 from slcoe.io.series import epoch_seconds
-from slcoe.io.stamps import HOUR
+from slcoe.io.stamps import DAY, HOUR
 from slcoe.io.timeline import usual_step
 from slcoe.io.units import megawatts
 
@@ -17,6 +17,7 @@ from slcoe.io.units import megawatts
 _LOWEST_FACTOR, _HIGHEST_FACTOR = -0.02, 1.05
 _SOLAR = re.compile(r"(?i)(?<![a-z])(pv|sol(ar|aire|are)?|photovolta\w*)(?![a-z])")
 _MOST_AT_NIGHT = 0.02
+_LONGEST_HELD = 7 * DAY
 
 
 def hourly(values: pd.Series, unit: str | None, label: str, notes: list[str]) -> pd.Series:
@@ -49,6 +50,31 @@ def hourly(values: pd.Series, unit: str | None, label: str, notes: list[str]) ->
         notes.append(f"{label} has {hours} averaged from fewer values than the rest.")
     time = pd.date_range(present.index[0].floor("h"), periods=len(means), freq="h")
     return pd.Series(means, time)
+
+
+def step_of(values: pd.Series) -> int:
+    """The usual seconds from one value to the next."""
+    return usual_step(epoch_seconds(values.dropna().index))
+
+
+def held_level(values: pd.Series, unit: str | None, label: str) -> pd.Series:
+    """Hourly MW from steps of up to a week, each held level from its stamp; NaN in a gap."""
+    present, step = values.dropna(), step_of(values)
+    if step > _LONGEST_HELD:
+        remedy = "Give one for each week or day, or write twelve by month in the study."
+        raise InputError(f"{label} has a value every {step / DAY:g} days. {remedy}")
+    starts = epoch_seconds(present.index)
+    lengths = np.diff(starts, append=starts[-1] + step)
+    # A clock change, or a year's 52nd week, stretches a step a little. More than that is a gap.
+    lengths = np.where(lengths < 1.5 * step, lengths, step)
+    power = present.to_numpy() * (megawatts(unit) or 1.0)
+    if unit and unit.endswith("h"):
+        power = power * HOUR / lengths
+    end = present.index[-1] + pd.Timedelta(seconds=step)
+    time = pd.date_range(present.index[0].ceil("h"), end, freq="h", inclusive="left")
+    seconds = epoch_seconds(time)
+    rows = np.searchsorted(starts, seconds, side="right") - 1
+    return pd.Series(np.where(seconds < (starts + lengths)[rows], power[rows], np.nan), time)
 
 
 def _durations(values: pd.Series) -> Floats:

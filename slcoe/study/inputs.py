@@ -16,6 +16,7 @@ from slcoe.study.schema import StudyFile
 from slcoe.study.validation import Findings, salvage
 from slcoe.study.weather_input import WeatherInput
 from slcoe.system.assumptions import Assumptions
+from slcoe.system.inflows import inflow_columns, inflow_key
 from slcoe.system.sites import renewables, site_problems
 from slcoe.weather.years import Weather
 
@@ -144,14 +145,23 @@ def _add_weather(inputs: Inputs, files: Files, findings: Findings) -> None:
     assert settings is not None
     sited = renewables(study.technologies)
     patterns = {name: each.profiles for name, each in sited.items() if each.profiles}
-    loads = study.load_columns
-    key = (settings, patterns, loads, study.seed if settings.synthetic_years else None)
+    loads, inflows = study.load_columns, list(inflow_columns(study.technologies).values())
+    key = (settings, patterns, loads, inflows, study.seed if settings.synthetic_years else None)
     with _noting(findings, "weather"):
         found = files.once(
-            key, lambda: WeatherInput.found(settings, patterns, loads, study.seed, files)
+            key, lambda: WeatherInput.found(settings, patterns, loads, inflows, study.seed, files)
         )
         findings.add(site_problems(study.technologies, found.columns))
-        inputs.weather = files.once((key, "cut"), lambda: found.weather(patterns))
-        inputs.files += found.records
-        for spec, own in study.analyses.items():
+        findings.add(found.inflow_problems(_unfaulted(study.inflows, findings)))
+        usable = _unfaulted(study.inflows, findings)
+        inputs.weather, records = files.once(
+            (key, usable), lambda: (found.weather(patterns, usable), found.records)
+        )
+        inputs.files += records
+        # With an inflow unread there is no system to check.
+        for spec, own in study.analyses.items() if usable == study.inflows else ():
             findings.add(spec.weather_problems(own, inputs.assumptions))
+
+
+def _unfaulted(inflows: dict[str, str], findings: Findings) -> dict[str, str]:
+    return {name: each for name, each in inflows.items() if not findings.touches(inflow_key(name))}

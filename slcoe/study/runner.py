@@ -106,8 +106,10 @@ def _key(spec: Spec, inputs: Inputs) -> str:
     tables |= {"prices", "correlations"} if spec.needs_prices else set()
     # Keys left unset count too, since some warnings depend on them.
     keys = [study.model_dump_json(include=tables, exclude_unset=each) for each in (False, True)]
-    parts = [package_digest(), spec.name, keys, files, spec.needs_weather and study.load_columns]
-    parts.append(inputs.notes.not_modelled[spec.name])
+    # A column that only another analysis needs can still shorten the weather.
+    columns = spec.needs_weather and [study.load_columns, study.inflows]
+    left_out = inputs.notes.not_modelled[spec.name]
+    parts = [package_digest(), spec.name, keys, files, columns, left_out]
     return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
 
 

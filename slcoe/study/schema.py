@@ -72,6 +72,12 @@ class StudyFile(Table):
     def load_columns(self) -> list[str]:
         return [name for spec, own in self.analyses.items() for name in spec.load_columns(own)]
 
+    @property
+    def inflows(self) -> dict[str, str]:
+        """By store, the columns of inflow that some analysis needs."""
+        needs = (spec.inflows(own, self.assumptions()) for spec, own in self.analyses.items())
+        return {store: column for each in needs for store, column in each.items()}
+
     def assumptions(self, weather: Weather | None = None) -> Assumptions:
         tables = self.technologies, self.prices, self.correlations, self.finance
         return Assumptions(*tables, seed=self.seed, hourly=weather)

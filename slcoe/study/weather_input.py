@@ -1,9 +1,10 @@
-"""Assemble a study's weather from its files: load in MW, and a capacity factor for each site."""
+"""Assemble a study's weather from its files: load and inflow in MW, and capacity factors."""
 
 from __future__ import annotations
 
+import re
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 from typing import Any
@@ -11,15 +12,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from slcoe.core.errors import InputError, counted, listed, similar, suggest
+from slcoe.core.arrays import Floats
+from slcoe.core.errors import InputError, Problem, counted, dotted, listed, similar, suggest
 from slcoe.io import hourly
 from slcoe.io.names import fold
 from slcoe.io.options import SeriesOptions
 from slcoe.io.series import TimeTable
+from slcoe.io.stamps import DAY, HOUR
 from slcoe.study.files import Files, as_written
 from slcoe.study.sources import SeriesSource, WeatherSettings
+from slcoe.system.inflows import inflow_key, inflow_problems
 from slcoe.system.sites import matching
-from slcoe.weather.years import Weather, cut_into_years, cut_loads, stamp
+from slcoe.weather.years import Weather, cut_inflow, cut_into_years, cut_loads, stamp
+
+# Units of a heading that must not pass for MW: water, and energy for each day or week.
+_NOT_POWER = re.compile(r"(?i)m\^?[3³]|ft\^?[3³]|cumec|cusec|cfs\b|acre|\bm?l/|\bmm\b|[kmgt]wh")
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +49,7 @@ class WeatherInput:
 
     settings: WeatherSettings
     loads: Sequence[str]  # the system's, and then any regions'
+    inflows: Sequence[str]  # of every store, modelled or not: none of them is a site
     pieces: dict[str, list[_Piece]] = field(default_factory=dict)
     synthetic: pd.DataFrame | None = None
     records: list[dict[str, Any]] = field(default_factory=list)
@@ -52,6 +60,7 @@ class WeatherInput:
         settings: WeatherSettings,
         patterns: Mapping[str, str],
         other_loads: Sequence[str],
+        inflows: Sequence[str],
         seed: int,
         files: Files,
     ) -> WeatherInput:
@@ -60,36 +69,65 @@ class WeatherInput:
             from slcoe.weather.synthetic import synthetic_weather  # it loads the compiler
 
             synthetic = synthetic_weather(settings.synthetic_years, seed=seed)
-            return cls(settings, loads, synthetic=synthetic)
-        found = cls(settings, loads)
-        whole = _whole_files(settings, loads, list(patterns.values()), files)
-        for name, piece in [*whole, *_series(settings, files)]:
+            return cls(settings, loads, inflows, synthetic=synthetic)
+        found = cls(settings, loads, inflows)
+        whole = _whole_files(settings, loads, inflows, list(patterns.values()), files)
+        for name, piece in _without_restated([*whole], [*_series(settings, files)], inflows):
             found.pieces.setdefault(name, []).append(piece)
         return found
 
+    @property
+    def _names(self) -> list[str]:
+        return list(self.pieces if self.synthetic is None else self.synthetic)
+
+    def _spelt(self, wanted: str) -> str:
+        """The name under which a column is on offer; `wanted` itself if it is not."""
+        same = [name for name in self._names if fold(name) == fold(wanted)]
+        return same[0] if same and wanted not in same else wanted
+
+    def _files(self, names: Collection[str]) -> str:
+        return listed(dict.fromkeys(each.written for name in names for each in self.pieces[name]))
+
     def _load_column(self, wanted: str) -> str:
-        names = list(self.pieces if self.synthetic is None else self.synthetic)
-        if same := [name for name in names if fold(name) == fold(wanted)]:
-            return wanted if wanted in same else same[0]
+        names = self._names
+        if (name := self._spelt(wanted)) in names:
+            return name
         near = similar(wanted, names)
         remedy = f"The nearest are {listed(map(repr, near))}." if near else suggest(wanted, names)
-        written = (each.written for parts in self.pieces.values() for each in parts)
-        files = listed(dict.fromkeys(written)) or "The weather"
+        files = self._files(self.pieces) or "The weather"
         raise InputError(f"{files} has no column {wanted!r} for the load. {remedy}")
 
     @property
     def columns(self) -> list[str]:
         """What a technology's `profiles` can match."""
-        names = self.pieces if self.synthetic is None else self.synthetic
-        return [name for name in names if fold(name) not in map(fold, self.loads)]
+        not_sites = {fold(name) for name in (*self.loads, *self.inflows)}
+        return [name for name in self._names if fold(name) not in not_sites]
 
-    def weather(self, patterns: Mapping[str, str]) -> Weather:
+    def inflow_problems(self, inflows: Mapping[str, str]) -> Iterator[Problem]:
+        """`inflows` are columns by store."""
+        if self.synthetic is not None:
+            for store, column in inflows.items():
+                yield Problem(
+                    inflow_key(store),
+                    f"names the column {column!r}, but synthetic weather has no inflow. Give a "
+                    "number or twelve by month, or set weather.file in place of synthetic_years.",
+                )
+            return
+        # A load may be on offer under a second name, such as its heading with the unit.
+        cells = {name: {(at.file, at.place) for at in own} for name, own in self.pieces.items()}
+        of_loads = {cell for name in self.loads for cell in cells.get(self._spelt(name), ())}
+        loads = [name for name in cells if cells[name] & of_loads]
+        spelt = {store: self._spelt(column) for store, column in inflows.items()}
+        yield from inflow_problems(spelt, self._names, loads, self._files(self.pieces))
+
+    def weather(self, patterns: Mapping[str, str], inflows: Mapping[str, str]) -> Weather:
+        """`inflows` are columns by store, which must have passed `inflow_problems`."""
         settings, loads = self.settings, [self._load_column(name) for name in self.loads]
         load_name = loads[0]
         owners = {at: name for name in patterns for at in matching(patterns[name], self.columns)}
         notes: list[str] = []
         if self.synthetic is None:
-            table = self._assemble(loads, owners, notes)
+            table = self._assemble(loads, [*map(self._spelt, inflows.values())], owners, notes)
             source = listed(dict.fromkeys(each["file"] for each in self.records), most=3)
         else:
             table, source = self.synthetic, "The synthetic weather"
@@ -104,13 +142,28 @@ class WeatherInput:
         others = pd.DataFrame({name: table[column] for name, column in pairs})
         cut = cut_loads(others, settings, source=source)
         scaled = {name: each * scale for name, each in cut.items()}
+        weather = replace(weather, inflows=self._cut_inflows(inflows, table, weather))
         warnings = *dict.fromkeys(notes), *weather.warnings
         return replace(weather, load=weather.load * scale, other_loads=scaled, warnings=warnings)
 
+    def _cut_inflows(
+        self, inflows: Mapping[str, str], table: pd.DataFrame, weather: Weather
+    ) -> dict[str, Floats]:
+        cut = {}
+        for store, column in inflows.items():
+            name = self._spelt(column)
+            source = f"{dotted(inflow_key(store))}, from {self._files([name])},"
+            cut[column] = cut_inflow(table[name], weather, source=source)
+        return cut
+
     def _assemble(
-        self, loads: Sequence[str], owners: Mapping[str, str], notes: list[str]
+        self,
+        loads: Sequence[str],
+        inflows: Sequence[str],
+        owners: Mapping[str, str],
+        notes: list[str],
     ) -> pd.DataFrame:
-        used = {name: self.pieces[name] for name in (*loads, *owners)}
+        used = {name: self.pieces[name] for name in (*loads, *inflows, *owners)}
         frames, records = {}, {}
         for file in dict.fromkeys(piece.file for pieces in used.values() for piece in pieces):
             own = [piece for pieces in used.values() for piece in pieces if piece.file is file]
@@ -123,7 +176,12 @@ class WeatherInput:
         series = {}
         filled_by_name: dict[str, int] = {}
         for name, pieces in used.items():
-            parts = [_converted(each, frames[each.file], name in loads, notes) for each in pieces]
+            parts = [
+                _inflow(each, frames[each.file][each.place], notes)
+                if name in inflows
+                else _converted(each, frames[each.file], name in loads, notes)
+                for each in pieces
+            ]
             joined = _joined(parts, pieces)
             series[name], filled = hourly.fill_gaps(joined, self.settings.max_gap_hours)
             filled_by_name |= {name: filled} if filled else {}
@@ -152,7 +210,11 @@ def _named(zones: list[str | None]) -> str | None:
 
 
 def _whole_files(
-    settings: WeatherSettings, loads: list[str], patterns: list[str], files: Files
+    settings: WeatherSettings,
+    loads: list[str],
+    inflows: Sequence[str],
+    patterns: list[str],
+    files: Files,
 ) -> Iterator[tuple[str, _Piece]]:
     wanted = [*loads, *patterns]
     options = {key: getattr(settings, key) for key in SeriesOptions.model_fields}
@@ -166,10 +228,31 @@ def _whole_files(
         for name in (name for pattern in wanted for name in matching(pattern, repeated)):
             raise InputError(f"{path} has two columns named {name!r}. Rename one.")
         source = SeriesSource.model_construct(file=written, **options)
-        for place, name in sorted(names.items()):
+        # An inflow keeps the name that its store gives it, whichever glob also matches it.
+        flows = {each for name in inflows for each in _named_columns(file, name)}
+        for place in {place for place, _ in flows} & set(names):
+            if fold(names[place]) not in map(fold, loads):
+                del names[place]
+        for place, name in sorted({*names.items(), *flows}):
             is_load = fold(name) in map(fold, loads)
             own = source.model_copy(update={"unit": settings.load_unit}) if is_load else source
             yield name, _Piece(written, file, place, own)
+
+
+def _without_restated(
+    whole: list[tuple[str, _Piece]], series: list[tuple[str, _Piece]], inflows: Sequence[str]
+) -> list[tuple[str, _Piece]]:
+    """Only a series can state an inflow's unit, so it replaces that column of `weather.file`."""
+    restated = {(fold(name), at.file.table.source) for name, at in series}
+    restated = {each for each in restated if each[0] in map(fold, inflows)}
+    kept = [(name, at) for name, at in whole if (fold(name), at.file.table.source) not in restated]
+    return [*kept, *series]
+
+
+def _named_columns(file: TimeTable, name: str) -> list[tuple[int, str]]:
+    """The place of the column of values with this name, if there is one, and that name."""
+    places = [file.table.find(name)] if file.table.named(name) else []
+    return [(place, name) for place in places if place not in file.times.columns]
 
 
 def _series(settings: WeatherSettings, files: Files) -> Iterator[tuple[str, _Piece]]:
@@ -230,6 +313,36 @@ def _converted(piece: _Piece, frame: pd.DataFrame, is_load: bool, notes: list[st
     else:
         capacity = hourly.installed_at(output.index, source.installed_mw or {})
     return hourly.within_range(output / capacity, label, notes)
+
+
+def _inflow(piece: _Piece, values: pd.Series, notes: list[str]) -> pd.Series:
+    """In MW. Rivers are often gauged by the day or the week, so longer steps are held level."""
+    unit, step = _inflow_unit(piece, notes), hourly.step_of(values)
+    if step <= HOUR:
+        return hourly.hourly(values, unit, piece.label, notes)
+    if step > DAY and piece.source.stamps == "end":
+        values = values.shift(freq=pd.Timedelta(seconds=DAY - step))  # a date is a step's last day
+    elif step > DAY and piece.source.stamps is None:
+        notes.append(
+            f"{piece.label} has a value every {step / DAY:g} days, and each date is taken as the "
+            'first of those. Set stamps to "start" or "end".'
+        )
+    return hourly.held_level(values, unit, piece.label)
+
+
+def _inflow_unit(piece: _Piece, notes: list[str]) -> str | None:
+    source, table, label = piece.source, piece.file.table, piece.label
+    heading, unit = table.headings[piece.place], source.unit or table.unit(piece.place)
+    if unit in ("%", "fraction") or source.installed_mw or source.installed_column:
+        remedy = "Give it as power or energy, with no installed capacity."
+        raise InputError(f"{label} is a share of capacity, and cannot be inflow_mw. {remedy}")
+    remedy = "Write its unit in the heading, as (MW) or (GWh), or set unit in [[weather.series]]."
+    if unit is None and _NOT_POWER.search(f"{heading.name} {heading.unit}".replace("_", " ")):
+        fault = "is not in a unit of inflow_mw, which is power, or the energy in each step."
+        raise InputError(f"{label} {fault} Convert it if need be. {remedy}")
+    if (unit := unit or table.shared_unit()) is None:
+        notes.append(f"{label} states no unit, and is taken as MW. {remedy}")
+    return unit
 
 
 def _joined(parts: list[pd.Series], pieces: list[_Piece]) -> pd.Series:

@@ -98,7 +98,7 @@ class Asset:
         charge_cost = stated.annual_cost_per_charge_kw or annuity * per_charge_kw
         ratio = stated.charge_ratio or (0.0 if charge_cost else 1.0)
         overnight = (stated.overnight_cost_per_kw or 0.0) + hours * per_kwh + ratio * per_charge_kw
-        column = stated.inflow_mw if isinstance(stated.inflow_mw, str) else None
+        column = stated.inflow_column
         store = Store(
             round_trip_efficiency=stated.round_trip_efficiency or 1.0,
             duration_hours=stated.duration_hours,

@@ -1,7 +1,7 @@
 """What every analysis of a study is given."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from slcoe.core.errors import InputError
 from slcoe.finance.terms import Finance
@@ -43,8 +43,11 @@ class Assumptions:
             places |= {name: (name, None) for name in self.of_kind(kind)}
         return places
 
-    def system(self, kinds: Collection[str] = KINDS) -> System:
-        """The technologies of these kinds, which must have passed `fleet_problems`."""
+    def system(self, kinds: Collection[str] = KINDS, *, held_out: Collection[int] = ()) -> System:
+        """The technologies of these kinds, which must have passed `fleet_problems`.
+
+        The weather years that are `held_out` do not count in the monthly means of an inflow.
+        """
         assets = {
             name: Asset.of(owner, self.technologies[owner], self.finance, self.prices, column)
             for name, (owner, column) in self.places(kinds).items()
@@ -55,4 +58,10 @@ class Assumptions:
                     f"technologies.{each.technology}: new capacity at {name} costs nothing or "
                     "less, so there is no end to what is worth building. Add max_mw, or a cost."
                 )
-        return System(assets)
+        return System({name: self._with_inflow(each, held_out) for name, each in assets.items()})
+
+    def _with_inflow(self, asset: Asset, held_out: Collection[int]) -> Asset:
+        if (column := asset.store.inflow_column) is None:
+            return asset
+        means = self.weather.monthly_means(self.weather.inflows[column], without=held_out)
+        return replace(asset, store=replace(asset.store, inflow_mw=tuple(means.tolist())))

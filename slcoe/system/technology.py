@@ -1,5 +1,6 @@
 """A way of making electricity, as every analysis sees it."""
 
+import re
 from collections.abc import Iterator
 from typing import Annotated, ClassVar, Literal, get_args
 
@@ -28,6 +29,7 @@ BTU_PER_KWH = 3600 / 1.05505585262
 # Keys that shape the yearly cost of an overnight cost, and mean nothing without one.
 _OF_OVERNIGHT_COST = ("overnight_cost_relative_std", "investment_tax_credit", "capital_is_sunk")
 _OF_CHARGING = ("charge_ratio", "overnight_cost_per_charge_kw", "annual_cost_per_charge_kw")
+_QUOTED_AMOUNT = re.compile(r"[-+\d.,\s]*(\de[-+]?\d+)?\s*([kmg]w)?\s*", re.IGNORECASE)
 OF_STORAGE = (
     "round_trip_efficiency duration_hours overnight_cost_per_kwh annual_cost_per_kwh "
     "min_state_of_charge inflow_mw inflow_is_renewable can_charge charge_ratio "
@@ -187,6 +189,11 @@ class Technology(Table):
             return 1 / self.efficiency
         return (self.heat_rate_btu_per_kwh or 0.0) / BTU_PER_KWH
 
+    @property
+    def inflow_column(self) -> str | None:
+        """The column of the weather that `inflow_mw` names, if it names one."""
+        return self.inflow_mw if isinstance(self.inflow_mw, str) else None
+
     def problems(self) -> Iterator[Problem]:
         if self.annual_cost_per_kw is not None:
             if self.overnight_cost_per_kw:
@@ -215,6 +222,12 @@ class Technology(Table):
             yield Problem(("annual_cost_per_charge_kw",), fault)
         for key in self.changed(() if self.can_charge else _OF_CHARGING):
             yield Problem((key,), "has no place beside can_charge = false. Remove one of the two.")
+        if self.inflow_column is not None and _QUOTED_AMOUNT.fullmatch(self.inflow_column):
+            yield Problem(
+                ("inflow_mw",),
+                f"is the text {self.inflow_mw!r}. Write a number of MW with no quotes or unit, or "
+                "name a column of the weather. A column whose name is a number must be renamed.",
+            )
         if self.kind == "storage" and (self.fuel or self.efficiency):
             yield Problem(("kind",), "is storage, which burns no fuel. Give round_trip_efficiency.")
             return

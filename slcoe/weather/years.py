@@ -1,12 +1,12 @@
 """Hourly load and capacity factors, cut into weather years."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
-from slcoe.core.arrays import Floats, Integers
+from slcoe.core.arrays import Floats, Integers, ratio
 from slcoe.core.errors import InputError, counted, listed
 from slcoe.weather.settings import Calendar
 
@@ -40,6 +40,12 @@ class Weather:
     def yearly_means(self, hourly: Floats) -> Floats:
         """Each year's mean, along the last axis."""
         return np.add.reduceat(hourly, self.bounds[:-1], axis=-1) / self.hours_per_year
+
+    def monthly_means(self, hourly: Floats, *, without: Collection[int] = ()) -> Floats:
+        """Each calendar month's mean in UTC, `without` some years; 0 if it has no hours."""
+        counts = np.repeat([year not in without for year in self.years], self.hours_per_year)
+        months = self.load.index.month.to_numpy()[counts] - 1
+        return ratio(np.bincount(months, hourly[counts], 12), np.bincount(months, None, 12) * 1.0)
 
     def duration_curves(self, series: Mapping[str, Floats]) -> pd.DataFrame:
         """Each hourly series from its highest to its lowest, at even shares of the hours."""
@@ -111,6 +117,18 @@ def cut_loads(
     }
 
 
+def cut_inflow(inflow: pd.Series, weather: Weather, *, source: str) -> Floats:
+    """An inflow in MW, checked over the weather's hours. Unlike a load, it may be 0 throughout."""
+    inflow = inflow.tz_convert("UTC").reindex(weather.load.index)
+    fault = _unreadable(inflow, inflow.name)
+    if not fault and len(below := np.flatnonzero(inflow < 0)):
+        remedy = "Give 0 where more evaporates than flows in, and empty a cell that has no value."
+        fault = f"{inflow.name!r} is negative {_where(inflow, below)}. {remedy}"
+    if fault:
+        raise InputError(f"{source} cannot be used: {fault}")
+    return np.asarray(inflow.to_numpy(dtype=float))
+
+
 def stamp(time: pd.Timestamp) -> str:
     return f"{time:%Y-%m-%d %H:%M} UTC"
 
@@ -146,31 +164,36 @@ def _gaps(time: pd.DatetimeIndex, bounds: Integers) -> Iterator[str]:
 
 def _bad_values(load: pd.Series, profiles: pd.DataFrame) -> Iterator[str]:
     for name, series in [(load.name or "load", load), *profiles.items()]:
-        if series.dtype.kind not in "fiu":
-            yield f"{name!r} holds {series.dtype}, not numbers."
+        if fault := _unreadable(series, name):
+            yield fault
             continue
-        values, top = series.to_numpy(dtype=float), np.finfo(float).max if series is load else 1.0
-        if values.min() >= 0 and values.max() <= top:
-            if series is load and not values.any():
-                yield f"{name!r} is 0 in every hour. Name the column that holds the load."
-            continue
-        missing = ~np.isfinite(values)
-        bad = np.flatnonzero(missing if missing.any() else (values < 0) | (values > top))
-        where = f"in {counted(len(bad), 'hour')}, the first at {stamp(series.index[bad[0]])}"
-        if missing.any():
-            runs = np.split(bad, np.flatnonzero(np.diff(bad) > 1) + 1)
-            spans = (
-                f"from {stamp(series.index[run[0]])} to {stamp(series.index[run[-1]])}"
-                for run in runs
-            )
-            yield (
-                f"{name!r} has no value {listed(spans, most=4)}. Fill those hours, or pick other "
-                "years; in a study, max_gap_hours sets the longest gap that is filled for you."
-            )
-        elif series is load:
-            yield f"{name!r} is negative {where}. Give the load before any generation."
-        else:
-            yield (
-                f"{name!r} is outside 0 to 1 {where} ({values[bad[0]]:g}). A profile is output "
-                "as a fraction of capacity."
-            )
+        values = series.to_numpy(dtype=float)
+        if series is not load:
+            if len(bad := np.flatnonzero((values < 0) | (values > 1))):
+                yield (
+                    f"{name!r} is outside 0 to 1 {_where(series, bad)} ({values[bad[0]]:g}). A "
+                    "profile is output as a fraction of capacity."
+                )
+        elif len(bad := np.flatnonzero(values < 0)):
+            remedy = "Give the load before any generation."
+            yield f"{name!r} is negative {_where(series, bad)}. {remedy}"
+        elif not values.any():
+            yield f"{name!r} is 0 in every hour. Name the column that holds the load."
+
+
+def _unreadable(series: pd.Series, name: object) -> str | None:
+    """What keeps a series from having a number in every hour."""
+    if series.dtype.kind not in "fiu":
+        return f"{name!r} holds {series.dtype}, not numbers."
+    if not len(missing := np.flatnonzero(~np.isfinite(series.to_numpy(dtype=float)))):
+        return None
+    runs = np.split(missing, np.flatnonzero(np.diff(missing) > 1) + 1)
+    spans = (f"from {stamp(series.index[at[0]])} to {stamp(series.index[at[-1]])}" for at in runs)
+    return (
+        f"{name!r} has no value {listed(spans, most=4)}. Fill those hours, or pick other "
+        "years; in a study, max_gap_hours sets the longest gap that is filled for you."
+    )
+
+
+def _where(series: pd.Series, rows: Integers) -> str:
+    return f"in {counted(len(rows), 'hour')}, the first at {stamp(series.index[rows[0]])}"

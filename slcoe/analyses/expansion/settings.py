@@ -8,7 +8,7 @@ from pydantic import Field
 from slcoe.analyses.keys import Unused
 from slcoe.core.errors import Problem, counted, listed, unless_known
 from slcoe.core.tables import Amount, AmountByYear, Share, ShareByYear, Whole, any_case
-from slcoe.dispatch.commitment.settings import Commitment, commitment_problems
+from slcoe.dispatch.commitment.settings import Commitment, commitment_problems, inflow_cautions
 from slcoe.prices.settings import Sampling
 from slcoe.system.assumptions import Assumptions
 
@@ -131,6 +131,7 @@ def unused(settings: ExpansionSettings, given: Assumptions) -> Unused:
 
 
 def cautions(settings: ExpansionSettings, given: Assumptions) -> Iterator[str]:
+    yield from inflow_cautions("expansion", given)
     years, finance = given.weather.years, given.finance
     if years[-1] - years[0] >= len(years):
         first = (finance.start_year or finance.base_year or 0) + 1

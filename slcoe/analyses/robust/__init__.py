@@ -15,6 +15,7 @@ SPEC = Spec(
     load_columns=lambda own: [region.load for region in own.regions.values() if region.load],
     honours=COSTS | PRICES | FLEET | STORES | UNITS | {"emissions", "region"},
     unused=settings.unused,
+    cautions=settings.cautions,
     units={
         MONEY: "robust_stress_trials:*_cost",
         PER_YEAR: "total_cost fixed_cost running_cost start_cost lost_load_cost lower_bound "

@@ -48,7 +48,8 @@ def analyse(given: Assumptions, settings: RobustSettings) -> RobustResult:
     weather = given.weather
     lines = {name: each.asset(name) for name, each in settings.lines.items()}
     regions = tuple(settings.regions) or (None,)
-    whole = System({**given.system().assets, **lines}, regions, settings.vehicles)
+    assets = given.system(held_out=settings.held_out_years).assets
+    whole = System({**assets, **lines}, regions, settings.vehicles)
     rates = whole.running_costs(list(given.prices))
     running = rates.at(given.outlook(settings.horizon_years).levelised)
     history = History(weather, whole, settings, running)

@@ -9,7 +9,7 @@ from pydantic import Field
 from slcoe.analyses.keys import Unused
 from slcoe.core.errors import Key, Problem, listed, unless_known
 from slcoe.core.tables import Amount, Share, Whole, any_case
-from slcoe.dispatch.commitment.settings import Commitment, commitment_problems
+from slcoe.dispatch.commitment.settings import Commitment, commitment_problems, inflow_cautions
 from slcoe.system.assumptions import Assumptions
 from slcoe.system.network import Line, Region, Vehicles
 
@@ -153,3 +153,7 @@ def unused(settings: RobustSettings, given: Assumptions) -> Unused:
             yield ("technologies", name, "region"), "with no [robust.regions], all share one"
     for key in settings.changed(["clusters"] if settings.states == "seasons" else []):
         yield ("robust", key), "the states are seasons"
+
+
+def cautions(_: RobustSettings, given: Assumptions) -> Iterator[str]:
+    return inflow_cautions("robust", given)

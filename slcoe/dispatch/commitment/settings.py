@@ -6,9 +6,10 @@ from typing import Annotated
 
 from pydantic import Field
 
-from slcoe.core.errors import Problem
+from slcoe.core.errors import Problem, dotted
 from slcoe.core.tables import Positive, Share, Table, Whole
 from slcoe.system.assumptions import Assumptions
+from slcoe.system.inflows import inflow_columns, inflow_key
 
 
 class Reserve(Table):
@@ -71,3 +72,12 @@ def commitment_problems(settings: Commitment, given: Assumptions) -> Iterator[Pr
                 "is missing. Charging has its own cost, and unit commitment does not choose its "
                 "size. Add the MW drawn for each MW given, such as 0.5.",
             )
+
+
+def inflow_cautions(analysis: str, given: Assumptions) -> Iterator[str]:
+    for store, column in inflow_columns(given.technologies).items():
+        yield (
+            f"{analysis} takes {dotted(inflow_key(store))} as the mean of {column!r} in each "
+            "calendar month, over the years that it plans on, so it sees no dry year. To try one, "
+            "give that year's twelve monthly values."
+        )
