@@ -8,7 +8,7 @@ from pydantic import Field
 from slcoe.analyses.keys import Unused
 from slcoe.core.errors import Problem, counted, listed, unless_known
 from slcoe.core.tables import Amount, AmountByYear, Share, ShareByYear, Whole, any_case
-from slcoe.dispatch.commitment.settings import Commitment, commitment_problems
+from slcoe.dispatch.commitment.settings import Commitment, commitment_problems, inflow_cautions
 from slcoe.prices.settings import Sampling
 from slcoe.system.assumptions import Assumptions
 
@@ -17,6 +17,7 @@ Capital = Literal["annuity", "overnight"]
 WeekSelection = Literal["load", "load_and_renewables"]
 
 _BY_YEAR = ("load_scale", "min_renewable_share", "max_co2_t", "budget")
+_ANNUAL_COSTS = ("annual_cost_per_kw", "annual_cost_per_kwh", "annual_cost_per_charge_kw")
 
 
 class ExpansionSettings(Commitment, Sampling):
@@ -97,9 +98,9 @@ def problems(settings: ExpansionSettings, given: Assumptions) -> Iterator[Proble
         for name in getattr(settings, key):
             yield from unless_known(("expansion", key, name), name, technologies, "a technology")
     for name, each in technologies.items() if settings.budget is not None else ():
-        if each.annual_cost_per_kw or each.annual_cost_per_kwh:
-            remedy = "is missing. A budget needs overnight costs in place of annual ones."
-            yield Problem(("technologies", name, "overnight_cost_per_kw"), remedy)
+        for annual in (key for key in _ANNUAL_COSTS if getattr(each, key)):
+            remedy = f"is missing. A budget needs overnight costs: give it in place of {annual}."
+            yield Problem(("technologies", name, annual.replace("annual", "overnight")), remedy)
 
 
 def horizon_problems(settings: ExpansionSettings, given: Assumptions) -> Iterator[Problem]:
@@ -130,6 +131,7 @@ def unused(settings: ExpansionSettings, given: Assumptions) -> Unused:
 
 
 def cautions(settings: ExpansionSettings, given: Assumptions) -> Iterator[str]:
+    yield from inflow_cautions("expansion", given)
     years, finance = given.weather.years, given.finance
     if years[-1] - years[0] >= len(years):
         first = (finance.start_year or finance.base_year or 0) + 1
