@@ -83,6 +83,11 @@ def internal(function: Function) -> Function:
     return cast(Function, register_jitable(**_OPTIONS)(function))
 
 
+def inlined(function: Function) -> Function:
+    """The same, for a step so short and so frequent that passing its arguments would show."""
+    return cast(Function, register_jitable(**_OPTIONS, forceinline=True)(function))
+
+
 @internal
 def add_scaled(total: Floats, scale: float, values: Floats, count: int) -> None:
     """To the first `count` of `total`, in place: compiled code cannot make a temporary array."""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from slcoe.core.arrays import Floats, Integers
-from slcoe.core.compiling import compiled, internal
+from slcoe.core.compiling import compiled, inlined
 from slcoe.core.lanes import (
     WIDTH,
     aligned,
@@ -73,7 +73,7 @@ def add_falls(
             _add(falls, FIRST_STORE + OF_STORE * len(year.power) + site, plus(even, odd))
 
 
-@internal
+@inlined
 def _add_hour(
     year: Year, levels: Levels, cut: Integers, tape: Tape, falls: Floats, hour: int, place: int
 ) -> None:
@@ -106,7 +106,7 @@ def _add_hour(
     _add(falls, UNMET, score)
 
 
-@internal
+@inlined
 def _taken_in(year: Year, levels: Levels, cut: Integers, tape: Tape, hour: int):  # type: ignore[no-untyped-def]
     """By the high stores, from spare capacity and after losses."""
     stores, gain = len(year.power), every_lane(0.0)
@@ -125,7 +125,7 @@ def _taken_in(year: Year, levels: Levels, cut: Integers, tape: Tape, hour: int):
     return gain
 
 
-@internal
+@inlined
 def _retrace(year: Year, cut: Integers, tape: Tape, falls: Floats, hour: int) -> None:
     """The slopes of that gain, by the chain rule from its last step to its first."""
     stores = len(year.power)
@@ -141,6 +141,6 @@ def _retrace(year: Year, cut: Integers, tape: Tape, falls: Floats, hour: int) ->
         store(tape.worths, each, plus(of_room, only(high & ~is_capped, of_taken)))
 
 
-@internal
+@inlined
 def _add(totals: Floats, row: int, values) -> None:  # type: ignore[no-untyped-def]
     store(totals, row, plus(load(totals, row), values))

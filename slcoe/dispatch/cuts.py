@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from slcoe.core.arrays import Floats, Integers
-from slcoe.core.compiling import internal
+from slcoe.core.compiling import inlined, internal
 from slcoe.core.lanes import (
     WIDTH,
     aligned,
@@ -81,7 +81,7 @@ class Scratch(NamedTuple):
         return cls(scores, starts, warm, gains, rooms, *words)
 
 
-@internal
+@inlined
 def beyond(year: Year, levels: Levels, row: int, hour: int):  # type: ignore[no-untyped-def]
     """The load above what one row of the levels can give, which is negative if some is spare."""
     pools = levels.pools.shape[1]
@@ -165,7 +165,7 @@ def _advance(year: Year, levels: Levels, work: Scratch, first: int) -> None:
             store(work.scores, state, minus(score, load(work.gains, state)) if state else score)
 
 
-@internal
+@inlined
 def _take_in(year: Year, levels: Levels, work: Scratch, hour: int) -> None:
     """Write each state's gain. A store takes the dearest of the spare MW that it may use."""
     stores = len(year.power)

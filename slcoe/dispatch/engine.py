@@ -11,8 +11,6 @@ from slcoe.dispatch.hours import Hours, Sums
 from slcoe.dispatch.outages import Outages
 from slcoe.dispatch.stored import Storage, Terms
 
-_STEP = 0.015  # of the mean load, over which a store's curvature is measured
-
 
 @dataclass(frozen=True, eq=False)
 class Engine:
@@ -25,31 +23,13 @@ class Engine:
                 return self.outages.unmet(hours, fleet, terms.sets[:, 0])
             return hours.unmet(fleet, terms.sets[:, 0])
         if not self.outages:
-            return self._derated(hours, fleet, terms)
+            return self.storage.unmet(hours, fleet, terms, np.zeros((1, len(fleet))), np.ones(1))
         # An outage is taken to outlast a store's cycle. A few states of outage give the share of
         # the shortfall that the stores leave, and the convolution gives the shortfall itself.
         direct, places = np.unique(terms.sets[:, 0], axis=0, return_inverse=True)
         both = self.storage.unmet(hours, fleet, terms.with_idle(direct), *self.outages.states(fleet))
         stored, idle = both.of(np.arange(len(terms))), both.of(len(terms) + places.ravel())
         return _in_proportion(self.outages.unmet(hours, fleet, direct).of(places.ravel()), stored, idle)
-
-    def curvature(self, hours: Hours, fleet: Floats, terms: Terms, weights: Floats) -> Floats:
-        """Roughly, the second derivatives of a weighted sum of the terms."""
-        if not self.storage.groups:
-            return hours.curvature(fleet, terms.sets[:, 0], weights, np.zeros(hours.years))
-        step, found = _STEP * hours.mean_load, np.zeros((len(fleet),) * 2)
-
-        def slopes(at: Floats) -> Floats:
-            return np.tensordot(weights, self._derated(hours, at, terms).slopes, 2)
-
-        here = slopes(fleet)
-        for row, moved in zip(found, fleet + step * np.eye(len(fleet)), strict=True):
-            row[:] = (slopes(moved) - here) / step
-        values, vectors = np.linalg.eigh(found + found.T)
-        return np.asarray(vectors * np.abs(values) / 2 @ vectors.T)
-
-    def _derated(self, hours: Hours, fleet: Floats, terms: Terms) -> Sums:
-        return self.storage.unmet(hours, fleet, terms, np.zeros((1, len(fleet))), np.ones(1))
 
 
 def _in_proportion(whole: Sums, part: Sums, of: Sums) -> Sums:

@@ -10,7 +10,7 @@ from typing import cast
 
 import numpy as np
 
-from slcoe.core.arrays import Floats, Integers
+from slcoe.core.arrays import Floats, Integers, ratio
 from slcoe.core.errors import InputError
 from slcoe.dispatch import kernel
 from slcoe.dispatch.engine import Engine
@@ -86,7 +86,13 @@ class MeritOrder(Dispatch):
         return self.engine.unmet(hours, fleet, self._terms)
 
     def curvature(self, hours: Hours, fleet: Floats, weights: Floats) -> Floats:
-        return self.engine.curvature(hours, fleet, self._terms, weights)
+        """A store counts as the firm MW that would take as much off each term."""
+        sets, first = self._terms.sets[:, 0].copy(), hours.sites + len(self.routes.system.plants)
+        if first < len(fleet):
+            found = self.sums(hours, fleet)
+            falls = -found.slopes[:, :, first:].sum(axis=0)
+            sets[:, first:] = ratio(falls, found.short.sum(axis=0)[:, None])
+        return hours.curvature(fleet, sets, weights, np.zeros(hours.years))
 
     @property
     def terms(self) -> int:

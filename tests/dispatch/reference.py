@@ -1,0 +1,105 @@
+"""The hourly programme with stores, written from the study's keys alone."""
+
+import cvxpy as cp
+import numpy as np
+import pandas as pd
+
+import slcoe
+
+LOST_LOAD = 2000.0
+
+
+def hourly(load, profiles, technologies, costs=None, capacity=None):
+    """A year's running cost, its rules and its flows. `capacity` has MW, or variables, by name."""
+    hours, supply, rules, cost, flows = len(load), 0, [], 0, {}
+    for name, keys in technologies.items():
+        rated = (1 - keys.get("forced_outage_rate", 0)) * capacity[name]
+        given = flows[name] = cp.Variable(hours, nonneg=True)
+        shape = profiles[keys["profiles"]].to_numpy() if "profiles" in keys else 1
+        rules.append(given <= rated * shape)
+        supply += given
+        cost += (costs or {}).get(name, keys.get("variable_om_per_mwh", 0)) * cp.sum(given)
+        if keys.get("kind") != "storage":
+            continue
+        taken, level, spilt = (cp.Variable(hours, nonneg=True) for _ in range(3))
+        way, inflow = keys["round_trip_efficiency"] ** 0.5, keys.get("inflow_mw", 0)
+        inflow = profiles[inflow].to_numpy() if isinstance(inflow, str) else inflow
+        size = capacity.get((name, "energy"), keys.get("duration_hours", 1e5) * capacity[name])
+        intake = capacity.get((name, "charge"), keys.get("charge_ratio", 1) * capacity[name])
+        rules += [
+            level == level[np.arange(hours) - 1] + way * taken - given / way + inflow - spilt,
+            spilt <= inflow,
+            level <= size,
+            level >= keys.get("min_state_of_charge", 0) * size,
+            taken <= (1 - keys.get("forced_outage_rate", 0)) * keys.get("can_charge", True) * intake,
+        ]
+        supply -= taken
+    shed = flows["unserved"] = cp.Variable(hours, nonneg=True)
+    rules.append(supply + shed == load.to_numpy())
+    return (cost + LOST_LOAD * cp.sum(shed)) * 8760 / hours, rules, flows
+
+
+def sized(technologies):
+    """A variable for each size, the yearly fixed cost, and the limits."""
+    capacity, fixed, rules = {}, 0, []
+    for name, keys in technologies.items():
+        mw = capacity[name] = cp.Variable()
+        rules += [mw >= keys.get("existing_mw", 0), mw <= keys.get("max_mw", 1e6)]
+        fixed += keys.get("annual_cost_per_kw", 0) * (mw - keys.get("existing_mw", 0))
+        for part, key in (("energy", "annual_cost_per_kwh"), ("charge", "annual_cost_per_charge_kw")):
+            if key in keys:
+                capacity[name, part] = cp.Variable(nonneg=True)
+                fixed += keys[key] * capacity[name, part]
+    return capacity, 1000 * fixed, rules
+
+
+def least(objective, rules):
+    problem = cp.Problem(cp.Minimize(objective / 1e4), rules)
+    problem.solve(cp.HIGHS, canon_backend="SCIPY")
+    assert problem.status == cp.OPTIMAL
+    return 1e4 * problem.value
+
+
+def optimum(load, profiles, technologies):
+    """The least yearly cost on one weather year, and its sizes."""
+    capacity, fixed, limits = sized(technologies)
+    running, rules, _ = hourly(load, profiles, technologies, capacity=capacity)
+    return least(fixed + running, limits + rules), {key: float(x.value) for key, x in capacity.items()}
+
+
+def running(load, profiles, technologies):
+    """The running cost of what exists, and each technology's yearly MWh."""
+    capacity = {name: keys["existing_mw"] for name, keys in technologies.items()}
+    cost, rules, flows = hourly(load, profiles, technologies, capacity=capacity)
+    return least(cost, rules), {name: 8760 * x.value.mean() for name, x in flows.items()}
+
+
+def weather(hours=240, seed=0, years=1):
+    """Load of about 100 MW, with days of sun and spells of wind and of rain."""
+    generator = np.random.default_rng(seed)
+    spans = [pd.date_range(str(2001 + at), periods=hours, freq="h", tz="UTC") for at in range(years)]
+    time = spans[0].append(spans[1:])
+    day = np.sin((time.hour.to_numpy() - 6) * np.pi / 12)
+    spells = [np.convolve(generator.normal(size=len(time) + 19), np.ones(20), "valid") for _ in "ab"]
+    profiles = {
+        "wind": 1 / (1 + np.exp(0.7 - spells[0] / 3)),
+        "pv": np.maximum(day, 0) * generator.uniform(0.5, 1, len(time)),
+        "rain": np.maximum(spells[1], 0) * 4,
+    }
+    load = 100 + 25 * np.roll(day, 5) + generator.uniform(-15, 15, len(time))
+    return pd.Series(load, time), pd.DataFrame(profiles, time)
+
+
+def joint(load, profiles, technologies, prices=None, **keys):
+    usual = {"paths": 64, "horizon_years": 1, "points": 0, "risk_weight": 0}
+    keys = usual | {"value_of_lost_load": LOST_LOAD} | keys
+    return slcoe.joint_risk(
+        load, profiles, technologies, prices, finance={"wacc_nominal": 0.05},
+        dispatch="merit_order", keep_part_years=True, **keys,
+    )  # fmt: skip
+
+
+def assessed(load, profiles, technologies, **keys):
+    """`joint` on what exists, which has no fixed cost."""
+    full = {name: each | {"max_mw": each["existing_mw"]} for name, each in technologies.items()}
+    return joint(load, profiles, full, capacity_mw={}, **keys)
