@@ -20,7 +20,7 @@ SPEC = Spec(
         "mean std cvar_of_loss percentile_*",
         "¤/kW": "overnight_cost_per_kw",
         PER_MWH: "average_cost average_price lcoe_before_curtailment",
-        MW: "net_load_mw storage_mw",
+        MW: "net_load_mw storage_mw charge_mw",
         MWH: "energy_mwh",
         HOURS: "hours cumulative_hours running_hours",
         SHARE: "chance_of_loss",

@@ -52,14 +52,12 @@ class Accounts:
 
     @cached_property
     def annual_costs(self) -> Floats:
-        """For a new MW, with the energy capacity that a store's has."""
-        market, costs = self.market, self.market.system.annual_cost_per_mw.copy()
-        durations = ratio(
-            np.nan_to_num(self.clearing.energy_mwh), self.clearing.fleet[market.storage]
-        )
-        costs[market.storage] += durations * [
-            each.store.annual_cost_per_mwh for each in market.stores
-        ]
+        """For a new MW, with the energy capacity and the charging power that a store's has."""
+        market, found = self.market, self.clearing
+        costs, stores = market.system.annual_cost_per_mw.copy(), market.stores
+        energy = np.nan_to_num(found.energy_mwh) * [at.store.annual_cost_per_mwh for at in stores]
+        charging = found.charge_mw * [at.store.annual_cost_per_charge_mw for at in stores]
+        costs[market.storage] += ratio(energy + charging, found.fleet[market.storage])
         return costs
 
     @cached_property
@@ -78,8 +76,8 @@ class Accounts:
     @cached_property
     def fixed_costs(self) -> Floats:
         system, fleet = self.market.system, self.clearing.fleet
-        energy = (self.annual_costs - system.annual_cost_per_mw) * fleet
-        return system.fixed_costs(fleet) + energy
+        chosen = (self.annual_costs - system.annual_cost_per_mw) * fleet
+        return system.fixed_costs(fleet) + chosen
 
     @property
     def unserved_mwh(self) -> float:
@@ -115,10 +113,11 @@ class Accounts:
         market, fleet, output = self.market, self.clearing.fleet, self.output_mwh
         costs, potential = self.fixed_costs + self.running_costs, output.copy()
         potential[market.sites] = market.hours @ market.series[:, :-1] * fleet[market.sites]
-        stored = np.append(np.full(market.storage.start, np.nan), self.clearing.energy_mwh)
+        no_store = np.full(market.storage.start, np.nan)
         return market.system.table().assign(
             capacity_mw=fleet,
-            energy_mwh=stored,
+            energy_mwh=np.append(no_store, self.clearing.energy_mwh),
+            charge_mw=np.append(no_store, self.clearing.charge_mw),
             output_mwh=output,
             revenue=self.profits + costs,
             cost=costs,

@@ -59,8 +59,7 @@ def analyse(given: Assumptions, settings: EquilibriumSettings) -> EquilibriumRes
         market = replace(market, storage_model=settings.storage_model, base=base)
         chosen = Accounts(market, solve(market))
     residual, flow = chosen.certify(), storage_flow(market, chosen.clearing)
-    is_simple = [each.store.can_charge and not any(each.store.inflow_mw) for each in market.stores]
-    models = variants.storage_models(chosen, without) if is_simple == [True] else None
+    models = variants.storage_models(chosen, without) if variants.suits_every_model(market) else None
     running_hours, shedding_hours = chosen.hours_in_use(flow)
     intervals = None
     if settings.bootstrap and len(weather.years) > 1 and market.storage_model != "chronological":

@@ -60,7 +60,7 @@ def clear(market: Market, groups: Integers, ways: Floats) -> Clearing:
             most = means[:, :-1] * system.pools[source], fleet[market.sites]
         programme.rows(zeros, [most, (-1, each)])
     supply: list[Term] = [(first * means[:, :-1], fleet[market.sites]), (1, output), (1, shed)]
-    uses, balances, limits, energies, inflows = [], {}, [], {}, {}
+    uses, balances, limits, energies, chargers, inflows = [], {}, [], {}, {}, {}
     burning: list[tuple[slice | int, Integers]] = []  # sources, and a row on their output
     for place, (asset, power) in enumerate(zip(market.stores, fleet[market.storage], strict=True)):
         store, own, way = asset.store, [], np.bincount(groups, ways[:, place])
@@ -83,11 +83,16 @@ def clear(market: Market, groups: Integers, ways: Floats) -> Clearing:
             if not in_order:
                 terms = [(store.round_trip_efficiency * hours[None], taken), (-hours[None], given)]
                 balances[name] = programme.rows(0.0, terms, 0.0)
-        flows = ([(-1, each.charge) for each in own], [(-1, each.discharge) for each in own])
-        rating = asset.availability
-        limits.append([(rating, programme.rows(zeros, [(rating, power), *each])) for each in flows])
+        rating, charger = asset.availability, power
+        if store.charge_ratio is None:
+            charger = programme.variables(store.annual_cost_per_charge_mw / money)
+        intake = rating * (store.charge_ratio or 1.0)
+        drawn = programme.rows(zeros, [(intake, charger), *((-1, each.charge) for each in own)])
+        sent = programme.rows(zeros, [(rating, power), *((-1, each.discharge) for each in own)])
+        limits.append([(rating, sent)])
+        chargers[place] = charger, drawn
         if in_order:  # equations 7 and 8
-            stored, inflow = programme.variables(zeros), np.take(store.inflow_mw, market.months)
+            stored, inflow = programme.variables(zeros), market.inflows[place]
             moved = own[0].charge, own[0].discharge, stored
             balance = add_energy_balance(programme, store, moved, inflow=inflow / unit)
             stated = store.duration_hours
@@ -116,7 +121,12 @@ def clear(market: Market, groups: Integers, ways: Floats) -> Clearing:
     worth = prices[demand] - np.outer(market.offers, hours)
     for which, fuel in burning:
         worth[which] += prices[fuel]
-    energy_mwh = np.full(len(market.stores), np.nan)
+    energy_mwh, charge_mw = np.full((2, len(market.stores)), np.nan)
+    for place, (charger, drawn) in chargers.items():
+        asset, built = market.stores[place], capacity[market.storage][place]
+        per_mw = asset.store.charge_ratio or float(values[charger]) / (built or np.inf)
+        charge_mw[place] = asset.store.can_charge * per_mw * built
+        limits[place].append((per_mw * asset.availability, drawn))
     for place, (size, rows) in energies.items():
         stated, (inflow, balance) = market.stores[place].store.duration_hours, inflows[place]
         energy_mwh[place] = (stated or 1.0) * values[size]
@@ -130,6 +140,7 @@ def clear(market: Market, groups: Integers, ways: Floats) -> Clearing:
     return Clearing(
         fleet=capacity,
         energy_mwh=energy_mwh,
+        charge_mw=charge_mw,
         groups=groups,
         hours=hours,
         price=prices[demand] / hours,

@@ -28,7 +28,7 @@ class Market:
     system: System
     series: Floats
     hours: Floats
-    months: Integers  # of each hour, from 0
+    inflows: Floats  # stores × hours
     running_costs: Floats  # assets
     lost_load: float
     storage_model: str = "none"
@@ -39,8 +39,7 @@ class Market:
     def of(cls, system: System, weather: Weather, costs: Floats, lost_load: float) -> Market:
         series = np.column_stack([system.profiles(weather).T, weather.load]).astype(float)
         hours = HOURS_PER_YEAR * weather.hour_weights
-        months = weather.load.index.month.to_numpy() - 1
-        return cls(system, series, hours, months, costs, lost_load)
+        return cls(system, series, hours, system.inflows(weather), costs, lost_load)
 
     @cached_property
     def offers(self) -> Floats:
@@ -130,6 +129,7 @@ class Clearing:
 
     fleet: Floats
     energy_mwh: Floats  # stores; NaN where the model sets no limit
+    charge_mw: Floats  # stores
     groups: np.ndarray  # each hour's group
     hours: Floats  # groups: what each counts for in a year
     price: Floats

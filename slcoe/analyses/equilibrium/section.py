@@ -32,6 +32,7 @@ def section(data: Data, style: Style) -> Section:
     segments = data["segments"]
     blocks: list[Figure | Listing] = [
         _fleet(data, style),
+        *_stores(data),
         figure(
             "curves",
             "Load and load net of renewables, from the highest hour to the lowest; and the price, "
@@ -111,6 +112,18 @@ def _fleet(data: Data, style: Style) -> Listing:
     caption = "The fleet, with 95% intervals." if intervals else "The fleet."
     caption += f" The system costs {style.money(data['total_cost'])}."
     return Listing(caption, [*columns, f"Profit, {style.per('kW')} a year"], rows)
+
+
+def _stores(data: Data) -> Iterator[Listing]:
+    """Results saved by an earlier release have no `charge_mw`."""
+    rows = [
+        [name, *(fixed(row.get(key), 0) for key in ("capacity_mw", "charge_mw", "energy_mwh"))]
+        for name, row in data["units"].items()
+        if row["energy_mwh"] is not None
+    ]
+    if rows:
+        columns = ["Store", "Discharging, MW", "Charging, MW", "Energy, MWh"]
+        yield Listing("Each store's size. Power is measured at the grid.", columns, rows)
 
 
 def _books(data: Data, style: Style) -> Listing:

@@ -14,6 +14,7 @@ from slcoe.system.technology import KINDS
 from slcoe.weather.resampling import Resolves
 
 StorageModel = Literal["none", "thermal", "unlimited", "limited", "arbitrage", "chronological"]
+_OF_CHARGING = ("charge_ratio", "overnight_cost_per_charge_kw", "annual_cost_per_charge_kw")
 
 
 class EquilibriumSettings(Sampling):
@@ -48,12 +49,16 @@ def problems(settings: EquilibriumSettings, given: Assumptions) -> Iterator[Prob
         )
     for name, store in storing.items():
         key = ("technologies", name)
-        for other in store.changed(() if in_order else ("inflow_mw", "can_charge")):
+        uneven = _OF_CHARGING if store.charge_ratio != 1 else ()
+        for other in store.changed(() if in_order else ("inflow_mw", "can_charge", *uneven)):
             yield Problem((*key, other), 'needs storage_model = "chronological", or "none".')
         has_energy_cost = store.overnight_cost_per_kwh or store.annual_cost_per_kwh
         needs_duration = store.existing_mw if in_order else has_energy_cost
         if store.duration_hours is None and needs_duration:
             yield Problem((*key, "duration_hours"), "is missing. Add the MWh stored for each MW.")
+        has_charge_cost = store.overnight_cost_per_charge_kw or store.annual_cost_per_charge_kw
+        if in_order and store.existing_mw and has_charge_cost and store.charge_ratio is None:
+            yield Problem((*key, "charge_ratio"), "is missing. Add the MW drawn for each MW.")
 
 
 def unused(settings: EquilibriumSettings, given: Assumptions) -> Unused:

@@ -21,6 +21,12 @@ _FIRST_UNIT = 1e-5  # of the mean load
 _USUAL_DURATION_HOURS = 4.0
 
 
+def suits_every_model(market: Market) -> bool:
+    """Whether there is one store, which charges as fast as it discharges and has no inflow."""
+    is_even = [each.store.can_charge and each.store.charge_ratio == 1 for each in market.stores]
+    return is_even == [True] and not market.inflows.any()
+
+
 def storage_models(chosen: Accounts, without: Accounts) -> pd.DataFrame:
     """Each model's equilibrium for the same store, and the most that store could cost a year."""
     market, place = chosen.market, chosen.market.storage.start
