@@ -8,10 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slcoe.analyses.equilibrium.market import Clearing, Market
+from slcoe.analyses.equilibrium.market import TOLL, Clearing, Market
 from slcoe.core.arrays import Floats, Integers
 from slcoe.dispatch.storage import add_energy_balance, add_size
-from slcoe.optim.programme import Programme, Term
+from slcoe.optim.nearby import solve_near
+from slcoe.optim.programme import Optimum, Programme, Term
 
 # The ways in which each model uses stored energy, each with a balance of its own:
 # "shifting" takes any energy and serves load; "peaking" takes only thermal energy; and
@@ -24,8 +25,8 @@ USES = {
     "arbitrage": ("peaking", "saving"),
     "chronological": ("shifting",),
 }
+_PURPOSE = "the market's equilibrium"
 _MONEY = 30.0  # money is in units of the value of lost load over this
-_TOLL = 1e-9  # of that value: no store then cycles energy just because it is free
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,10 +37,11 @@ class _Use:
     discharge: Integers
 
 
-def clear(market: Market, groups: Integers, ways: Floats) -> Clearing:
+def clear(market: Market, groups: Integers, ways: Floats, guess: Floats | None = None) -> Clearing:
     """The least-cost fleet, if each hour were the mean of its group.
 
     `ways` is hours × stores: 1 where a store may only charge, and -1 where it may only discharge.
+    The chronological model starts from any `guess`, which is as in `duration.solve`.
     """
     system, unit, money = market.system, market.unit, market.lost_load / _MONEY
     hours = np.bincount(groups, market.hours).astype(float)
@@ -47,7 +49,7 @@ def clear(market: Market, groups: Integers, ways: Floats) -> Clearing:
     sums = np.column_stack([np.bincount(groups, market.hours * each) for each in market.series.T])
     means = sums / hours[:, None]
     pools = len(system.pools)
-    toll = in_order * _TOLL * market.lost_load
+    toll = in_order * TOLL * market.lost_load
     programme, zeros, costs = Programme(), np.zeros(len(hours)), hours / money
     fleet = programme.variables(system.annual_cost_per_mw / money, *np.divide(market.bounds, unit))
     first = pools if market.has_free_surplus else 0  # the sources before it are not dispatched
@@ -103,9 +105,11 @@ def clear(market: Market, groups: Integers, ways: Floats) -> Clearing:
     load = means[:, -1] / unit
     demand = programme.rows(load, supply, np.inf if market.has_free_surplus else load)
 
-    optimum = programme.solve("the market's equilibrium", interior=in_order and len(hours) > 2000)
+    plan = np.array([*fleet, *(each[0] for each in (*chargers.values(), *energies.values()))])
+    optimum = None if guess is None else _solved_near(market, programme, plan, guess)
+    optimum = optimum or programme.solve(_PURPOSE, interior=in_order and len(hours) > 2000)
     values, prices = np.maximum(optimum.values, 0) * unit, optimum.duals * money + 0.0
-    capacity = _on_bounds(values[fleet], *market.bounds, 1e-9 * unit)
+    capacity = market.on_bounds(values[fleet], *market.bounds)
     charge, discharge, to_load, inflow_worth, earned = np.zeros((5, len(hours), len(market.stores)))
     for use in uses:
         charge[:, use.store] += values[use.charge]
@@ -158,6 +162,18 @@ def clear(market: Market, groups: Integers, ways: Floats) -> Clearing:
     )
 
 
+def _solved_near(
+    market: Market, programme: Programme, plan: Integers, guess: Floats
+) -> Optimum | None:
+    """`plan` is the variables of one. A stated size shares the variable of its store's power."""
+    places = np.unique(plan[: len(guess)], return_index=True)[1]
+    lower, upper = (each[places] / market.unit for each in market.plan_bounds)
+    near = guess[places] / market.unit
+    return solve_near(
+        programme, _PURPOSE, variables=plan[places], guess=near, bounds=(lower, upper)
+    )
+
+
 def _in_precedence(market: Market, output: Floats, available: Floats) -> Floats:
     """The programme is free to choose among sources of equal cost. The system is not."""
     order = market.system.precedence
@@ -167,7 +183,3 @@ def _in_precedence(market: Market, output: Floats, available: Floats) -> Floats:
             filled = np.minimum(np.cumsum(available[:, tied], 1), total)
             output[:, tied] = np.diff(filled, axis=1, prepend=0)
     return output
-
-
-def _on_bounds(values: Floats, lower: Floats, upper: Floats, slack: float) -> Floats:
-    return np.where(values < lower + slack, lower, np.where(values > upper - slack, upper, values))

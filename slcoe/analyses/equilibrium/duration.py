@@ -14,6 +14,7 @@ import numpy as np
 
 from slcoe.analyses.equilibrium.clearing import USES, clear
 from slcoe.analyses.equilibrium.market import SAME_PRICE, SLACK, Clearing, Market
+from slcoe.analyses.equilibrium.single import clear_single
 from slcoe.core.arrays import Flags, Floats, Integers
 from slcoe.core.errors import SolverError
 
@@ -24,10 +25,17 @@ _NEAR = 0.05 * 3.0 ** -np.arange(6)  # the further cuts on each side of a breakp
 def solve(market: Market, guess: Floats | None = None) -> Clearing:
     """The market's equilibrium. A `guess` at its fleet saves time.
 
+    Under "chronological" it saves most as a whole plan: the fleet, then each store's charging MW,
+    and then each store's MWh.
+
     A price below 0 pays a store to charge and discharge at once. It is then held to one way in
     those hours: found afresh for a few rounds, as the fleet moves, and after that only added to.
     """
     ways, rounds = np.zeros((len(market.hours), len(market.stores))), 0
+    if market.storage_model == "chronological" and len(market.stores) == 1:
+        proved, guess = clear_single(market, guess)
+        if proved is not None:
+            return proved
     found = free = _settled(market, guess, ways)
     while (both := _both_ways(market, found)).any():
         way = np.where(found.charge >= found.discharge, 1.0, -1.0)
@@ -35,7 +43,7 @@ def solve(market: Market, guess: Floats | None = None) -> Clearing:
         if (rounds := rounds + 1) < _ROUGH_ROUNDS:
             ways[found.price[found.groups] > 0] = 0
         ways = np.where(ways == 0, way[found.groups], ways)
-        found = _settled(market, found.fleet, ways)
+        found = _settled(market, found.plan, ways)
     return replace(found, cost_of_one_way=found.cost - free.cost)
 
 
@@ -47,8 +55,8 @@ def _both_ways(market: Market, found: Clearing) -> np.ndarray:
 
 def _settled(market: Market, guess: Floats | None, ways: Floats) -> Clearing:
     if market.storage_model == "chronological":
-        return clear(market, np.arange(len(market.hours)), ways)
-    guess = _rough_fleet(market, ways) if guess is None else guess
+        return clear(market, np.arange(len(market.hours)), ways, guess)
+    guess = _rough_fleet(market, ways) if guess is None else guess[: market.storage.stop]
     groups = (ways.sum(axis=1) + 1).astype(int) if ways.any() else np.zeros(len(ways), dtype=int)
     for net, breakpoints in _breakpoints(market, guess, fine=False):
         cuts = np.add.outer(breakpoints, market.unit * np.concatenate([-_NEAR, [0], _NEAR]))

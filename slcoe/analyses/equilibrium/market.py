@@ -17,6 +17,7 @@ from slcoe.weather.years import Weather
 SAME_PRICE = 1e-9  # of the value of lost load
 SLACK = 1e-9
 """An hour this near a breakpoint, as a share of the mean load, lies on it."""
+TOLL = 1e-9  # of the value of lost load: no store then cycles energy just because it is free
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +92,17 @@ class Market:
             lower[place] = upper[place] = capacity
         return lower, upper
 
+    @cached_property
+    def plan_bounds(self) -> tuple[Floats, Floats]:
+        """A plan is a fleet, then each store's charging MW, and then each store's MWh.
+
+        Of those, one that is stated as a ratio to the store's power is held at 0, and is not read.
+        """
+        stores = [each.store for each in self.stores]
+        stated = [each.charge_ratio for each in stores] + [each.duration_hours for each in stores]
+        most = np.array([0.0 if each else np.inf for each in stated])
+        return np.append(self.bounds[0], np.zeros(len(most))), np.append(self.bounds[1], most)
+
     def net_load(self, fleet: Floats) -> Floats:
         return self.series @ np.append(-fleet[self.sites], 1.0)
 
@@ -119,6 +131,11 @@ class Market:
         given = np.cumsum(self.available(fleet, self.series)[:, order], axis=1)
         return np.asarray((self.load - flow)[:, None] - np.pad(given, [(0, 0), (1, 0)]))
 
+    def on_bounds(self, sizes: Floats, lower: Floats, upper: Floats) -> Floats:
+        """Sizes that are within rounding of a bound are put on it."""
+        slack = SLACK * self.unit
+        return np.where(sizes < lower + slack, lower, np.where(sizes > upper - slack, upper, sizes))
+
     def holding(self, caps: Mapping[int, float]) -> Market:
         return replace(self, caps=caps)
 
@@ -145,3 +162,7 @@ class Clearing:
     toll: float  # on a MWh discharged, which settles ties and is no cost
     cost: float  # in the programme
     cost_of_one_way: float = 0.0  # at most, of letting no store charge and discharge at once
+
+    @property
+    def plan(self) -> Floats:
+        return np.concatenate([self.fleet, self.charge_mw, self.energy_mwh])
