@@ -88,11 +88,10 @@ def main():
             table["2019":"2019"],
             battery,
             "chronological",
-            None,
+            20,
         ),
     ]:
-        quick = model != "chronological"
-        seconds, found = timed(lambda: ours(weather, store, model), 5 if quick else 1, warm=quick)  # noqa: B023
+        seconds, found = timed(lambda: ours(weather, store, model), 5, warm=True)  # noqa: B023
         peer, cost = timed(lambda: theirs(weather, store))  # noqa: B023
         report(job, seconds, "PyPSA and HiGHS", peer, target)
         agree("Cost", abs(found.total_cost / cost - 1), 1e-6)

@@ -20,6 +20,7 @@ Plane = tuple[float, Floats]
 _GAP = 1e-13
 _MAGNIFIED = 1e5  # values are, so that the solver's tolerance lies below that gap
 _FAR = 1e4
+_TILT = 1e-7  # above the solver's tolerance
 _FIRST_WIDTH = 0.1
 
 
@@ -57,6 +58,14 @@ class _Planes:
         point = self._lower + self._programme.duals[:-1] / _MAGNIFIED
         return level - self._programme.least_cost / _MAGNIFIED, np.clip(point, low, high)
 
+    def least_vertex(self, high: Floats, level: float) -> tuple[float, Floats]:
+        """The same with no box. A passing tilt brings down what could be any size for nothing."""
+        floors = np.arange(len(high))
+        self._programme.set_bounds(floors, -_TILT, np.inf)
+        self.lowest(self._lower, high, level)
+        self._programme.set_bounds(floors, 0.0, np.inf)
+        return self.lowest(self._lower, high, level)
+
     def proof(self, point: Floats) -> Vertex:
         shares = self._programme.values[2 * len(point) :]
         used = np.flatnonzero(shares > 0)
@@ -68,7 +77,7 @@ def lowest_vertex(
 ) -> Vertex | None:
     """`plane_at` gives one that touches the function there. None if no vertex is found in time."""
     centre, plane, ceiling = start, plane_at(start), np.minimum(upper, lower + _FAR)
-    best, width = plane[0] + plane[1] @ start, _FIRST_WIDTH
+    best, width = float(plane[0] + plane[1] @ start), _FIRST_WIDTH
     planes = _Planes(lower)
     planes.add(start, plane)
     for _ in range(steps):
@@ -76,9 +85,9 @@ def lowest_vertex(
         box = np.maximum(centre - width, lower), np.minimum(centre + width, ceiling)
         bound, point = planes.lowest(*box, best)
         if is_open := best - bound <= gap:
-            bound, point = planes.lowest(lower, ceiling, best)
+            bound, point = planes.least_vertex(ceiling, best)
         plane = plane_at(point)
-        value = plane[0] + plane[1] @ point
+        value = float(plane[0] + plane[1] @ point)
         if is_open and value - bound <= 2 * gap:
             is_endless = ((ceiling < upper) & (point > ceiling - 1)).any()
             return None if is_endless else planes.proof(point)

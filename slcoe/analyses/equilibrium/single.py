@@ -94,7 +94,7 @@ class _Planner:
             paid, slopes = self.plane(*self.store.prices(*self.running(point * units)))
             return paid / money, slopes * units / money
 
-        steps = _STEPS + _STEPS_FOR_EACH * np.count_nonzero(upper > lower)
+        steps = _STEPS + _STEPS_FOR_EACH * int((upper > lower).sum())
         vertex = lowest_vertex(plane_at, start / units, lower / units, upper / units, steps=steps)
         if vertex is None:
             return None
