@@ -17,7 +17,7 @@ from slcoe.dispatch.one_store import OneStore, Size
 from slcoe.optim.vertex import Plane, lowest_vertex
 
 _PROVED = 1e-10
-_STEPS, _STEPS_FOR_EACH = 200, 50  # some ten times what the search takes
+_STEPS, _STEPS_FOR_EACH = 200, 50  # several times what a search takes
 _MOST_HOURS = 1000.0
 
 
