@@ -6,9 +6,10 @@ from typing import Annotated
 
 from pydantic import Field
 
-from slcoe.core.errors import Problem
+from slcoe.core.errors import Problem, dotted
 from slcoe.core.tables import Positive, Share, Table, Whole
 from slcoe.system.assumptions import Assumptions
+from slcoe.system.inflows import inflow_columns, inflow_key
 
 
 class Reserve(Table):
@@ -64,3 +65,19 @@ def commitment_problems(settings: Commitment, given: Assumptions) -> Iterator[Pr
         if store.duration_hours is None:
             key = ("technologies", name, "duration_hours")
             yield Problem(key, "is missing. Add it, such as 4.")
+        has_charging_cost = store.overnight_cost_per_charge_kw or store.annual_cost_per_charge_kw
+        if has_charging_cost and store.charge_ratio is None:
+            yield Problem(
+                ("technologies", name, "charge_ratio"),
+                "is missing. Charging has its own cost, and unit commitment does not choose its "
+                "size. Add the MW drawn for each MW given, such as 0.5.",
+            )
+
+
+def inflow_cautions(analysis: str, given: Assumptions) -> Iterator[str]:
+    for store, column in inflow_columns(given.technologies).items():
+        yield (
+            f"{analysis} takes {dotted(inflow_key(store))} as the mean of {column!r} in each "
+            "calendar month, over the years that it plans on, so it sees no dry year. To try one, "
+            "give that year's twelve monthly values."
+        )
