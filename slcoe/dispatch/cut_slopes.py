@@ -120,7 +120,10 @@ def _taken_in(year: Year, levels: Levels, cut: Integers, tape: Tape, hour: int):
         for later in range(each + 1, stores):
             own = load(tape.rooms, later)
             rest = minus(larger(room, own), taken)
-            tape.ways[0, each, later], tape.ways[1, each, later] = exceeds(own, rest), exceeds(room, own)
+            tape.ways[0, each, later], tape.ways[1, each, later] = (
+                exceeds(own, rest),
+                exceeds(room, own),
+            )
             store(tape.rooms, later, smaller(rest, own))
     return gain
 

@@ -27,9 +27,13 @@ class Engine:
         # An outage is taken to outlast a store's cycle. A few states of outage give the share of
         # the shortfall that the stores leave, and the convolution gives the shortfall itself.
         direct, places = np.unique(terms.sets[:, 0], axis=0, return_inverse=True)
-        both = self.storage.unmet(hours, fleet, terms.with_idle(direct), *self.outages.states(fleet))
+        both = self.storage.unmet(
+            hours, fleet, terms.with_idle(direct), *self.outages.states(fleet)
+        )
         stored, idle = both.of(np.arange(len(terms))), both.of(len(terms) + places.ravel())
-        return _in_proportion(self.outages.unmet(hours, fleet, direct).of(places.ravel()), stored, idle)
+        return _in_proportion(
+            self.outages.unmet(hours, fleet, direct).of(places.ravel()), stored, idle
+        )
 
 
 def _in_proportion(whole: Sums, part: Sums, of: Sums) -> Sums:
@@ -41,4 +45,6 @@ def _in_proportion(whole: Sums, part: Sums, of: Sums) -> Sums:
         return np.asarray((share.T * own.T + scale.T * (of_part.T - share.T * of_of.T)).T)
 
     short = slopes(whole.short, part.short, of.short)
-    return Sums(share * whole.values, slopes(whole.slopes, part.slopes, of.slopes), np.maximum(short, 0))
+    return Sums(
+        share * whole.values, slopes(whole.slopes, part.slopes, of.slopes), np.maximum(short, 0)
+    )

@@ -53,6 +53,7 @@ class Hours:
         self.bounds, self.sites, self.years = weather.bounds, len(system.sites), len(weather.years)
         self.scale = HOURS_PER_YEAR / weather.hours_per_year
         self.load_mwh = HOURS_PER_YEAR * weather.yearly_means(self.series[-2])
+        self.site_mwh = HOURS_PER_YEAR * weather.yearly_means(self.series[:-2]).mean(axis=1)
         self.mean_load = float(self.load_mwh.mean() / HOURS_PER_YEAR)
         self.all_sites = 1.0 * (np.arange(len(system.assets)) < self.sites)[None]
         self.rows = np.where(self.all_sites[0], range(len(system.assets)), -1)  # of `series`

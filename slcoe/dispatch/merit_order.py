@@ -22,7 +22,7 @@ from slcoe.dispatch.stored import Terms
 from slcoe.prices.outlook import Outlook
 from slcoe.prices.simulate import Sampler
 from slcoe.system.scenarios import Futures, Scenarios
-from slcoe.system.system import Rates, System
+from slcoe.system.system import Rates, System, curtailed_share
 
 MAX_ROUTES = 255  # an order names each in one byte
 _MOST_SETS = 4096
@@ -81,6 +81,20 @@ class MeritOrder(Dispatch):
         engine = replace(self.engine, outages=self.engine.outages.holding(counts))
         vars(twin).update(vars(self), engine=engine)
         return twin
+
+    def derated_at(self, hours: Hours, fleet: Floats, prices: Floats) -> tuple[Floats, Floats]:
+        """Each weather year's running cost and unserved MWh, at one set of prices and no charges."""
+        costs = _running_costs(self.cost.use, self.cost.base[:, None], prices[:, None])[:, 0]
+        places = costs.argsort(kind="stable").argsort()
+        terms = self.routes.terms(places[:-1] < np.arange(places[-1] + 1)[:, None])
+        values = replace(self.engine, outages=None).unmet(hours, fleet, terms).values
+        return values @ np.diff(np.sort(costs), prepend=0)[: len(terms)], values[:, -1]
+
+    def curtailed_share(self, hours: Hours, fleet: Floats, values: Floats) -> float:
+        """Expected, from this fleet's terms. The first is what the sites that come first leave."""
+        unmet, sites = values.mean(axis=0), hours.sites
+        used = hours.load_mwh.mean() - unmet[0] + self.routes.from_sites @ self.usage[:-1] @ unmet
+        return curtailed_share(used, float(hours.site_mwh @ fleet[:sites]))
 
     def _sums(self, hours: Hours, fleet: Floats) -> Sums:
         return self.engine.unmet(hours, fleet, self._terms)

@@ -68,6 +68,13 @@ class Outages:
         """With these whole units, what is unmet is convex in the fleet. Across counts it is not."""
         return replace(self, held=counts)
 
+    def ends(self, counts: Floats, assets: int) -> tuple[Floats, Floats]:
+        """The least and the most of each asset, in the fleets that have these counts."""
+        lower, upper = np.zeros(assets), np.full(assets, np.inf)
+        lower[self.places] = counts * self.unit_mw
+        upper[self.places] = np.where(counts < self.most_units, counts + 1, np.inf) * self.unit_mw
+        return lower, upper
+
     def unmet(self, hours: Hours, fleet: Floats, sets: Floats) -> Sums:
         """As `Hours.unmet`, expected over the outages. An hour with no MW to spare is not short."""
         counts, sites = self.counts(fleet), hours.sites
@@ -76,7 +83,9 @@ class Outages:
         # A unit counts at its whole size, less what is out.
         rated = sets.copy()
         rated[:, self.places] /= np.where(is_unit, 1 - self.rates, 1.0)
-        raised = sets[:, self.places] * ~is_unit * counts * self.unit_mw @ (1 / (1 - self.rates) - 1)
+        raised = (
+            sets[:, self.places] * ~is_unit * counts * self.unit_mw @ (1 / (1 - self.rates) - 1)
+        )
         firm = rated[:, sites:] @ fleet[sites:] + raised
         totals = np.zeros((hours.years, len(sets), 1 + len(self.places)))
         short = np.empty((len(sets), len(hours.series[0])))
@@ -147,7 +156,9 @@ def _plant(count: int, size: float, rate: float) -> list[tuple[int, float]]:
     ways = gammaln(count + 1) - gammaln(out + 1) - gammaln(count - out + 1)
     chances = np.exp(ways + out * np.log(rate) + (count - out) * np.log1p(-rate))
     below, part = np.divmod(out * size, 1)
-    shared = np.bincount(np.append(below, below + 1).astype(int), np.r_[1 - part, part] * np.tile(chances, 2))
+    shared = np.bincount(
+        np.append(below, below + 1).astype(int), np.r_[1 - part, part] * np.tile(chances, 2)
+    )
     return [(at, shared[at]) for at in np.flatnonzero(shared > _NEGLIGIBLE).tolist()]
 
 
@@ -190,7 +201,13 @@ def _beyond(chances: Floats) -> Floats:
 
 @compiled
 def _add_shortfalls(
-    left: Floats, bounds: Integers, firm: float, step: float, beyond: Floats, short: Floats, totals: Floats
+    left: Floats,
+    bounds: Integers,
+    firm: float,
+    step: float,
+    beyond: Floats,
+    short: Floats,
+    totals: Floats,
 ) -> None:
     """Write each hour's chance of being short, and add up the steps short by year and row."""
     for year in range(len(totals)):

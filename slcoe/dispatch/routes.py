@@ -72,7 +72,9 @@ class Routes:
     def non_renewable(self) -> Floats:
         """The MWh that are drawn for one that arrives, of energy that is not renewable."""
         system, is_water = self.system, self.origins == NONE
-        burnt = self._at_origin(1.0 * (np.arange(len(system.assets)) >= len(system.sites)), self._drawn)
+        burnt = self._at_origin(
+            1.0 * (np.arange(len(system.assets)) >= len(system.sites)), self._drawn
+        )
         is_counted = [not each.store.inflow_is_renewable for each in self.storage.assets]
         return np.asarray(burnt + is_water * np.append(is_counted, False)[self.through])
 

@@ -17,9 +17,6 @@ from slcoe.system.assets import Asset
 from slcoe.system.stores import Sizes, alike
 from slcoe.system.system import System
 
-MAX_STORES = 4
-"""Unlike ones. Each doubles the states, and adds to the terms."""
-
 _SEASONAL_HOURS = 150.0
 _NUDGE = 1e-8  # of the mean load
 _NOTHING = -1e300  # MW
@@ -72,7 +69,9 @@ class Storage:
         places = np.array([list(system.stores).index(group[0]) for group in groups], dtype=int)
         return cls(groups, assets, places, sizes, always_first, pools)
 
-    def unmet(self, hours: Hours, fleet: Floats, terms: Terms, out: Floats, chances: Floats) -> Sums:
+    def unmet(
+        self, hours: Hours, fleet: Floats, terms: Terms, out: Floats, chances: Floats
+    ) -> Sums:
         """The expected yearly MWh, if the MW in one row of `out` are out all year, by its chance.
 
         Only a sum of terms that prices give is convex. So that their slopes add up to one of its
@@ -95,7 +94,9 @@ class Storage:
     def _levels(self, terms: Terms, fleets: Floats, sites: int) -> list[Levels]:
         """A lane for each term and fleet. The last lane is repeated to fill its vector."""
         lanes = len(terms) * len(fleets)
-        term, fleet = np.divmod(np.minimum(np.arange(lanes + -lanes % WIDTH), lanes - 1), len(fleets))
+        term, fleet = np.divmod(
+            np.minimum(np.arange(lanes + -lanes % WIDTH), lanes - 1), len(fleets)
+        )
         firm = terms.sets[:, :, sites:] @ fleets[:, sites:].T
         firm[:, 1:][~terms.charges] = _NOTHING
         pools = terms.sets[:, :, [each.argmax() for each in self.pools]]

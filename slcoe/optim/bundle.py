@@ -4,6 +4,9 @@ Each evaluation gives planes that lie below the function. The lowest point above
 lower bound (Kelley 1960). The next trial is a Newton step on those planes, which must also
 promise enough to matter (de Oliveira & Solodov 2016), so smooth functions take a few steps and
 kinked ones still end. Variables and values should be of order 1.
+
+A function that is only nearly convex can dip below a plane. Before the bound is given, each plane
+is lowered until it lies below every trial.
 """
 
 from collections.abc import Callable
@@ -18,7 +21,7 @@ from slcoe.optim.solver import LinearProgram, nearest_point
 TOLERANCE = 1e-7
 _ACCEPTED = 1e-5  # if the steps run out
 _ROUGHLY = 0.003
-_ROUNDING = 1e-13
+_ROUNDING, _DIP = 1e-13, 1e-9
 _MOST_STEPS = 2000
 _SOFTNESS = 1e-3  # a little curvature in the value itself makes the step a nearest point
 
@@ -45,6 +48,7 @@ class _Planes:
         self.slopes, self.offsets = np.empty((0, size)), np.empty(0)
         self.walls = np.vstack([-np.eye(size), np.eye(size)[capped]])
         self.limits = np.append(-lower, upper[capped])
+        self._trials: list[tuple[Floats, float]] = []
         self._solved = 0  # planes that the programme has
         totals = np.eye(size + 1)[-1]
         self._programme = LinearProgram(totals, totals, "a bound on the best fleet's cost")
@@ -54,6 +58,17 @@ class _Planes:
         offsets = trial.heights - trial.slopes @ trial.point
         self.slopes = np.vstack([self.slopes, trial.slopes])
         self.offsets = np.append(self.offsets, offsets)
+        self._trials.append((trial.point, trial.value))
+
+    def checked(self, bound: float) -> float:
+        """The latest `bound`, or a lower one if some trial lies below a plane."""
+        points, values = map(np.array, zip(*self._trials, strict=True))
+        dips = np.maximum((points @ self.slopes.T + self.offsets - values[:, None]).max(axis=0), 0)
+        if dips.max() > _DIP:
+            self.lowest()
+            self._programme.set_costs(len(self.limits) + np.arange(len(dips)), dips - self.offsets)
+            bound = self.lowest()[0]
+        return min(bound, values.min())
 
     def lowest(self) -> tuple[float, Floats]:
         slopes, offsets = self.slopes[self._solved :], self.offsets[self._solved :]
@@ -92,7 +107,7 @@ def minimise(
             gap = best.value - bound
             # Near a smooth minimum the value settles long before the point does.
             if gap <= max(enough, TOLERANCE if polished else _ROUNDING):
-                return best, min(bound, best.value)
+                return best, min(bound, best.value) if roughly else planes.checked(bound)
             if point is None or gap <= TOLERANCE:
                 least = TOLERANCE / 2 if gap > TOLERANCE else 0.0
                 point, promise = _step(planes, best, scaled, least, promise)
@@ -109,7 +124,7 @@ def minimise(
             damping = min(1.5 * damping, 1e4)
     if not gap <= _ACCEPTED:
         raise SolverError(f"The search for the best fleet stalled with a gap of {gap:.2g}.")
-    return best, min(bound, best.value)
+    return best, planes.checked(bound)
 
 
 def _shape(curvature: Floats) -> Floats:

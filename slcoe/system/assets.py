@@ -43,6 +43,11 @@ class Store:
         return float(self.round_trip_efficiency**0.5)
 
     @property
+    def is_unlimited(self) -> bool:
+        """Whether energy has neither a stated size nor a cost."""
+        return self.duration_hours is None and not self.annual_cost_per_mwh
+
+    @property
     def renewable_rates(self) -> tuple[float, float]:
         """What a MWh charged and a MWh discharged add to renewable energy: inflow, less losses."""
         if self.inflow_is_renewable or not any(self.inflow_mw):

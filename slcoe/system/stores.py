@@ -11,6 +11,9 @@ from slcoe.core.arrays import Floats
 from slcoe.system.assets import Asset
 from slcoe.system.system import System
 
+MAX_STORES = 4
+"""Unlike ones, in a merit order. Each doubles the hourly work for a term, and adds terms."""
+
 _UNLIMITED_HOURS = 1e5
 _MOST_HOURS_IN_A_UNIT = 1000.0
 
@@ -21,7 +24,9 @@ def with_parts(system: System) -> System:
     An inflow is fixed at its mean: it is there so that a cost has a slope in it.
     """
     parts = {
-        f"{name}\0{part.kind}": part for name, each in system.stores.items() for part in _parts(each)
+        f"{name}\0{part.kind}": part
+        for name, each in system.stores.items()
+        for part in _parts(each)
     }
     return replace(system, assets={**system.assets, **parts}) if parts else system
 
@@ -29,7 +34,7 @@ def with_parts(system: System) -> System:
 def _parts(asset: Asset) -> Iterator[Asset]:
     name, store = asset.technology, asset.store
     most = np.inf if asset.max_mw else 0.0
-    if store.duration_hours is None and store.annual_cost_per_mwh:
+    if store.annual_cost_per_mwh:
         yield Asset(name, "energy", 0.0, most, _hours_in_a_unit(asset) * store.annual_cost_per_mwh)
     if store.charge_ratio is None:
         yield Asset(name, "charging", 0.0, most, store.annual_cost_per_charge_mw)

@@ -14,6 +14,9 @@ from slcoe.system.assets import Asset
 from slcoe.system.network import Vehicles
 from slcoe.weather.years import Weather
 
+PARTS = ("energy", "charging", "inflow")
+"""Kinds of asset that are a store's further sizes: see `stores.with_parts`."""
+
 
 @dataclass(frozen=True, eq=False)
 class Rates:
@@ -42,7 +45,7 @@ class Rates:
 class System:
     """A fleet is a capacity in MW for each asset: sites, plants, stores and lines, in that order.
 
-    `regions` is (None,) for a copper plate.
+    Any `PARTS` of its stores come last. `regions` is (None,) for a copper plate.
     """
 
     assets: Mapping[str, Asset]
@@ -64,6 +67,10 @@ class System:
     @cached_property
     def lines(self) -> dict[str, Asset]:
         return self._of_kind("line")
+
+    @cached_property
+    def is_part(self) -> Flags:
+        return np.array([each.kind in PARTS for each in self.assets.values()], dtype=bool)
 
     def split(self, fleet: np.ndarray) -> list[np.ndarray]:
         """The parts for sites, plants, stores and lines, along the last axis."""
@@ -166,7 +173,7 @@ class System:
         return np.array([capacity_mw.get(name, standing) for name, standing in pairs])
 
     def by_technology(self, fleet: Floats) -> pd.Series:
-        return pd.Series(fleet).groupby(self.owners, sort=False).sum()
+        return pd.Series(fleet * ~self.is_part).groupby(self.owners, sort=False).sum()
 
     def profiles(self, weather: Weather) -> Floats:
         """Sites × hours: what a MW can give."""

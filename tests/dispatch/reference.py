@@ -31,7 +31,8 @@ def hourly(load, profiles, technologies, costs=None, capacity=None):
             spilt <= inflow,
             level <= size,
             level >= keys.get("min_state_of_charge", 0) * size,
-            taken <= (1 - keys.get("forced_outage_rate", 0)) * keys.get("can_charge", True) * intake,
+            taken
+            <= (1 - keys.get("forced_outage_rate", 0)) * keys.get("can_charge", True) * intake,
         ]
         supply -= taken
     shed = flows["unserved"] = cp.Variable(hours, nonneg=True)
@@ -46,7 +47,10 @@ def sized(technologies):
         mw = capacity[name] = cp.Variable()
         rules += [mw >= keys.get("existing_mw", 0), mw <= keys.get("max_mw", 1e6)]
         fixed += keys.get("annual_cost_per_kw", 0) * (mw - keys.get("existing_mw", 0))
-        for part, key in (("energy", "annual_cost_per_kwh"), ("charge", "annual_cost_per_charge_kw")):
+        for part, key in (
+            ("energy", "annual_cost_per_kwh"),
+            ("charge", "annual_cost_per_charge_kw"),
+        ):
             if key in keys:
                 capacity[name, part] = cp.Variable(nonneg=True)
                 fixed += keys[key] * capacity[name, part]
@@ -64,7 +68,9 @@ def optimum(load, profiles, technologies):
     """The least yearly cost on one weather year, and its sizes."""
     capacity, fixed, limits = sized(technologies)
     running, rules, _ = hourly(load, profiles, technologies, capacity=capacity)
-    return least(fixed + running, limits + rules), {key: float(x.value) for key, x in capacity.items()}
+    return least(fixed + running, limits + rules), {
+        key: float(x.value) for key, x in capacity.items()
+    }
 
 
 def running(load, profiles, technologies):
@@ -77,10 +83,14 @@ def running(load, profiles, technologies):
 def weather(hours=240, seed=0, years=1):
     """Load of about 100 MW, with days of sun and spells of wind and of rain."""
     generator = np.random.default_rng(seed)
-    spans = [pd.date_range(str(2001 + at), periods=hours, freq="h", tz="UTC") for at in range(years)]
+    spans = [
+        pd.date_range(str(2001 + at), periods=hours, freq="h", tz="UTC") for at in range(years)
+    ]
     time = spans[0].append(spans[1:])
     day = np.sin((time.hour.to_numpy() - 6) * np.pi / 12)
-    spells = [np.convolve(generator.normal(size=len(time) + 19), np.ones(20), "valid") for _ in "ab"]
+    spells = [
+        np.convolve(generator.normal(size=len(time) + 19), np.ones(20), "valid") for _ in "ab"
+    ]
     profiles = {
         "wind": 1 / (1 + np.exp(0.7 - spells[0] / 3)),
         "pv": np.maximum(day, 0) * generator.uniform(0.5, 1, len(time)),

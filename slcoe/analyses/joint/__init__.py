@@ -2,9 +2,9 @@
 
 from slcoe.analyses.headlines import CVARD
 from slcoe.analyses.joint import settings
-from slcoe.analyses.keys import COSTS, FLEET, PRICE_RISK, PRICES
+from slcoe.analyses.keys import COSTS, FLEET, PRICE_RISK, PRICES, STORES
 from slcoe.analyses.spec import Spec, later
-from slcoe.core.units import COUNT, MW, PER_MWH, PER_YEAR, SHARE
+from slcoe.core.units import COUNT, HOURS, MW, MWH, PER_MWH, PER_YEAR, SHARE
 
 SPEC = Spec(
     name="joint",
@@ -14,15 +14,18 @@ SPEC = Spec(
     kinds=lambda own: own.kinds,
     problems=settings.problems,
     weather_problems=settings.fleet_problems,
-    honours=COSTS | PRICES | PRICE_RISK | FLEET | {"emissions"},
+    honours=COSTS | PRICES | PRICE_RISK | FLEET | STORES | {"emissions", "unit_mw"},
     also_paid=settings.also_paid,
     unused=settings.unused,
     cautions=settings.cautions,
     units={
         PER_YEAR: "cost mean std value_at_risk cvar cvard percentile_* weather_std fresh_mean "
-        "fresh_cvard premium risk_removed saving_in_tail",
+        "fresh_cvard premium risk_removed saving_in_tail fixed_cost earnings earnings_in_tail",
         PER_MWH: "cost_per_mwh",
-        MW: "new_mw",
+        MW: "new_mw charge_mw output_mw unserved_mw",
+        MWH: "energy_mwh stored_mwh",
+        HOURS: "hours_short",
+        "a year": "cycles",
         "¤/MW a year": "mean_per_mw cvard_per_mw",
         "¤/t": "carbon_charge_per_t",
         SHARE: "prices_share weather_share interaction_share",

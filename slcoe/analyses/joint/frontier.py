@@ -6,11 +6,14 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from slcoe.analyses.joint.assessment import Assessor, Risk
 from slcoe.analyses.joint.exposure import Weigher
 from slcoe.analyses.joint.planner import CAP, Choice, Planner
+from slcoe.analyses.joint.stores import label, sizes
 from slcoe.core.arrays import Floats
+from slcoe.dispatch.merit_order import MeritOrder
 from slcoe.risk.controls import Regression
 from slcoe.risk.measures import tail_values
 from slcoe.system.scenarios import Futures, Scenarios
@@ -87,9 +90,15 @@ def point(planner: Planner, choice: Choice, found: Measured) -> dict[str, float]
         "co2_t_per_mwh": expected(choice.dispatch.co2) / load,
         "unserved_share": expected(choice.dispatch.unserved) / load,
     }
-    row |= system.by_technology(choice.fleet).add_prefix("technology_mw.").to_dict()
-    names = (f"capacity_mw.{name}" for name in system.assets)
-    return row | dict(zip(names, choice.fleet, strict=True))
+    if isinstance(choice.dispatch, MeritOrder):
+        values = found.assessor.values
+        row["hours_short"] = found.assessor.hours_short
+        row["curtailed_share"] = choice.dispatch.curtailed_share(
+            planner.hours, choice.fleet, values
+        )
+    row |= {label(*key): size for key, size in sizes(system, choice.fleet).items()}
+    capacities = pd.Series(choice.fleet, list(system.assets))[~system.is_part]
+    return row | capacities.add_prefix("capacity_mw.").to_dict()
 
 
 def hedge(risk: Risk, other: Risk) -> dict[str, float]:

@@ -86,11 +86,8 @@ class Planner:
         )
 
     def assessor(self, dispatch: Dispatch, fleet: Floats) -> Assessor:
-        values, fixed = (
-            dispatch.sums(self.hours, fleet).values,
-            self.system.fixed_costs(fleet).sum(),
-        )
-        return Assessor(dispatch, values, fixed, self.settings.confidence)
+        found, fixed = dispatch.sums(self.hours, fleet), self.system.fixed_costs(fleet).sum()
+        return Assessor(dispatch, found.values, found.short, fixed, self.settings.confidence)
 
     def band(self, choice: Choice) -> Band:
         """The tail of a choice's cost, with its charges."""

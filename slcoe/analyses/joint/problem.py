@@ -14,6 +14,7 @@ from slcoe.core.arrays import Floats, Integers
 from slcoe.core.errors import SolverError
 from slcoe.dispatch.hours import Hours
 from slcoe.dispatch.linear import Dispatch
+from slcoe.dispatch.merit_order import MeritOrder
 from slcoe.optim import bundle
 from slcoe.risk.tails import Tail
 from slcoe.system.system import System
@@ -72,9 +73,35 @@ class Problem:
         return weights
 
     def solve(self, risk_weight: float, start: Floats, *, roughly: bool = False) -> Plan:
+        """Where units fail, the bound holds for the fleets with as many whole units as the answer.
+
+        The objective is convex only among those. If their best lies on their edge, the search
+        goes on among the fleets beyond it.
+        """
+        least, most, dispatch = self.system.existing_mw, self.system.max_mw, self.dispatch
+        outages = dispatch.engine.outages if isinstance(dispatch, MeritOrder) else None
+        if roughly or outages is None or (outages.counts(least) == outages.counts(most)).all():
+            return self._between(least, most, risk_weight, start, roughly)
+        assert isinstance(dispatch, MeritOrder)
+        plans = dict[bytes, Plan]()
+        start = self._between(least, most, risk_weight, start, True).fleet
+        counts, places = outages.counts(start), outages.places
+        while counts.tobytes() not in plans:
+            lower, upper = (np.clip(end, least, most) for end in outages.ends(counts, len(start)))
+            held = replace(self, dispatch=dispatch.holding(counts))
+            plan = held._between(lower, upper, risk_weight, start, False)
+            plans[counts.tobytes()] = replace(plan, value=self.value(plan.fleet, risk_weight))
+            start = plan.fleet
+            rises, falls = (start == upper) & (start < most), (start == lower) & (start > least)
+            counts = counts + rises[places] - falls[places]
+        return min(plans.values(), key=lambda each: each.value)
+
+    def _between(
+        self, least: Floats, most: Floats, risk_weight: float, start: Floats, roughly: bool
+    ) -> Plan:
         """Breaking the limit carries a penalty, which is raised until the answer keeps it."""
-        system, unit = self.system, self.hours.mean_load
-        lower, upper = system.existing_mw / unit, system.max_mw / unit
+        unit = self.hours.mean_load
+        lower, upper = least / unit, most / unit
         point = np.clip(start / unit, lower, upper)
         money = self._size(point, risk_weight, 1.0)
         penalty = 3.0
@@ -88,7 +115,7 @@ class Problem:
                 money *= size
             else:
                 on_bounds = [point == lower, point == upper]
-                fleet = np.select(on_bounds, [system.existing_mw, system.max_mw], point * unit)
+                fleet = np.select(on_bounds, [least, most], point * unit)
                 return Plan(fleet, best.value * money, bound * money, size * money)
         raise SolverError("The search for the best fleet did not settle within the limits.")
 

@@ -17,8 +17,18 @@ from slcoe.analyses.joint.outcomes import Outcomes, all_samples
 from slcoe.analyses.joint.planner import Planner
 from slcoe.analyses.joint.sampling import Errors
 from slcoe.analyses.joint.settings import JointSettings
+from slcoe.analyses.joint.stores import label
 from slcoe.analyses.joint.variance import SOURCES
-from slcoe.analyses.result import Result, by_technology, entry, grouped, histogram, nested, part_of
+from slcoe.analyses.result import (
+    Result,
+    by_technology,
+    entry,
+    flat,
+    grouped,
+    histogram,
+    nested,
+    part_of,
+)
 from slcoe.core.arrays import Floats
 from slcoe.core.errors import InputError
 from slcoe.core.parallel import using
@@ -32,7 +42,9 @@ class JointResult(Result):
 
     `point` has the columns of `frontier`, for this fleet. `samples` and `summary` give its cost,
     cost per MWh of load, emissions and unserved energy. `lifetime` and `by_year` split the
-    variance into prices, weather and their interaction.
+    variance into prices, weather and their interaction. `stores` has each store's sizes and
+    earnings. With stores, `hardest_week` is hour by hour, and with several, `storage_check` sets
+    one year's cost beside the hourly programme's; else they are None.
     """
 
     analysis: ClassVar[str] = "joint"
@@ -47,6 +59,10 @@ class JointResult(Result):
     lifetime: pd.Series
     marginal_effects: pd.DataFrame
     standard_errors: pd.DataFrame
+    stores: pd.DataFrame
+    hardest_week: pd.DataFrame | None
+    storage_check: pd.Series | None
+    _failing: tuple[str, ...]
     _settings: JointSettings
     _assessor: Assessor
     _load_mwh: float
@@ -66,6 +82,7 @@ class JointResult(Result):
         planner: Planner,
         weather: Weather,
         fleet: Floats,
+        output_mwh: pd.Series,
         assessor: Assessor,
         outcomes: Outcomes,
         errors: Errors,
@@ -82,14 +99,14 @@ class JointResult(Result):
         if not planner.settings.has_emissions:
             del amounts["co2_t"]
         years = [*map(operator.or_, rows[len(AMOUNTS) :], outcomes.splits[1:])]
-        output = {name: assessor.expected(x) for name, x in assessor.dispatch.outputs.items()}
         new = np.maximum(fleet - system.standing_mw, 0)
         return cls(
             years=weather.years,
             synthetic=weather.synthetic,
             fleet=system.table()[["technology", "existing_mw"]].assign(
-                capacity_mw=fleet, output_mwh=pd.Series(output, dtype=float), new_mw=new
-            ),
+                capacity_mw=fleet, output_mwh=output_mwh, new_mw=new
+            )[~system.is_part],
+            _failing=tuple(name for name, each in system.plants.items() if each.fails_in_units),
             summary=pd.DataFrame.from_dict(amounts, orient="index").rename_axis("quantity"),
             by_year=pd.DataFrame(
                 years, pd.Index(outlook.calendar[outlook.early_years :], name="year")
@@ -116,7 +133,7 @@ class JointResult(Result):
 
     @property
     def capacity_mw(self) -> pd.Series:
-        """By site and plant, existing capacity included."""
+        """By site, plant and store, existing capacity included."""
         return self.fleet["capacity_mw"]
 
     @property
@@ -151,7 +168,7 @@ class JointResult(Result):
     def error_by_source(self) -> pd.DataFrame:
         """Of the whole answer, from the paths and from the weather years."""
         errors = self.standard_errors.drop(columns="estimate")
-        return errors.set_axis([_label(*row) for row in errors.index])
+        return errors.set_axis([label(*row) for row in errors.index])
 
     def samples_in(self, year: int) -> pd.Series:
         """One year's cost on each path. `year` is a label of `by_year`."""
@@ -164,13 +181,13 @@ class JointResult(Result):
         variance = self.lifetime.rename_axis("quantity").to_frame("value")
         tables = {"joint": self.summary, **self._tables("fleet frontier")}
         tables |= {"joint_years": self.by_year, "joint_variance": variance}
-        return tables | self._tables("marginal_effects standard_errors")
+        return tables | self._tables("marginal_effects standard_errors stores hardest_week")
 
     def _describe(self) -> dict[str, Any]:
         stated = {"dispatch", "paths", "sampler", "confidence", "risk_weight"}
         costs = {"fleet": self._outcomes.samples[0], "risk_neutral": self._neutral}
         summaries = zip(AMOUNTS, self._outcomes.summaries, strict=False)
-        doubts = {name: each.doubtful for name, each in summaries}
+        doubts, week = {name: each.doubtful for name, each in summaries}, self.hardest_week
         return {
             **self._settings.model_dump(include=stated),
             **self._attributes("years synthetic"),
@@ -188,13 +205,17 @@ class JointResult(Result):
                 for x in ("", "fresh_")
             ],
             "replicates": grouped(
-                {_label(*x): row.to_numpy() for x, row in self._batches.iterrows()}
+                {label(*x): row.to_numpy() for x, row in self._batches.iterrows()}
             ),
             "histograms": {key: histogram(each) for key, each in costs.items() if each is not None},
             "by_year": _entries(self.by_year),
             "frontier": [{"risk_weight": at, **row} for at, row in _entries(self.frontier).items()],
             "marginal_effects": _entries(self.marginal_effects),
             "error_by_source": {key: grouped(each) for key, each in self.error_by_source.items()},
+            "failing_in_units": self._failing,
+            "stores": _entries(self.stores),
+            "storage_check": self.storage_check,
+            "hardest_week": None if week is None else grouped(flat(week).to_dict("list")),
         }
 
 
@@ -202,10 +223,6 @@ def _row(found: Summary) -> dict[str, float]:
     names = {key: key for key in STATISTICS} | {key: f"percentile_{key}" for key in PERCENTILES}
     errors = {f"{name}_standard_error": found.error[key] for key, name in names.items()}
     return {name: found.value[key] for key, name in names.items()} | errors
-
-
-def _label(kind: str, name: str) -> str:
-    return name if kind == "outcome" else f"technology_mw.{name}"
 
 
 def _entries(table: pd.DataFrame) -> dict[Any, dict[str, Any]]:

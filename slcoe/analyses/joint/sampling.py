@@ -9,17 +9,19 @@ from slcoe.analyses.joint.assessment import Risk
 from slcoe.analyses.joint.outcomes import KEPT_PATHS
 from slcoe.analyses.joint.planner import Choice, Planner
 from slcoe.analyses.joint.problem import Problem
+from slcoe.analyses.joint.stores import sizes
 from slcoe.core.arrays import Floats
 from slcoe.core.parallel import spread
 from slcoe.risk.sampling import BATCHES, batch_error
 from slcoe.risk.tails import Band
+from slcoe.system.system import System
 
 _MOST_LEFT_OUT = 20
 
 
 @dataclass(frozen=True, eq=False)
 class Errors:
-    """`table` has rows for the mean and CVaRD, and for each technology's MW if it was optimised.
+    """`table` has rows for the mean and CVaRD, and for the fleet's `sizes` if it was optimised.
     `batches` has the same as each batch of the paths finds them."""
 
     table: pd.DataFrame
@@ -35,8 +37,7 @@ def standard_errors(planner: Planner, choice: Choice, cost: Risk, paid: Band) ->
     count, dispatch, confidence = planner.hours.years, choice.dispatch, planner.settings.confidence
     estimates = {("outcome", "mean"): cost.mean.value, ("outcome", "cvard"): cost.cvard.value}
     if choice.gap is not None:
-        built = planner.system.by_technology(choice.fleet)
-        estimates |= {("technology", name): mw for name, mw in built.items()}
+        estimates |= sizes(planner.system, choice.fleet).to_dict()
     table = pd.Series(estimates).rename_axis(["kind", "name"]).to_frame("estimate")
     whole = planner.problem(dispatch, paid).settled_at(choice.fleet, planner.settings.risk_weight)
     is_charged = any(choice.charges.values())
@@ -59,7 +60,7 @@ def standard_errors(planner: Planner, choice: Choice, cost: Risk, paid: Band) ->
         if choice.gap is not None:
             steered = replace(steered, hours=paid.hours)
             fleet = steered.solve(planner.settings.risk_weight, fleet, roughly=True).fleet
-            built = planner.system.by_technology(fleet).tolist()
+            built = sizes(planner.system, fleet).tolist()
         mean, cvar = (paid.value(fleet, weight) for weight in (0, 1))
         return [mean, cvar - mean, *built]
 
@@ -72,25 +73,26 @@ def standard_errors(planner: Planner, choice: Choice, cost: Risk, paid: Band) ->
     return Errors(table, pd.DataFrame(batches.T, table.index))
 
 
-def marginal_effects(planner: Planner, choice: Choice, paid: Band) -> pd.DataFrame:
+def running_slopes(planner: Planner, choice: Choice, paid: Band) -> Floats:
+    """Of the running cost: (all paths, then each batch) × (mean, CVaR) × assets."""
+    found = choice.dispatch.sums(planner.hours, choice.fleet)
+    whole, confidence = planner.problem(choice.dispatch, paid), planner.settings.confidence
+    problems = (replace(whole, tail=paid.tail(confidence, at)) for at in (None, *range(BATCHES)))
+    weights = [[each.weights(found.values, weight) for weight in (0, 1)] for each in problems]
+    return np.tensordot(weights, found.slopes, 2)
+
+
+def marginal_effects(system: System, fleet: Floats, slopes: Floats) -> pd.DataFrame:
     """What one more MW adds to the mean and the CVaRD: a row for each technology.
 
     It is shared among a technology's sites as their capacity is, or evenly if they have none.
     """
-    fleet, system = choice.fleet, planner.system
-    found, names = choice.dispatch.sums(planner.hours, fleet), list(dict.fromkeys(system.owners))
-    owned = np.array([system.owners == name for name in names], dtype=float)
+    names, columns = list(dict.fromkeys(system.owners)), ["mean_per_mw", "cvard_per_mw"]
+    owned = np.array([system.owners == name for name in names], dtype=float) * ~system.is_part
     shares = np.where((owned @ fleet)[:, None] > 0, owned * fleet, owned)
     shares /= shares.sum(axis=1, keepdims=True)
-
-    def effects(batch: int | None) -> Floats:
-        problem = replace(whole, tail=paid.tail(planner.settings.confidence, batch))
-        mean, cvar = (
-            np.tensordot(problem.weights(found.values, x), found.slopes, 2) for x in (0, 1)
-        )
-        return np.asarray(shares @ np.column_stack([system.annual_cost_per_mw + mean, cvar - mean]))
-
-    whole, columns = planner.problem(choice.dispatch, paid), ["mean_per_mw", "cvard_per_mw"]
-    errors = pd.DataFrame(batch_error(np.array([*map(effects, range(BATCHES))])), names, columns)
-    table = pd.DataFrame(effects(None), names, columns).join(errors.add_suffix("_standard_error"))
+    mean, cvar = slopes[:, 0], slopes[:, 1]
+    effects = shares @ np.stack([system.annual_cost_per_mw + mean, cvar - mean], axis=2)
+    errors = pd.DataFrame(batch_error(effects[1:]), names, columns)
+    table = pd.DataFrame(effects[0], names, columns).join(errors.add_suffix("_standard_error"))
     return table.rename_axis("technology")

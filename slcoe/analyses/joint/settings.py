@@ -1,19 +1,23 @@
 """The `[joint]` table, and what the analysis needs from the rest of a study."""
 
 from collections.abc import Iterator
+from itertools import compress
 from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
 
 from slcoe.analyses.keys import Unused
-from slcoe.core.errors import Problem, suggest, unless_known
+from slcoe.core.errors import Problem, listed, suggest, unless_known
 from slcoe.core.tables import Amount, Positive, Share, Whole, any_case, one_or_table
 from slcoe.finance.terms import NO_WACC, Finance
 from slcoe.prices.price import CARBON, Price
 from slcoe.prices.settings import MAX_SAMPLES, Sampling
-from slcoe.system.assets import at_site
+from slcoe.system.assets import Asset, at_site
 from slcoe.system.assumptions import Assumptions
+from slcoe.system.checks import fleet_problems as fleet_checks
+from slcoe.system.stores import MAX_STORES, alike
+from slcoe.system.system import System
 from slcoe.system.technology import KINDS
 
 DispatchKind = Literal["quadratic", "merit_order"]
@@ -54,7 +58,7 @@ class JointSettings(Sampling):
     min_renewable_share: Share | None = Field(None, description="Of the load, after curtailment.")
     capacity_mw: dict[str, Amount] | None = Field(
         None,
-        description="A fleet to assess instead, by site and plant. What is not named stays as "
+        description="A fleet to assess instead, by site, plant and store. What is not named stays as "
         "it exists.",
     )
 
@@ -119,19 +123,46 @@ def _base_price(price: Price, finance: Finance) -> list[float]:
 def fleet_problems(settings: JointSettings, given: Assumptions) -> Iterator[Problem]:
     """What is wrong with a given fleet."""
     places = given.places(settings.kinds)
+    stores = _stores(settings, given)
+    if len(groups := alike(System(stores))) > MAX_STORES:
+        yield Problem(
+            ("joint", "dispatch"),
+            f"takes {MAX_STORES} unlike stores, and the study has {len(groups)}: "
+            f"{listed(group[0] for group in groups)}. Leave some out, or make them alike: stores "
+            "with the same duration, efficiency and running cost, and no inflow, count as one.",
+        )
     for name, capacity in (settings.capacity_mw or {}).items():
         key = ("joint", "capacity_mw", name)
         if name not in places:
             yield Problem(key, f"is not a site or a dispatched plant. {suggest(name, places)}")
             continue
         owner, column = places[name]
+        for size in _chosen_sizes(stores[name]) if capacity and name in stores else ():
+            yield Problem(("technologies", name, size), "is missing. A given fleet needs it.")
         if capacity < (standing := at_site(given.technologies[owner].existing_mw, column, 0)):
             yield Problem(key, f"is below the {standing:g} MW that exist. It includes them.")
+
+
+def _stores(settings: JointSettings, given: Assumptions) -> dict[str, Asset]:
+    """None, if the technologies have faults of their own."""
+    if "storage" not in settings.kinds or not given.of_kind("storage"):
+        return {}
+    return {} if any(fleet_checks(given, settings.kinds)) else given.system(settings.kinds).stores
+
+
+def _chosen_sizes(asset: Asset) -> list[str]:
+    """The keys that would fix them."""
+    is_chosen = bool(asset.store.annual_cost_per_mwh), asset.store.charge_ratio is None
+    return list(compress(("duration_hours", "charge_ratio"), is_chosen))
 
 
 def unused(settings: JointSettings, given: Assumptions) -> Unused:
     for key in settings.changed([] if settings.capacity_mw is None else ["risk_weight"]):
         yield ("joint", key), "the fleet is given, and not chosen"
+    for name, each in given.of_kind(*settings.kinds).items():
+        if each.unit_mw and not (each.kind == "dispatchable" and each.forced_outage_rate):
+            why = "capacity is divisible, and only a plant with a forced_outage_rate fails in units"
+            yield ("technologies", name, "unit_mw"), why
     for name, each in given.of_kind("renewable").items():
         if each.co2_t_per_mwh and not (settings.has_emissions or CARBON in given.prices):
             yield ("technologies", name, "co2_t_per_mwh"), "without joint's own, none are counted"
@@ -149,6 +180,14 @@ def cautions(settings: JointSettings, given: Assumptions) -> Iterator[str]:
             "alpha is its whole cost. Put carbon in alpha and co2 in joint.follows, or write "
             'dispatch = "merit_order".'
         )
+    for name, asset in _stores(settings, given).items():
+        if asset.store.is_unlimited:
+            yield f"In joint, {name} holds any amount of energy. To limit it, add duration_hours."
+        for size in _chosen_sizes(asset) if asset.existing_mw else ():
+            yield (
+                f"What exists of {name} has no {size}, so joint takes that part of it as not yet "
+                "built. Add the key."
+            )
     assets = given.system(settings.kinds).assets if settings.capacity_mw else {}
     for name, capacity in (settings.capacity_mw or {}).items():
         if capacity > (cap := assets[name].max_mw) * (1 + 1e-9):
