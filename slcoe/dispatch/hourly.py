@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slcoe.core.arrays import Floats
+from slcoe.core.arrays import Floats, Integers
 from slcoe.dispatch.hours import Hours
 from slcoe.dispatch.one_store import schedule
 from slcoe.dispatch.storage import add_energy_balance
@@ -45,7 +45,7 @@ class HourlyYear:
 
     def run(self) -> Flows:
         system, load, available = self.system, self._load, self._available
-        charge, discharge, stored = self._stores(system.members > 0)
+        charge, discharge, stored = self._stores((system.members > 0) @ available)
         left, output = load + (charge - discharge).sum(axis=0), np.zeros_like(available)
         for source in system.merit_order(self._offers):
             if self._offers[source] <= self.lost_load:
@@ -58,9 +58,12 @@ class HourlyYear:
         cost = self.costs @ output.sum(axis=1) + self.lost_load * unserved.sum()
         return Flows(load, output, unserved, charge, stored, float(cost))
 
-    def _stores(self, members: Floats) -> Floats:
-        """3 × stores × hours: what each charges, discharges and then holds."""
-        system, available = self.system, members @ self._available
+    def _stores(self, available: Floats) -> Floats:
+        """3 × stores × hours: what each charges, discharges and then holds.
+
+        `available` is sources × hours.
+        """
+        system = self.system
         found, sizes = np.zeros((3, len(system.stores), len(self._load))), Sizes.of(system)
         derated = system.each("availability")[self._first_store :][: len(system.stores)]
         power, charging = (
@@ -88,7 +91,7 @@ class HourlyYear:
         return found
 
     def _programme(
-        self, available: Floats, built: Floats, power: Floats, charging: Floats, energy: Floats
+        self, available: Floats, built: Integers, power: Floats, charging: Floats, energy: Floats
     ) -> Floats:
         """Offers below 0 count as 0, so that no store is paid to burn energy."""
         programme, unit, money = Programme(), self.hours.mean_load, self.lost_load / 100

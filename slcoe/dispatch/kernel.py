@@ -94,7 +94,7 @@ def find_sets(orders: Integers, sets: Integers, after: Integers) -> int:
                 if after[ahead, plant] == 0:
                     if count == len(sets):
                         return -1
-                    after[ahead, plant] = _place_of(sets, count, ahead, plant)
+                    after[ahead, plant] = _place_of(sets, count, int(ahead), plant)
                     count += after[ahead, plant] == count
                 ahead = after[ahead, plant]
     return count

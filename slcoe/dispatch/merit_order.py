@@ -40,7 +40,7 @@ class _Ranking:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class MeritOrder(Dispatch):
-    """Its sources are the routes, and then lost load. A term is what the cheaper ones leave unmet."""
+    """Its sources are the routes, then lost load. A term is what the cheaper ones leave unmet."""
 
     routes: Routes
     engine: Engine
@@ -55,8 +55,8 @@ class MeritOrder(Dispatch):
         routes, running = Routes.of(system, prices), system.running_costs(prices)
         if len(routes) > MAX_ROUTES:
             raise InputError(
-                f"Energy can reach the load in {len(routes)} ways, from each plant and through each "
-                f"store, and a merit order takes {MAX_ROUTES}. Merge technologies that are alike."
+                f"Energy can reach the load in {len(routes)} ways, from each plant and through "
+                f"each store, and a merit order takes {MAX_ROUTES}. Merge plants that are alike."
             )
         cost, given = routes.costs(running, outlook.levelised), np.eye(len(system.assets))
         unlike = [*system.plants, *(group[0] for group in routes.storage.groups)]
@@ -83,7 +83,7 @@ class MeritOrder(Dispatch):
         return twin
 
     def derated_at(self, hours: Hours, fleet: Floats, prices: Floats) -> tuple[Floats, Floats]:
-        """Each weather year's running cost and unserved MWh, at one set of prices and no charges."""
+        """Each weather year's running cost and unserved MWh, at these prices and no charges."""
         costs = _running_costs(self.cost.use, self.cost.base[:, None], prices[:, None])[:, 0]
         places = costs.argsort(kind="stable").argsort()
         terms = self.routes.terms(places[:-1] < np.arange(places[-1] + 1)[:, None])

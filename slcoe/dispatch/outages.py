@@ -32,7 +32,7 @@ _ENOUGH = 3.0  # times the peak load: a plant's further units are never missed, 
 _ROUNDING = 1e-9
 
 Units = tuple[tuple[int, float, float], ...]
-"""For each plant: a count of units, their size in steps of the grid, and the chance of being out."""
+"""For each plant: a count of units, their size in steps of the grid, and their outage rate."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -169,7 +169,7 @@ def _trimmed(rows: Floats) -> Floats:
 @lru_cache(512)
 def _whole_units(units: Units) -> Floats:
     """The chance of each step of MW out."""
-    found = np.ones((1, 1))
+    found: Floats = np.ones((1, 1))
     for plant in units:
         found = _trimmed(_shifted(found, _plant(*plant)))
     return np.asarray(found[0])
@@ -178,7 +178,7 @@ def _whole_units(units: Units) -> Floats:
 @lru_cache(64)
 def _states(units: Units) -> tuple[Floats, Floats]:
     """States × plants: the mean steps out; and their chances. The ranges are of even width."""
-    found = np.ones((1, 1))
+    found: Floats = np.ones((1, 1))
     for plant in units:
         shifts = _plant(*plant)
         own = _shifted(found[:1], [(at, at * chance) for at, chance in shifts])

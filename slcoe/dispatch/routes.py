@@ -52,7 +52,7 @@ class Routes:
         return len(self.origins)
 
     def amounts(self, per_mwh: Floats) -> Floats:
-        """For a MWh that arrives by each route, from the amounts for a MWh that each asset gives."""
+        """For a MWh that arrives by each route, from those for a MWh that each asset gives."""
         return self._at_origin(per_mwh, self._drawn) + self._at_store(per_mwh)
 
     def costs(self, running: Rates, usual_prices: Floats) -> Rates:

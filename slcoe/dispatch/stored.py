@@ -85,8 +85,8 @@ class Storage:
         tasks = [(year, levels[at : at + _VECTORS_IN_A_TASK]) for year in years for at in firsts]
         found = np.concatenate(spread(partial(_falls, *self._sites(hours)), tasks))
         by_lane = found.swapaxes(1, 2).reshape(hours.years, -1, found.shape[1])
-        by_lane = by_lane[:, : len(terms) * len(out)].reshape(hours.years, len(terms), len(out), -1)
-        falls = chances @ by_lane
+        shape = hours.years, len(terms), len(out), -1
+        falls = chances @ by_lane[:, : len(terms) * len(out)].reshape(shape)
         slopes = -self._by_asset(falls, terms, fleet, sites)
         values = np.maximum(falls[:, :, rows.UNMET] - slopes @ nudge, 0)
         return Sums(values, slopes, falls[:, :, rows.SHORT]).scaled(hours.scale)
@@ -101,7 +101,7 @@ class Storage:
         firm[:, 1:][~terms.charges] = _NOTHING
         pools = terms.sets[:, :, [each.argmax() for each in self.pools]]
 
-        def in_lanes(values: Floats) -> Floats:
+        def in_lanes(values: np.ndarray) -> Floats:
             found = aligned((len(values) // WIDTH, *values.shape[1:], WIDTH))
             found[:] = np.moveaxis(values.reshape(len(found), WIDTH, *values.shape[1:]), 1, -1)
             return found
@@ -118,10 +118,10 @@ class Storage:
         for column, place, scale in zip(inflow.T, self.places, fed, strict=True):
             np.multiply(hours.inflows[place], scale, column)
         efficiency = np.array([each.store.round_trip_efficiency for each in self.assets])
-        stores = [tuple(each.tolist()) for each in (power, charging, energy, efficiency)]
+        stores = tuple(power), tuple(charging), tuple(energy), tuple(efficiency)
         seasonal = int((energy > _SEASONAL_HOURS * power) @ 2 ** np.arange(len(power)))
         return [
-            (first, Year(left[first:end], inflow[first:end], *stores, seasonal))  # type: ignore[call-arg]
+            (first, Year(left[first:end], inflow[first:end], *stores, seasonal))
             for first, end in zip(hours.bounds.tolist(), hours.bounds[1:], strict=False)
         ]
 

@@ -8,6 +8,7 @@ from typing import Any
 from slcoe.analyses.content import Data, Figure, Listing, Section, Style
 from slcoe.analyses.drawing import on_weather
 from slcoe.analyses.joint import figures as draw
+from slcoe.analyses.joint import store_section
 from slcoe.analyses.wording import (
     fixed,
     fleet_rows,
@@ -58,7 +59,7 @@ def section(data: Data, style: Style) -> Section:
             "75th and the 5th to the 95th percentile."
         )
         blocks.append(figure("costs", caption, draw.costs, 3.4))
-    blocks.append(_distributions(data, style))
+    blocks += [_distributions(data, style), *store_section.blocks(data, style)]
     if any(data["variance_share"].values()):
         caption = (
             "Where the variance of the cost comes from, and what one more kW of each technology "
@@ -103,6 +104,7 @@ def _findings(data: Data, style: Style) -> Iterator[str]:
             f"The limit on emissions acts as a further {number(data['carbon_charge_per_t'], 3)} "
             f"{style.per('t')} on carbon, which is not counted as a cost."
         )
+    yield from store_section.findings(data, style)
     if data["variance_share"]["weather"]:
         year, first = next(iter(data["by_year"].items()))
         lifetime, once = (percent(1 - each["variance_share"]["prices"]) for each in (data, first))
@@ -139,7 +141,9 @@ def _decision(data: Data, style: Style) -> Listing:
     rows += [list(row) for row in outcomes if row[1] != "–"]
     proof = ""
     if data["gap"] is not None:
-        proof = f" No fleet does better by more than {max(data['gap'], 1e-9):.0e} of the objective."
+        others = "fleet with as many whole units" if data.get("failing_in_units") else "fleet"
+        gap = max(data["gap"], 1e-9)
+        proof = f" No {others} does better by more than {gap:.0e} of the objective."
     caption = (
         f"Costs are levelised, in {unit}, ± one standard error for each fleet as it stands, on "
         f"these weather years; the error of the whole answer is larger.{proof}"
@@ -163,6 +167,11 @@ def _distributions(data: Data, style: Style) -> Listing:
         rows.append([words, *moments, *(sampled(ranked, rank, scale) for rank in ("5", "95"))])
     columns = ["", "Mean", "Std", f"CVaR {level(data)}", "5th percentile", "95th percentile"]
     caption = "This fleet's outcomes on these weather years, levelised over the horizon."
+    if (short := data.get("hours_short")) is not None:
+        caption += (
+            f" Supply is short in {number(round(short, 6), 3)} hours a year, and "
+            f"{percent(data['curtailed_share'])} of the sites' output is curtailed."
+        )
     return Listing(caption, columns, rows)
 
 
@@ -181,6 +190,9 @@ def _errors(data: Data, style: Style) -> Listing:
     for name in sources[1].get("technology_mw", ()):
         values = [each["technology_mw"][name] for each in sources]
         rows.append(row(f"{name}, {power}", values, size))
+    for key, words in (("charge_mw", f"charging, {power}"), ("energy_mwh", f"energy, {power}h")):
+        for name in sources[1].get(key, ()):
+            rows.append(row(f"{name} {words}", [each[key][name] for each in sources], size))
     caption = (
         "Standard errors of the whole answer, found afresh each time. More paths shrink the first; "
         "only more weather years shrink the second."
@@ -207,5 +219,5 @@ def _fleet(data: Data) -> Listing:
         rows.append(
             [name, *(fixed(each, 0) for each in (row["existing_mw"], row["capacity_mw"], output))]
         )
-    columns = ["Site or plant", "Existing MW", "MW in all", "Dispatched, GWh a year"]
-    return Listing("This fleet, by site and plant.", columns, rows, folded=True)
+    columns = ["Site, plant or store", "Existing MW", "MW in all", "Dispatched, GWh a year"]
+    return Listing("This fleet, by site, plant and store.", columns, rows, folded=True)

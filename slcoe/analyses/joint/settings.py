@@ -58,8 +58,8 @@ class JointSettings(Sampling):
     min_renewable_share: Share | None = Field(None, description="Of the load, after curtailment.")
     capacity_mw: dict[str, Amount] | None = Field(
         None,
-        description="A fleet to assess instead, by site, plant and store. What is not named stays as "
-        "it exists.",
+        description="A fleet to assess instead, by site, plant and store. What is not named "
+        "stays as it exists.",
     )
 
     @property
