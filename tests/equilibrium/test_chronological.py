@@ -195,6 +195,15 @@ def test_the_fleet_and_the_prices_are_the_programmes(credit):
         pd.testing.assert_frame_equal(first, second, rtol=1e-7, atol=1e-4)
 
 
+def test_inflow_follows_its_column_hour_by_hour():
+    load, profiles = small_weather(2, 3)
+    dam = store(20, 0.9, duration_hours=2, can_charge=False, inflow_mw="river")
+    case = (load, profiles.assign(river=river(load))), GREEN | {"dam": dam}
+    found = market(*case, "chronological")
+    assert found.total_cost == pytest.approx(hourly_programme(*case)[0], rel=1e-9)
+    assert found.units.loc["dam", "charge_mw"] == 0 < found.capacity_mw["dam"]
+
+
 def test_a_store_that_is_paid_to_run_goes_to_the_programme():
     paid = BATTERY | {"production_tax_credit_per_mwh": 5} | LEVELISED
     case = market_of(small_weather(1, 3), GREEN | {"store": paid})
