@@ -1,6 +1,6 @@
 """The score of each level's best cut, and its slopes in every capacity."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -77,41 +77,47 @@ def add_falls(
 def _add_hour(
     year: Year, levels: Levels, cut: Integers, tape: Tape, falls: Floats, hour: int, place: int
 ) -> None:
-    stores, pools = len(year.power), levels.pools.shape[1]
-    over, before = beyond(year, levels, 0, hour), hour - 1 if hour else len(cut) - 1
+    stores, pools, before = len(year.power), levels.pools.shape[1], (hour or len(cut)) - 1
+    given = every_lane(0.0)
     for each in range(stores):
-        over = minus(over, only(~cut[hour, each], year.power[each]))
+        given = plus(given, only(~cut[hour, each], year.power[each]))
+    over = minus(beyond(year, levels, 0, hour), given)
+    for each in range(stores):
+        needed = beyond(year, levels, 1 + each, hour)
+        spare = minus(multiply_add(load(levels.from_stores, each), given, 0.0), needed)
+        tape.ways[1, each, each] = exceeds(spare, 0.0)
+        store(tape.rooms, each, larger(spare, 0.0))
     short = exceeds(over, 0.0)
-    score = minus(only(short, over), _taken_in(year, levels, cut, tape, hour))
+    score = minus(only(short, over), _taken_in(year, cut, tape, hour))
     _retrace(year, cut, tape, falls, hour)
-    rise = only(short, 1.0)
+    rise = of_given = only(short, 1.0)
     _add(falls, SHORT, rise)
     for pool in range(pools):
         store(tape.rises, place + 1 + pool, only(short, load(levels.pools, pool)))
     for each in range(stores):
         row, high = FIRST_STORE + OF_STORE * each, cut[hour, each]
         risen = high & ~cut[before, each]
-        inflow = only(high & levels.fed[each], year.inflow[hour, each])
+        inflow = only(high, multiply_add(load(levels.fed, each), year.inflow[hour, each], 0.0))
         score = minus(minus(score, inflow), only(risen, year.energy[each]))
-        worth = only(exceeds(0.0, beyond(year, levels, 1 + each, hour)), load(tape.worths, each))
+        worth = only(tape.ways[1, each, each], load(tape.worths, each))
         rise = plus(rise, worth)
+        of_given = multiply_add(load(levels.from_stores, each), worth, of_given)
         _add(falls, row + SPARE, worth)
-        _add(falls, row + POWER, only(short & ~high, 1.0))
         _add(falls, row + ENERGY, only(risen, 1.0))
         _add(falls, row + INFLOW, inflow)
         for pool in range(pools):
             member, at = load(levels.pools, (1 + each) * pools + pool), place + 1 + pool
             store(tape.rises, at, multiply_add(member, worth, load(tape.rises, at)))
+    for each in range(stores):
+        _add(falls, FIRST_STORE + OF_STORE * each + POWER, only(~cut[hour, each], of_given))
     store(tape.rises, place, rise)
     _add(falls, UNMET, score)
 
 
 @inlined
-def _taken_in(year: Year, levels: Levels, cut: Integers, tape: Tape, hour: int):  # type: ignore[no-untyped-def]
-    """By the high stores, from spare capacity and after losses."""
+def _taken_in(year: Year, cut: Integers, tape: Tape, hour: int) -> Any:
+    """By the high stores from their `rooms`, after losses."""
     stores, gain = len(year.power), every_lane(0.0)
-    for each in range(stores):
-        store(tape.rooms, each, larger(minus(0.0, beyond(year, levels, 1 + each, hour)), 0.0))
     for each in range(stores):
         room = load(tape.rooms, each)
         tape.ways[0, each, each] = exceeds(room, year.charging[each])
@@ -145,5 +151,5 @@ def _retrace(year: Year, cut: Integers, tape: Tape, falls: Floats, hour: int) ->
 
 
 @inlined
-def _add(totals: Floats, row: int, values) -> None:  # type: ignore[no-untyped-def]
+def _add(totals: Floats, row: int, values: Any) -> None:
     store(totals, row, plus(load(totals, row), values))

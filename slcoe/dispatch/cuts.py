@@ -4,12 +4,12 @@ In each hour a store's energy is worth more than the level or less: it is high o
 scores the load that the running sources and the low stores cannot meet, less what the high stores
 can take in. A store that turns from low to high takes its whole energy off the score. Each cyclic
 run of states is a cut through the year, and the best one's score is what stays unmet. For one
-store that is the dual of the hourly programme. For several it leaves out one charging another.
+store that is the dual of the hourly programme. For several it is close.
 
 A state has a bit for each store, set if it is high. A word has a bit for each lane.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,7 +24,6 @@ from slcoe.core.lanes import (
     load,
     minus,
     multiply_add,
-    only,
     plus,
     smaller,
     store,
@@ -57,15 +56,16 @@ class Levels(NamedTuple):
 
     firm: Floats  # rows × lanes, in MW
     pools: Floats  # rows × pools × lanes: 1 or 0
-    fed: Integers  # stores: the lanes in which its inflow may be used
+    fed: Floats  # stores × lanes: 1 where its inflow may be used
+    from_stores: Floats  # the same: 1 where the low stores may charge it too
 
 
 class Scratch(NamedTuple):
-    scores: Floats  # states × lanes, as are the next three
+    scores: Floats  # states × lanes, as are the next two
     starts: Floats
     warm: Floats
-    gains: Floats
-    rooms: Floats  # states × stores × lanes: spare MW that the state's high stores leave to each
+    spares: Floats  # stores × lanes: the MW that each may charge from
+    rooms: Floats  # the same, less what other stores have taken
     turned: Integers  # hours × stores × states: the lanes that came from the store's other state
     high: Integers  # hours × stores: the best cut
     trial: Integers  # the same, of the latest try
@@ -76,13 +76,12 @@ class Scratch(NamedTuple):
     def of(cls, stores: int, hours: int) -> "Scratch":
         states = 2**stores
         shapes = [(hours, stores, states), (hours, stores), (hours, stores), states, states]
-        rooms, words = aligned((states, stores, WIDTH)), (np.empty(x, np.uint32) for x in shapes)
-        scores, starts, warm, gains = aligned((4, states, WIDTH))
-        return cls(scores, starts, warm, gains, rooms, *words)
+        lanes = *aligned((3, states, WIDTH)), *aligned((2, stores, WIDTH))
+        return cls(*lanes, *(np.empty(each, np.uint32) for each in shapes))
 
 
 @inlined
-def beyond(year: Year, levels: Levels, row: int, hour: int):  # type: ignore[no-untyped-def]
+def beyond(year: Year, levels: Levels, row: int, hour: int) -> Any:
     """The load above what one row of the levels can give, which is negative if some is spare."""
     pools = levels.pools.shape[1]
     over = minus(year.left[hour, 0], load(levels.firm, row))
@@ -154,38 +153,43 @@ def _advance(year: Year, levels: Levels, work: Scratch, first: int) -> None:
                     work.turned[hour, each, high] = exceeds(risen, if_high)
                     store(work.scores, low, larger(if_high, if_low))
                     store(work.scores, high, larger(risen, if_high))
-        _take_in(year, levels, work, hour)
         over = beyond(year, levels, 0, hour)
+        for each in range(stores):
+            store(work.spares, each, minus(0.0, beyond(year, levels, 1 + each, hour)))
         for state in range(1 << stores):
             given = 0.0
             for each in range(stores):
                 if not state >> each & 1:
                     given += year.power[each]
             score = plus(load(work.scores, state), larger(minus(over, given), 0.0))
-            store(work.scores, state, minus(score, load(work.gains, state)) if state else score)
+            store(work.scores, state, _less_gains(score, year, levels, work, hour, state, given))
 
 
 @inlined
-def _take_in(year: Year, levels: Levels, work: Scratch, hour: int) -> None:
-    """Write each state's gain. A store takes the dearest of the spare MW that it may use."""
+def _less_gains(
+    score: Any, year: Year, levels: Levels, work: Scratch, hour: int, state: int, given: float
+) -> Any:
+    """Less what the high stores take in. Each takes the dearest of the spare MW that it may use."""
     stores = len(year.power)
     for each in range(stores):
-        store(work.rooms, each, larger(minus(0.0, beyond(year, levels, 1 + each, hour)), 0.0))
+        if state >> each & 1:
+            spare = multiply_add(load(levels.from_stores, each), given, load(work.spares, each))
+            store(work.rooms, each, larger(spare, 0.0))
     for each in range(stores):
-        inflow = only(levels.fed[each], year.inflow[hour, each])
-        for before in range(1 << each):
-            state, room = before | 1 << each, load(work.rooms, before * stores + each)
+        if state >> each & 1:
+            room = load(work.rooms, each)
             taken = smaller(room, year.charging[each])
-            gain = multiply_add(taken, year.efficiency[each], inflow)
-            store(work.gains, state, plus(gain, load(work.gains, before)) if before else gain)
+            score = multiply_add(taken, -year.efficiency[each], score)
+            score = multiply_add(load(levels.fed, each), -year.inflow[hour, each], score)
             for later in range(each + 1, stores):
-                own = load(work.rooms, before * stores + later)
-                rest = smaller(minus(larger(room, own), taken), own)
-                store(work.rooms, state * stores + later, rest)
+                if state >> later & 1:
+                    own = load(work.rooms, later)
+                    store(work.rooms, later, smaller(minus(larger(room, own), taken), own))
+    return score
 
 
 @internal
-def _close_cycle(year: Year, work: Scratch, pinned: int, held: int):  # type: ignore[no-untyped-def]
+def _close_cycle(year: Year, work: Scratch, pinned: int, held: int) -> tuple[Any, int]:
     """Write `work.trial`. Returns the greatest gain, and the lanes in which a cycle has it."""
     states, most, size = len(work.ends), every_lane(_BARRED), every_lane(0.0)
     for state in range(states):

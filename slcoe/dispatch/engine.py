@@ -35,6 +35,21 @@ class Engine:
             self.outages.unmet(hours, fleet, direct).of(places.ravel()), stored, idle
         )
 
+    def curvature(
+        self, hours: Hours, fleet: Floats, terms: Terms, found: Sums, weights: Floats
+    ) -> Floats:
+        """Roughly, the second derivatives of a weighted sum of the terms that were `found`.
+
+        A store counts as the firm MW that would take as much off each term.
+        """
+        sets, is_stored = (
+            terms.sets[:, 0].copy(),
+            np.any([*vars(self.storage.sizes).values()], (0, 1)),
+        )
+        falls = -found.slopes[:, :, is_stored].sum(axis=0)
+        sets[:, is_stored] = ratio(falls, found.short.sum(axis=0)[:, None])
+        return hours.curvature(fleet, sets, weights, np.zeros(hours.years))
+
 
 def _in_proportion(whole: Sums, part: Sums, of: Sums) -> Sums:
     """`whole` × `part` / `of`. Where `of` is nothing, so is `part`, and `whole` is next to it."""

@@ -10,7 +10,7 @@ from typing import cast
 
 import numpy as np
 
-from slcoe.core.arrays import Floats, Integers, ratio
+from slcoe.core.arrays import Floats, Integers
 from slcoe.core.errors import InputError
 from slcoe.dispatch import kernel
 from slcoe.dispatch.engine import Engine
@@ -82,14 +82,6 @@ class MeritOrder(Dispatch):
         vars(twin).update(vars(self), engine=engine)
         return twin
 
-    def derated_at(self, hours: Hours, fleet: Floats, prices: Floats) -> tuple[Floats, Floats]:
-        """Each weather year's running cost and unserved MWh, at these prices and no charges."""
-        costs = _running_costs(self.cost.use, self.cost.base[:, None], prices[:, None])[:, 0]
-        places = costs.argsort(kind="stable").argsort()
-        terms = self.routes.terms(places[:-1] < np.arange(places[-1] + 1)[:, None])
-        values = replace(self.engine, outages=None).unmet(hours, fleet, terms).values
-        return values @ np.diff(np.sort(costs), prepend=0)[: len(terms)], values[:, -1]
-
     def curtailed_share(self, hours: Hours, fleet: Floats, values: Floats) -> float:
         """Expected, from this fleet's terms. The first is what the sites that come first leave."""
         unmet, sites = values.mean(axis=0), hours.sites
@@ -100,13 +92,7 @@ class MeritOrder(Dispatch):
         return self.engine.unmet(hours, fleet, self._terms)
 
     def curvature(self, hours: Hours, fleet: Floats, weights: Floats) -> Floats:
-        """A store counts as the firm MW that would take as much off each term."""
-        sets, first = self._terms.sets[:, 0].copy(), hours.sites + len(self.routes.system.plants)
-        if first < len(fleet):
-            found = self.sums(hours, fleet)
-            falls = -found.slopes[:, :, first:].sum(axis=0)
-            sets[:, first:] = ratio(falls, found.short.sum(axis=0)[:, None])
-        return hours.curvature(fleet, sets, weights, np.zeros(hours.years))
+        return self.engine.curvature(hours, fleet, self._terms, self.sums(hours, fleet), weights)
 
     @property
     def terms(self) -> int:

@@ -85,7 +85,11 @@ class Routes:
         return np.asarray(self._drawn * (is_sited | (self.origins == ALWAYS_FIRST)))
 
     def terms(self, sets: Flags) -> Terms:
-        """From terms × routes. A store draws only on sources that already run for the load."""
+        """From terms × routes. A store draws only on sources that already run for the load.
+
+        One that may draw on them all may draw on the other stores too: it is then worth more than
+        they are by about its losses. At lower levels that is left out.
+        """
         members, first = self.system.members, self.storage.always_first
         direct = np.flatnonzero(self.through == NONE)
         runs = np.zeros((len(sets), len(members) + 2), bool)  # with NONE and ALWAYS_FIRST
@@ -95,7 +99,8 @@ class Routes:
         added = np.vstack([members, np.zeros((2, len(first)))])[self.origins]
         rows = np.concatenate([(sets & (self.through == NONE))[:, None], draws], axis=1)
         fed = (sets & (self.origins == NONE)) @ passes.T
-        return Terms(first + rows @ added, draws.any(axis=2), fed)
+        charges, barred = draws.any(axis=2), passes & (self.origins != NONE) & ~draws
+        return Terms(first + rows @ added, charges, fed, charges & ~barred.any(axis=2))
 
     @cached_property
     def _drawn(self) -> Floats:

@@ -18,7 +18,7 @@ from slcoe.system.stores import Sizes, alike
 from slcoe.system.system import System
 
 _SEASONAL_HOURS = 150.0
-_NUDGE = 1e-8  # of the mean load
+_NUDGE = 1e-9  # of the mean load
 _NOTHING = -1e300  # MW
 _VECTORS_IN_A_TASK = 8
 
@@ -33,6 +33,7 @@ class Terms:
     sets: Floats  # terms × (1 + stores) × assets
     charges: Flags  # terms × stores: whether it may charge at all
     fed: Flags  # terms × stores: whether its inflow may be used
+    from_stores: Flags  # terms × stores: whether other stores may charge it
 
     def __len__(self) -> int:
         return len(self.sets)
@@ -40,7 +41,7 @@ class Terms:
     def with_idle(self, direct: Floats) -> Terms:
         """These, and then a term for each of those sets in which the stores can do nothing."""
         more = np.repeat(direct[:, None], self.sets.shape[1], axis=1)
-        flags = (np.pad(each, [(0, len(direct)), (0, 0)]) for each in (self.charges, self.fed))
+        flags = np.pad([self.charges, self.fed, self.from_stores], [(0, 0), (0, len(more)), (0, 0)])
         return Terms(np.concatenate([self.sets, more]), *flags)
 
 
@@ -77,7 +78,7 @@ class Storage:
         Only a sum of terms that prices give is convex. So that their slopes add up to one of its
         own, all are taken on the same side of any kink: at a fleet that is a little larger.
         """
-        nudge = _NUDGE * hours.mean_load * (1 + np.sqrt(np.arange(2, len(fleet) + 2) * np.pi) % 1)
+        nudge = hours.mean_load * nudges(len(fleet))
         fleet, sites = fleet + nudge, hours.sites
         levels = self._levels(terms, fleet - out, sites)
         firsts = range(0, len(levels), _VECTORS_IN_A_TASK)
@@ -106,8 +107,8 @@ class Storage:
             found[:] = np.moveaxis(values.reshape(len(found), WIDTH, *values.shape[1:]), 1, -1)
             return found
 
-        fed = (in_lanes(terms.fed[term]) @ 2.0 ** np.arange(WIDTH)).astype(np.uint32)
-        return list(map(Levels, in_lanes(firm[term, :, fleet]), in_lanes(pools[term]), fed))
+        by_lane = firm[term, :, fleet], pools[term], terms.fed[term], terms.from_stores[term]
+        return list(map(Levels, *map(in_lanes, by_lane)))
 
     def _years(self, hours: Hours, fleet: Floats) -> list[tuple[int, Year]]:
         """Each with its first hour."""
@@ -139,6 +140,11 @@ class Storage:
         found += own[..., rows.POWER] @ sizes.power_mw + own[..., rows.CHARGING] @ sizes.charge_mw
         found += own[..., rows.ENERGY] @ sizes.energy_mwh
         return np.asarray(found + own[..., rows.INFLOW] @ ((sizes.inflow > 0) / fleet))
+
+
+def nudges(assets: int) -> Floats:
+    """How much larger that fleet is, as shares of the mean load that stand in no simple ratio."""
+    return _NUDGE * (1 + np.sqrt(np.arange(2, assets + 2) * np.pi) % 1)
 
 
 def _falls(

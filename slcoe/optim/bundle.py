@@ -40,6 +40,16 @@ class Trial:
         return float(self.heights.max())
 
 
+@dataclass(frozen=True, eq=False)
+class Minimum:
+    """The function never falls below `bound`, by the planes at `supports` in these `shares`."""
+
+    best: Trial
+    bound: float
+    supports: Floats
+    shares: Floats
+
+
 class _Planes:
     """All planes so far. Their lowest point is kept in a warm programme, in its dual form."""
 
@@ -58,17 +68,19 @@ class _Planes:
         offsets = trial.heights - trial.slopes @ trial.point
         self.slopes = np.vstack([self.slopes, trial.slopes])
         self.offsets = np.append(self.offsets, offsets)
-        self._trials.append((trial.point, trial.value))
+        self._trials += [(trial.point, trial.value)] * len(offsets)
 
-    def checked(self, bound: float) -> float:
-        """The latest `bound`, or a lower one if some trial lies below a plane."""
+    def minimum(self, best: Trial, *, checked: bool) -> Minimum:
+        """With the planes lowered first, if it is to be `checked` and some trial lies below one."""
         points, values = map(np.array, zip(*self._trials, strict=True))
-        dips = np.maximum((points @ self.slopes.T + self.offsets - values[:, None]).max(axis=0), 0)
-        if dips.max() > _DIP:
-            self.lowest()
-            self._programme.set_costs(len(self.limits) + np.arange(len(dips)), dips - self.offsets)
-            bound = self.lowest()[0]
-        return min(bound, values.min())
+        bound, walls = self.lowest()[0], len(self.limits)
+        if checked:
+            dips = np.maximum((points @ self.slopes.T + self.offsets - values[:, None]).max(0), 0)
+            if dips.max() > _DIP:
+                self._programme.set_costs(walls + np.arange(len(dips)), dips - self.offsets)
+                bound = self.lowest()[0]
+        used = np.flatnonzero((shares := self._programme.values[walls:]) > 0)
+        return Minimum(best, min(bound, best.value), points[used], shares[used])
 
     def lowest(self) -> tuple[float, Floats]:
         slopes, offsets = self.slopes[self._solved :], self.offsets[self._solved :]
@@ -86,11 +98,8 @@ def minimise(
     upper: Floats,
     *,
     roughly: bool = False,
-) -> tuple[Trial, float]:
-    """The best trial, and a bound below which the function never falls.
-
-    `roughly` stops once what is left to gain is small beside what has been gained.
-    """
+) -> Minimum:
+    """`roughly` stops once what is left to gain is small beside what has been gained."""
     planes, best = _Planes(lower, upper), evaluate(start)
     planes.add(best)
     at_start = best.value
@@ -107,11 +116,11 @@ def minimise(
             gap = best.value - bound
             # Near a smooth minimum the value settles long before the point does.
             if gap <= max(enough, TOLERANCE if polished else _ROUNDING):
-                return best, min(bound, best.value) if roughly else planes.checked(bound)
+                return planes.minimum(best, checked=not roughly)
             if point is None or gap <= TOLERANCE:
                 least = TOLERANCE / 2 if gap > TOLERANCE else 0.0
                 point, promise = _step(planes, best, scaled, least, promise)
-        trial = evaluate(_within(corner if point is None else point, lower, upper))
+        trial = evaluate(within(corner if point is None else point, lower, upper))
         planes.add(trial)
         gain = best.value - trial.value
         polished = gap <= TOLERANCE and gain < _ROUNDING
@@ -124,7 +133,7 @@ def minimise(
             damping = min(1.5 * damping, 1e4)
     if not gap <= _ACCEPTED:
         raise SolverError(f"The search for the best fleet stalled with a gap of {gap:.2g}.")
-    return best, planes.checked(bound)
+    return planes.minimum(best, checked=True)
 
 
 def _shape(curvature: Floats) -> Floats:
@@ -141,7 +150,8 @@ def _step(
     `scale` is a guess at that fall. The step is found in units in which the fall is about 1.
     """
     size = len(best.point)
-    below = np.maximum(best.value - planes.offsets - planes.slopes @ best.point, 0)
+    below = best.value - planes.offsets - planes.slopes @ best.point
+    below[(below < 0) & (below > -_DIP)] = 0.0  # rounding
     room = np.maximum(planes.limits - planes.walls @ best.point, 0)
     normals = np.vstack([planes.slopes, planes.walls]) @ shape
     for _ in range(6):
@@ -158,6 +168,6 @@ def _step(
     return (None, scale) if found is None else (best.point + unit * shape @ found[:-1], fall)
 
 
-def _within(point: Floats, lower: Floats, upper: Floats) -> Floats:
+def within(point: Floats, lower: Floats, upper: Floats) -> Floats:
     """A point that is within rounding of a bound is put on it."""
     return np.where(point < lower + 1e-10, lower, np.where(point > upper - 1e-10, upper, point))

@@ -21,7 +21,7 @@ _GAP = 1e-13
 _MAGNIFIED = 1e5  # values are, so that the solver's tolerance lies below that gap
 _FAR = 1e4
 _TILT = 1e-7  # above the solver's tolerance
-_FIRST_WIDTH = 0.1
+_STEPS, _STEPS_FOR_EACH = 200, 50  # several times what a search takes
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,14 +73,22 @@ class _Planes:
 
 
 def lowest_vertex(
-    plane_at: Callable[[Floats], Plane], start: Floats, lower: Floats, upper: Floats, *, steps: int
+    plane_at: Callable[[Floats], Plane],
+    start: Floats,
+    lower: Floats,
+    upper: Floats,
+    *,
+    width: float = 0.1,
 ) -> Vertex | None:
-    """`plane_at` gives one that touches the function there. None if no vertex is found in time."""
+    """`plane_at` gives one that touches the function there. None if no vertex is found in time.
+
+    `width` is that of the first box, on each side of the start.
+    """
     centre, plane, ceiling = start, plane_at(start), np.minimum(upper, lower + _FAR)
-    best, width = float(plane[0] + plane[1] @ start), _FIRST_WIDTH
+    best = float(plane[0] + plane[1] @ start)
     planes = _Planes(lower)
     planes.add(start, plane)
-    for _ in range(steps):
+    for _ in range(_STEPS + _STEPS_FOR_EACH * int((upper > lower).sum())):
         gap = _GAP * max(abs(best), 1.0)
         box = np.maximum(centre - width, lower), np.minimum(centre + width, ceiling)
         bound, point = planes.lowest(*box, best)

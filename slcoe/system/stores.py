@@ -35,16 +35,16 @@ def _parts(asset: Asset) -> Iterator[Asset]:
     name, store = asset.technology, asset.store
     most = np.inf if asset.max_mw else 0.0
     if store.annual_cost_per_mwh:
-        yield Asset(name, "energy", 0.0, most, _hours_in_a_unit(asset) * store.annual_cost_per_mwh)
+        yield Asset(name, "energy", 0.0, most, hours_in_a_unit(asset) * store.annual_cost_per_mwh)
     if store.charge_ratio is None:
         yield Asset(name, "charging", 0.0, most, store.annual_cost_per_charge_mw)
     if mean := float(np.mean(store.inflow_mw)):
         yield Asset(name, "inflow", mean, mean, 0.0)
 
 
-def _hours_in_a_unit(asset: Asset) -> float:
+def hours_in_a_unit(asset: Asset) -> float:
     """Energy is sized in units that cost about what a MW does, which suits the optimiser."""
-    hours = asset.annual_cost_per_mw / asset.store.annual_cost_per_mwh
+    hours = asset.annual_cost_per_mw / (asset.store.annual_cost_per_mwh or 1e-9)
     return float(np.clip(hours, 1.0, _MOST_HOURS_IN_A_UNIT))
 
 
@@ -72,7 +72,7 @@ class Sizes:
             if (at := places.get(f"{name}\0energy", own)) == own:
                 energy[row, own] = store.duration_hours or _UNLIMITED_HOURS
             else:
-                energy[row, at] = _hours_in_a_unit(asset)
+                energy[row, at] = hours_in_a_unit(asset)
             if (at := places.get(f"{name}\0inflow", own)) != own:
                 inflow[row, at] = 1 / system.existing_mw[at]
         return cls(power, charge, energy, inflow)

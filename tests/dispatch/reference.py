@@ -9,35 +9,42 @@ import slcoe
 LOST_LOAD = 2000.0
 
 
-def hourly(load, profiles, technologies, costs=None, capacity=None):
-    """A year's running cost, its rules and its flows. `capacity` has MW, or variables, by name."""
-    hours, supply, rules, cost, flows = len(load), 0, [], 0, {}
+def hourly(load, profiles, technologies, capacity, costs=None):
+    """A year's running cost in each case, its rules, and its flows as cases × hours.
+
+    `capacity` has MW, or variables, by name. `costs` has some running costs, one for each case.
+    """
+    shape = len(next(iter(costs.values()))) if costs else 1, len(load)
+    supply, rules, cost, flows = 0, [], 0, {}
+
+    def series(column):
+        return np.broadcast_to(profiles[column] if isinstance(column, str) else column, shape)
+
     for name, keys in technologies.items():
-        rated = (1 - keys.get("forced_outage_rate", 0)) * capacity[name]
-        given = flows[name] = cp.Variable(hours, nonneg=True)
-        shape = profiles[keys["profiles"]].to_numpy() if "profiles" in keys else 1
-        rules.append(given <= rated * shape)
+        available = 1 - keys.get("forced_outage_rate", 0)
+        given = flows[name] = cp.Variable(shape, nonneg=True)
+        rules.append(given <= available * capacity[name] * series(keys.get("profiles", 1)))
         supply += given
-        cost += (costs or {}).get(name, keys.get("variable_om_per_mwh", 0)) * cp.sum(given)
+        rate = (costs or {}).get(name, keys.get("variable_om_per_mwh", 0))
+        cost += cp.multiply(rate, cp.sum(given, axis=1))
         if keys.get("kind") != "storage":
             continue
-        taken, level, spilt = (cp.Variable(hours, nonneg=True) for _ in range(3))
-        way, inflow = keys["round_trip_efficiency"] ** 0.5, keys.get("inflow_mw", 0)
-        inflow = profiles[inflow].to_numpy() if isinstance(inflow, str) else inflow
+        taken, level, spilt = (cp.Variable(shape, nonneg=True) for _ in range(3))
+        way, inflow = keys["round_trip_efficiency"] ** 0.5, series(keys.get("inflow_mw", 0))
         size = capacity.get((name, "energy"), keys.get("duration_hours", 1e5) * capacity[name])
         intake = capacity.get((name, "charge"), keys.get("charge_ratio", 1) * capacity[name])
+        before = level[:, np.arange(len(load)) - 1]
         rules += [
-            level == level[np.arange(hours) - 1] + way * taken - given / way + inflow - spilt,
+            level == before + way * taken - given / way + inflow - spilt,
             spilt <= inflow,
             level <= size,
             level >= keys.get("min_state_of_charge", 0) * size,
-            taken
-            <= (1 - keys.get("forced_outage_rate", 0)) * keys.get("can_charge", True) * intake,
+            taken <= available * keys.get("can_charge", True) * intake,
         ]
         supply -= taken
-    shed = flows["unserved"] = cp.Variable(hours, nonneg=True)
-    rules.append(supply + shed == load.to_numpy())
-    return (cost + LOST_LOAD * cp.sum(shed)) * 8760 / hours, rules, flows
+    shed = flows["unserved"] = cp.Variable(shape, nonneg=True)
+    rules.append(supply + shed == series(load))
+    return (cost + LOST_LOAD * cp.sum(shed, axis=1)) * 8760 / len(load), rules, flows
 
 
 def sized(technologies):
@@ -67,8 +74,8 @@ def least(objective, rules):
 def optimum(load, profiles, technologies):
     """The least yearly cost on one weather year, and its sizes."""
     capacity, fixed, limits = sized(technologies)
-    running, rules, _ = hourly(load, profiles, technologies, capacity=capacity)
-    return least(fixed + running, limits + rules), {
+    running, rules, _ = hourly(load, profiles, technologies, capacity)
+    return least(fixed + running[0], limits + rules), {
         key: float(x.value) for key, x in capacity.items()
     }
 
@@ -76,8 +83,8 @@ def optimum(load, profiles, technologies):
 def running(load, profiles, technologies):
     """The running cost of what exists, and each technology's yearly MWh."""
     capacity = {name: keys["existing_mw"] for name, keys in technologies.items()}
-    cost, rules, flows = hourly(load, profiles, technologies, capacity=capacity)
-    return least(cost, rules), {name: 8760 * x.value.mean() for name, x in flows.items()}
+    cost, rules, flows = hourly(load, profiles, technologies, capacity)
+    return least(cost[0], rules), {name: 8760 * x.value.mean() for name, x in flows.items()}
 
 
 def weather(hours=240, seed=0, years=1):

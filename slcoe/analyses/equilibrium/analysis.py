@@ -11,6 +11,7 @@ from slcoe.analyses.call import assume, call
 from slcoe.analyses.equilibrium import SPEC, variants
 from slcoe.analyses.equilibrium.accounts import Accounts
 from slcoe.analyses.equilibrium.duration import solve, storage_flow
+from slcoe.analyses.equilibrium.guess import first_plan
 from slcoe.analyses.equilibrium.market import Market
 from slcoe.analyses.equilibrium.recovery import Recovery, summary
 from slcoe.analyses.equilibrium.result import EquilibriumResult
@@ -57,7 +58,7 @@ def analyse(given: Assumptions, settings: EquilibriumSettings) -> EquilibriumRes
         built = len(system.pools) + np.flatnonzero(without.clearing.fleet[market.plants])
         base = int(built[market.offers[built].argmin()]) if len(built) else None
         market = replace(market, storage_model=settings.storage_model, base=base)
-        chosen = Accounts(market, solve(market))
+        chosen = Accounts(market, solve(market, first_plan(market, weather, outlook)))
     residual, flow = chosen.certify(), storage_flow(market, chosen.clearing)
     models = (
         variants.storage_models(chosen, without) if variants.suits_every_model(market) else None

@@ -15,10 +15,9 @@ from slcoe.core.arrays import Floats
 from slcoe.core.errors import SolverError
 from slcoe.dispatch.one_store import OneStore, Size
 from slcoe.optim.vertex import Plane, lowest_vertex
+from slcoe.system.stores import hours_in_a_unit
 
 _PROVED = 1e-10
-_STEPS, _STEPS_FOR_EACH = 200, 50  # several times what a search takes
-_MOST_HOURS = 1000.0
 
 
 def clear_single(market: Market, guess: Floats | None) -> tuple[Clearing | None, Floats | None]:
@@ -85,8 +84,7 @@ class _Planner:
         """The plan, the prices and the values of stored energy."""
         market, (lower, upper) = self.market, self.market.plan_bounds
         units = np.full(len(lower), market.unit)
-        # Energy is measured in what costs as much as the power, be that hours of it or weeks.
-        units[-1] *= np.clip(self.costs[-3] / (self.costs[-1] or 1e-9), 1, _MOST_HOURS)
+        units[-1] *= hours_in_a_unit(market.stores[0])
         start = np.clip(np.pad(guess, (0, len(units) - len(guess))), lower, upper)
         money = market.unit * max(np.abs(self.costs).max(), market.lost_load)
 
@@ -94,8 +92,7 @@ class _Planner:
             paid, slopes = self.plane(*self.store.prices(*self.running(point * units)))
             return paid / money, slopes * units / money
 
-        steps = _STEPS + _STEPS_FOR_EACH * int((upper > lower).sum())
-        vertex = lowest_vertex(plane_at, start / units, lower / units, upper / units, steps=steps)
+        vertex = lowest_vertex(plane_at, start / units, lower / units, upper / units)
         if vertex is None:
             return None
         means = np.zeros((2, len(market.hours)))

@@ -90,13 +90,11 @@ def _answer(planner: Planner, weather: Weather) -> JointResult:
     points, chosen = {weight: row(each) for weight, each in choices.items()}, row(choice)
     paid, bought = planner.band(replace(choice, charges={})), _price_weights(found.assessor)
     unseen = float(outlook.unseen(bought, settings.paths).sum())
-    slopes, output = (
-        running_slopes(planner, choice, paid),
-        outputs(system, choice.fleet, found.assessor),
-    )
-    week, check = None, None
-    if isinstance(planner.dispatch, MeritOrder) and system.stores:
-        week, check = operation(planner.dispatch, planner.hours, weather, choice.fleet)
+    slopes = priced = running_slopes(planner, choice, paid)
+    output, week, check = outputs(system, choice.fleet, found.assessor), None, None
+    if system.stores:
+        priced = running_slopes(planner, choice, paid, choice.supports)
+        week, check = operation(planner, weather, choice.fleet)
     return JointResult.of(
         planner,
         weather,
@@ -108,7 +106,7 @@ def _answer(planner: Planner, weather: Weather) -> JointResult:
         point=pd.Series(chosen),
         frontier=pd.DataFrame.from_dict(points, orient="index").rename_axis("risk_weight"),
         marginal_effects=marginal_effects(system, choice.fleet, slopes),
-        stores=store_table(system, choice.fleet, output, slopes),
+        stores=store_table(system, choice.fleet, output, priced),
         hardest_week=week,
         storage_check=check,
         _neutral=neutral_costs,

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
+from slcoe.analyses.joint.planner import Planner
 from slcoe.core.arrays import Floats
+from slcoe.dispatch.certain import Certain
 from slcoe.dispatch.hourly import Flows, HourlyYear
-from slcoe.dispatch.hours import Hours
-from slcoe.dispatch.merit_order import MeritOrder
 from slcoe.system.system import System
 from slcoe.weather.years import Weather
 
@@ -23,21 +23,24 @@ class Operation(NamedTuple):
     check: pd.Series | None
 
 
-def operation(dispatch: MeritOrder, hours: Hours, weather: Weather, fleet: Floats) -> Operation:
+def operation(planner: Planner, weather: Weather, fleet: Floats) -> Operation:
     """The hardest year leaves the most unserved. If none does, it has the most load to meet in a
     week, after the sites. Its hardest week is found in the same way."""
-    system, outlook = dispatch.routes.system, dispatch.futures.outlook
-    running, unserved = dispatch.derated_at(hours, fleet, outlook.levelised)
+    system, hours, outlook = planner.system, planner.hours, planner.dispatch.futures.outlook
+    lost_load = planner.settings.value_of_lost_load or 0.0
+    certain = Certain.of(system, hours, outlook, lost_load=lost_load)
+    values = certain.sums(fleet).values
+    running, unserved = values @ certain.steps, values[:, -1]
     net_load = hours.left(fleet, hours.all_sites[0])
     peaks = [_weekly(each).max() for each in np.split(net_load, hours.bounds[1:-1])]
     year = _hardest(unserved, np.array(peaks), hours.mean_load)
     costs = system.running_costs(list(outlook.prices)).at(outlook.levelised)
-    flows = HourlyYear(system, hours, fleet, year, costs, dispatch.cost.base[-1]).run()
+    flows = HourlyYear(system, hours, fleet, year, costs, lost_load).run()
     span = slice(*hours.bounds[year : year + 2])
     first = _DAY * _hardest(_weekly(flows.unserved), _weekly(net_load[span]), hours.mean_load)
     week = _table(system, flows).set_axis(weather.load.index[span].rename("time"))
     check = None
-    if np.count_nonzero(dispatch.routes.storage.sizes.power_mw @ fleet) > 1:
+    if np.count_nonzero(certain.engine.storage.sizes.power_mw @ fleet) > 1:
         fixed = system.fixed_costs(fleet).sum()
         ours, theirs = fixed + running[year], fixed + flows.cost * hours.scale[year]
         both = {"year": weather.years[year], "cost": ours, "programme_cost": theirs}

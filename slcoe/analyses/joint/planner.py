@@ -15,7 +15,7 @@ from scipy.optimize import brentq
 
 from slcoe.analyses.joint.assessment import Assessor
 from slcoe.analyses.joint.exposure import Exposure, Weigher
-from slcoe.analyses.joint.problem import SLACK, Problem
+from slcoe.analyses.joint.problem import SLACK, Problem, Supports
 from slcoe.analyses.joint.search import search
 from slcoe.analyses.joint.settings import JointSettings
 from slcoe.core.arrays import Floats, Integers
@@ -42,6 +42,7 @@ class Choice:
     gap: float | None = None
     charges: Charges = field(default_factory=dict)
     bound: float = 0.0  # on the objective with those charges in it
+    supports: Supports = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -195,7 +196,7 @@ class Planner:
         exposure = self.exposure(dispatch, charges)
         pilot = self.problem(dispatch, exposure.pilot)
         plan = search(pilot, exposure, weight, start.fleet)
-        return Choice(plan.fleet, dispatch, plan.gap, charges, plan.bound)
+        return Choice(plan.fleet, dispatch, plan.gap, charges, plan.bound, plan.supports)
 
     def _blend(self, weight: float, low: _Attempt, high: _Attempt) -> Choice:
         """The mix of two fleets, and of their ways to run, that just meets the limit."""
@@ -211,7 +212,8 @@ class Planner:
             for rule, own in each.choice.dispatch.rules.items():
                 rules[rule] = rules.get(rule, 0.0) + part * own
         nearer = (low if share > 0.5 else high).choice
-        found = replace(nearer, fleet=fleet(share), dispatch=replace(self.dispatch, rules=rules))
+        dispatch = replace(self.dispatch, rules=rules)
+        found = replace(nearer, fleet=fleet(share), dispatch=dispatch, supports=())
         if found.gap is None:
             return found
         value = self.problem(found.dispatch, self.band(found)).value(found.fleet, weight)

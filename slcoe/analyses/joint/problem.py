@@ -5,6 +5,8 @@ That objective is (1 - risk_weight) × mean + risk_weight × CVaR, which is conv
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -15,22 +17,31 @@ from slcoe.core.errors import SolverError
 from slcoe.dispatch.hours import Hours
 from slcoe.dispatch.linear import Dispatch
 from slcoe.dispatch.merit_order import MeritOrder
+from slcoe.dispatch.stored import nudges
 from slcoe.optim import bundle
+from slcoe.optim.vertex import Plane, lowest_vertex
 from slcoe.risk.tails import Tail
 from slcoe.system.system import System
 
 SLACK = 1e-7
 """The most by which an answer may break a limit, as a share of the load."""
 
+Supports = Sequence[tuple[float, Floats]]
+"""Fleets, each after its share."""
+
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """A fleet in MW, its objective, and a bound on every fleet's. Gaps are shares of `size`."""
+    """A fleet in MW, its objective, and a bound on every fleet's. Gaps are shares of `size`.
+
+    At a kink, the slopes that show the fleet to be the best are a mean of those at its `supports`.
+    """
 
     fleet: Floats
     value: float
     bound: float
     size: float
+    supports: Supports
 
     @property
     def gap(self) -> float:
@@ -107,8 +118,10 @@ class Problem:
         penalty = 3.0
         for _ in range(12):
             trial = partial(self._trial, risk_weight=risk_weight, money=money, penalty=penalty)
-            best, bound = bundle.minimise(trial, point, lower, upper, roughly=roughly)
-            point, size = best.point, self._size(best.point, risk_weight, money)
+            found = bundle.minimise(trial, point, lower, upper, roughly=roughly)
+            if not roughly and self._is_one_programme:
+                found = _at_vertex(trial, found, lower, upper)
+            point, size = found.best.point, self._size(found.best.point, risk_weight, money)
             if self.most_unmet is not None and self._excess(point * unit)[0] > SLACK:
                 penalty *= 10
             elif size < 0.3:  # the gap must be small beside the answer, not beside the start
@@ -116,8 +129,18 @@ class Problem:
             else:
                 on_bounds = [point == lower, point == upper]
                 fleet = np.select(on_bounds, [least, most], point * unit)
-                return Plan(fleet, best.value * money, bound * money, size * money)
+                figures = found.best.value * money, found.bound * money, size * money
+                supports = list(zip(found.shares, found.supports * unit, strict=True))
+                return Plan(fleet, *figures, supports)
         raise SolverError("The search for the best fleet did not settle within the limits.")
+
+    @property
+    def _is_one_programme(self) -> bool:
+        """With one store at certain prices, the kinks are few enough to find the very vertex."""
+        if not isinstance(dispatch := self.dispatch, MeritOrder) or dispatch.engine.outages:
+            return False
+        is_certain = not any(dispatch.futures.outlook.process.is_uncertain)
+        return is_certain and len(dispatch.engine.storage.groups) == 1
 
     def value(self, fleet: Floats, risk_weight: float) -> float:
         return self._trial(fleet / self.hours.mean_load, risk_weight, 1.0, 0.0).value
@@ -162,3 +185,24 @@ class Problem:
             return bent + 1e-3 * (bool(system.plants) or not bent.any()) * np.eye(len(fleet))
 
         return bundle.Trial(point, heights / money, slopes * unit / money, curvature)
+
+
+def _at_vertex(
+    trial: Callable[[Floats], bundle.Trial], near: bundle.Minimum, lower: Floats, upper: Floats
+) -> bundle.Minimum:
+    """A small gap still leaves the fleet loose where the cost is flat. The vertex does not.
+
+    The engine's planes touch the cost at a slightly larger fleet, so they are moved by as much.
+    """
+
+    def plane_at(point: Floats) -> Plane:
+        found = trial(point)
+        slopes = found.slopes[found.heights.argmax()]
+        return found.value - slopes @ (point - nudges(len(point))), slopes
+
+    with suppress(SolverError):
+        if vertex := lowest_vertex(plane_at, near.best.point, lower, upper, width=1e-3):
+            best = trial(bundle.within(vertex.point, lower, upper))
+            if best.value <= near.best.value + bundle.TOLERANCE:
+                return bundle.Minimum(best, near.bound, vertex.supports, vertex.shares)
+    return near

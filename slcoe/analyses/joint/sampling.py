@@ -8,7 +8,7 @@ import pandas as pd
 from slcoe.analyses.joint.assessment import Risk
 from slcoe.analyses.joint.outcomes import KEPT_PATHS
 from slcoe.analyses.joint.planner import Choice, Planner
-from slcoe.analyses.joint.problem import Problem
+from slcoe.analyses.joint.problem import Problem, Supports
 from slcoe.analyses.joint.stores import sizes
 from slcoe.core.arrays import Floats
 from slcoe.core.parallel import spread
@@ -73,13 +73,20 @@ def standard_errors(planner: Planner, choice: Choice, cost: Risk, paid: Band) ->
     return Errors(table, pd.DataFrame(batches.T, table.index))
 
 
-def running_slopes(planner: Planner, choice: Choice, paid: Band) -> Floats:
-    """Of the running cost: (all paths, then each batch) × (mean, CVaR) × assets."""
-    found = choice.dispatch.sums(planner.hours, choice.fleet)
+def running_slopes(planner: Planner, choice: Choice, paid: Band, supports: Supports = ()) -> Floats:
+    """Of the running cost: (all paths, then each batch) × (mean, CVaR) × assets.
+
+    They are those at the choice's fleet, or the mean of those at any `supports`.
+    """
     whole, confidence = planner.problem(choice.dispatch, paid), planner.settings.confidence
-    problems = (replace(whole, tail=paid.tail(confidence, at)) for at in (None, *range(BATCHES)))
-    weights = [[each.weights(found.values, weight) for weight in (0, 1)] for each in problems]
-    return np.tensordot(weights, found.slopes, 2)
+    problems = [replace(whole, tail=paid.tail(confidence, at)) for at in (None, *range(BATCHES))]
+
+    def slopes(fleet: Floats) -> Floats:
+        found = choice.dispatch.sums(planner.hours, fleet)
+        weights = [[each.weights(found.values, weight) for weight in (0, 1)] for each in problems]
+        return np.tensordot(weights, found.slopes, 2)
+
+    return np.sum([share * slopes(fleet) for share, fleet in supports or [(1, choice.fleet)]], 0)
 
 
 def marginal_effects(system: System, fleet: Floats, slopes: Floats) -> pd.DataFrame:

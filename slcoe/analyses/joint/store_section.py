@@ -87,8 +87,10 @@ def week(canvas: Canvas, data: Data, style: Style) -> None:
                 area = top.fill_between(days, floor, roof, step="post", color=colour, linewidth=0)
                 handles[name], floor = area, roof
 
-    # The steadiest output lies lowest, so that the layers above it can be read.
-    given = sorted(hours["output_mw"].items(), key=lambda x: (x[0] in stores, _swing(x[1])))
+    # Plants lie under sites, and the steadiest lowest, so that the layers above can be read.
+    tiers = {row["technology"]: int(row["output_mwh"] is None) for row in data["fleet"].values()}
+    tiers |= dict.fromkeys(stores, 2)
+    given = sorted(hours["output_mw"].items(), key=lambda x: (tiers[x[0]], _swing(x[1])))
     layers = [(name, mw, style.colour(name)) for name, mw in given]
     stack([*layers, ("load not served", hours["unserved_mw"], _UNSERVED)], 1.0)
     stack([(name, mw, style.colour(name)) for name, mw in hours["charge_mw"].items()], -1.0)
