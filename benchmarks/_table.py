@@ -15,6 +15,7 @@ ORDER = [
     "mix",
     "joint",
     "joint_scale",
+    "stores",
     "equilibrium",
     "expansion",
     "reading",

@@ -19,6 +19,7 @@ from scipy.special import gammaln
 
 from slcoe.core.arrays import Floats, Integers
 from slcoe.core.compiling import compiled
+from slcoe.core.parallel import spread
 from slcoe.dispatch.hours import Hours, Sums
 from slcoe.system.system import System
 
@@ -77,33 +78,39 @@ class Outages:
 
     def unmet(self, hours: Hours, fleet: Floats, sets: Floats) -> Sums:
         """As `Hours.unmet`, expected over the outages. An hour with no MW to spare is not short."""
-        counts, sites = self.counts(fleet), hours.sites
+        counts = self.counts(fleet)
         rests = np.maximum(fleet[self.places] - counts * self.unit_mw, 0)
-        is_unit = counts < self.most_units
-        # A unit counts at its whole size, less what is out.
-        rated = sets.copy()
-        rated[:, self.places] /= np.where(is_unit, 1 - self.rates, 1.0)
-        raised = (
-            sets[:, self.places] * ~is_unit * counts * self.unit_mw @ (1 / (1 - self.rates) - 1)
+        is_cut = (counts < self.most_units) & (rests > _ROUNDING * self.unit_mw)
+        # A unit counts at its whole size, less what is out. A last one of no size yet is derated:
+        # it would be out as often in the short hours as in any.
+        whole, rated = fleet.copy(), sets.copy()
+        whole[self.places] += (
+            (counts * self.unit_mw + is_cut * rests) * self.rates / (1 - self.rates)
         )
-        firm = rated[:, sites:] @ fleet[sites:] + raised
-        totals = np.zeros((hours.years, len(sets), 1 + len(self.places)))
-        short = np.empty((len(sets), len(hours.series[0])))
-        for row, members in enumerate(sets):
-            is_in = members[self.places] > 0
-            cut = np.flatnonzero(is_in & is_unit & (rests > _ROUNDING * self.unit_mw))
-            table = _beyond(self._chances(counts * is_in, rests, cut))
-            own, left = np.zeros((hours.years, 1 + len(cut))), hours.left(fleet, members)
-            _add_shortfalls(left, hours.bounds, firm[row], self.step_mw, table, short[row], own)
-            totals[:, row, np.append(0, 1 + cut)] = own
-            # A unit of no size yet is out as often in the short hours as in any.
-            whole = self.places[is_in & is_unit & (rests <= _ROUNDING * self.unit_mw)]
-            rated[row, whole] = members[whole]
-        spans = (slice(*ends) for ends in pairwise(hours.bounds))
-        sums = np.array([short[:, year] @ hours.series[:, year].T for year in spans])
-        slopes = -rated * sums.take(hours.rows, axis=2)
-        slopes[:, :, self.places] += totals[:, :, 1:]
-        return Sums(totals[:, :, 0] * self.step_mw, slopes, sums[:, :, -1]).scaled(hours.scale)
+        rated[:, self.places] /= 1 - is_cut * self.rates
+        firm, are_in = sets[:, hours.sites :] @ whole[hours.sites :], sets[:, self.places] > 0
+        cuts = [np.flatnonzero(each & is_cut) for each in are_in]
+        tables = [
+            _beyond(self._chances(counts * x, rests, cut))
+            for x, cut in zip(are_in, cuts, strict=True)
+        ]
+        lefts = [hours.left(fleet, each) for each in sets]
+
+        def in_year(year: slice) -> tuple[Floats, Floats, Floats]:
+            short, totals = (
+                np.empty((len(sets), year.stop - year.start)),
+                np.zeros((len(sets), 1 + len(counts))),
+            )
+            for row, (left, table) in enumerate(zip(lefts, tables, strict=True)):
+                _add_shortfalls(left[year], firm[row], self.step_mw, table, short[row], totals[row])
+            sums = short @ hours.series[:, year].T
+            slopes = -rated * sums[:, hours.rows]
+            for own, cut, total in zip(slopes, cuts, totals, strict=True):
+                own[self.places[cut]] += total[1 : 1 + len(cut)]
+            return totals[:, 0] * self.step_mw, slopes, sums[:, -1]
+
+        years = spread(in_year, [slice(*ends) for ends in pairwise(hours.bounds)])
+        return Sums(*map(np.array, zip(*years, strict=True))).scaled(hours.scale)
 
     def states(self, fleet: Floats) -> tuple[Floats, Floats]:
         """States × assets: how much smaller the derated fleet is in each; and their chances.
@@ -201,19 +208,13 @@ def _beyond(chances: Floats) -> Floats:
 
 @compiled
 def _add_shortfalls(
-    left: Floats,
-    bounds: Integers,
-    firm: float,
-    step: float,
-    beyond: Floats,
-    short: Floats,
-    totals: Floats,
+    left: Floats, firm: float, step: float, beyond: Floats, short: Floats, totals: Floats
 ) -> None:
-    """Write each hour's chance of being short, and add up the steps short by year and row."""
-    for year in range(len(totals)):
-        for hour in range(bounds[year], bounds[year + 1]):
-            spare = (firm - left[hour]) / step
-            at = int(min(max(spare + 1 + _ROUNDING, 0.0), len(beyond) - 1))
-            short[hour] = beyond[at, 0, 0]
-            for row in range(totals.shape[1]):
-                totals[year, row] += beyond[at, 1, row] - spare * beyond[at, 0, row]
+    """Write each hour's chance of being short, and add up the steps short for each row."""
+    last = len(beyond) - 1
+    for hour in range(len(left)):
+        spare = (firm - left[hour]) / step
+        at = np.uint64(min(max(spare + 1 + _ROUNDING, 0.0), last))
+        short[hour] = beyond[at, 0, 0]
+        for row in range(beyond.shape[2]):
+            totals[row] += beyond[at, 1, row] - spare * beyond[at, 0, row]

@@ -166,7 +166,9 @@ def test_grouping_hours_changes_no_models_cost(model, case):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(
             "slcoe.analyses.equilibrium.analysis.solve",
-            lambda each: clear(each, np.arange(len(each.hours)), np.zeros((len(each.hours), 1))),
+            lambda each, _=None: clear(
+                each, np.arange(len(each.hours)), np.zeros((len(each.hours), 1))
+            ),
         )
         assert grouped == pytest.approx(least_cost(case, model), rel=1e-7)
 
