@@ -25,7 +25,7 @@ def french_study(**joint):
 
 
 def hourly_programme(study, year, prices, fleet, method):
-    """The seconds, and the year's cost. With no `fleet` it is chosen. Inside are GW and millions."""
+    """The seconds, and the year's cost. With no `fleet` it is chosen. It is solved in GW."""
     table = pd.read_parquet(study["weather"]["file"]).set_index("time").loc[str(year)].astype(float)
     programme, zeros, hour = Programme(), np.zeros(len(table)), 8.76 / len(table)
     supply, fixed = [(1, programme.variables(zeros + hour * 10_000))], 0.0

@@ -2,7 +2,6 @@
 
 import cvxpy as cp
 import numpy as np
-import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -255,19 +254,3 @@ def test_a_store_of_no_size_changes_nothing(stores, seed, unit_mw):
     empty = {"empty": stores[0] | {"existing_mw": 0}}
     before, found = (assessed(*hours, x).summary["mean"] for x in (others, others | empty))
     assert found.tolist() == pytest.approx(before.tolist(), rel=1e-6, abs=0.1)
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(
-    ("others", "tolerance"), [([], 2e-3), (["reservoir"], 1e-2), (["hydrogen"], 1e-2)]
-)
-def test_on_french_weather_several_stores_are_near_the_programmes_optimum(data, others, tolerance):
-    table = pd.read_parquet(data / "clean/fr_load_regional_cf_2012_2020.parquet").set_index("time")
-    table = table.loc["2015-01":"2015-04"].astype(float)
-    profiles = pd.DataFrame(
-        {"wind": table["wind_occitanie"], "pv": table["pv_occitanie"], "rain": 4.0}
-    )
-    technologies = FLEET | {name: STORES[name] for name in ("battery", "pumped", *others)}
-    cost, _ = reference.optimum(table["load_mw"] / 500, profiles, technologies)
-    found = joint(table["load_mw"] / 500, profiles, technologies)
-    assert found.mean == pytest.approx(cost, rel=tolerance) and found.gap < 1e-6

@@ -59,6 +59,20 @@ def test_every_analysis_and_a_sweep_give_the_same_digits_on_a_cluster(client):
     assert tasks_done(client) > 20
 
 
+def test_stores_and_outages_give_the_same_digits_on_threads_and_workers(client, monkeypatch):
+    keys = {"weather.synthetic_years": 2, "joint.points": 0, "joint.horizon_years": 2}
+    study = example("demo", keys | {"joint.paths": 9000}, without=["lcoe", "frontier", "mix"])
+    study["technologies"]["gas"] |= {"unit_mw": 9000, "forced_outage_rate": 0.05}
+    battery = {"annual_cost_per_kw": 50, "duration_hours": 4, "round_trip_efficiency": 0.9}
+    study["technologies"]["battery"] = battery | {"kind": "storage"}
+    study["joint"]["capacity_mw"] = {"gas": 40e3, "coal": 30e3, "pv_southeast": 5e4, "battery": 9e3}
+    alone, before = slcoe.run(study, threads=1).to_dict(), tasks_done(client)
+    assert slcoe.run(study, threads=3).to_dict() == alone
+    monkeypatch.setattr("slcoe.system.scenarios._MOST_KEPT", 0)
+    assert slcoe.run(study, scheduler=client).to_dict() == alone
+    assert tasks_done(client) > before
+
+
 @pytest.mark.parametrize("name", ["joint", "demo"], ids=["quadratic", "merit order"])
 def test_joint_streams_to_the_same_digits_on_threads_and_workers(name, client, monkeypatch):
     keys = {"weather.synthetic_years": 2, "joint.points": 0, "joint.horizon_years": 3}
