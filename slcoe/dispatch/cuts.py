@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from slcoe.core.arrays import Floats, Integers
-from slcoe.core.compiling import inlined, internal
+from slcoe.core.compiling import compiled, inlined, internal
 from slcoe.core.lanes import (
     WIDTH,
     aligned,
@@ -24,6 +24,7 @@ from slcoe.core.lanes import (
     load,
     minus,
     multiply_add,
+    only,
     plus,
     smaller,
     store,
@@ -98,6 +99,34 @@ def find_cuts(year: Year, levels: Levels, work: Scratch) -> None:
             return
 
 
+@compiled
+def count_short(year: Year, levels: Levels, work: Scratch, least: float, found: Floats) -> None:
+    """Write the hours that are short by more than `least`, and the MWh, as 2 × lanes.
+
+    The best score up to an hour is the least that could be unmet by then, as it is when stores run
+    flat out to avert any shortfall. They start as they would end a year that they began empty.
+    """
+    hours, count, most = len(year.left), every_lane(0.0), every_lane(0.0)
+    for state in range(len(work.ends)):
+        store(work.scores, state, every_lane(0.0))
+    _advance(year, levels, work, np.int64(0), hours)
+    first = before = _best_score(work)
+    for hour in range(hours):
+        _advance(year, levels, work, hour, hour + 1)
+        most = _best_score(work)
+        count, before = plus(count, only(exceeds(minus(most, before), least), 1.0)), most
+    store(found, 0, count)
+    store(found, 1, minus(most, first))
+
+
+@inlined
+def _best_score(work: Scratch) -> Any:
+    most = load(work.scores, 0)
+    for state in range(1, len(work.ends)):
+        most = larger(load(work.scores, state), most)
+    return most
+
+
 @internal
 def _best_cycle(year: Year, levels: Levels, work: Scratch, pinned: int) -> bool:
     """Try each state of the `pinned` stores at the year's end. False if the best is not proved.
@@ -109,7 +138,7 @@ def _best_cycle(year: Year, levels: Levels, work: Scratch, pinned: int) -> bool:
     hours, states = len(year.left), len(work.ends)
     for state in range(states):
         store(work.scores, state, every_lane(0.0))
-    _advance(year, levels, work, max(hours - _WARMING_HOURS, 0))
+    _advance(year, levels, work, max(hours - _WARMING_HOURS, 0), hours)
     for state in range(states):
         store(work.warm, state, load(work.scores, state))
     best, proved = every_lane(_BARRED), 0
@@ -125,7 +154,7 @@ def _best_cycle(year: Year, levels: Levels, work: Scratch, pinned: int) -> bool:
                     start = minus(load(source, state), first)
                 store(work.starts, state, start)
                 store(work.scores, state, start)
-            _advance(year, levels, work, 0)
+            _advance(year, levels, work, np.int64(0), hours)
             gain, cyclic = _close_cycle(year, work, pinned, held)
             better = exceeds(gain, best)
             if not better & ~cyclic:
@@ -139,10 +168,10 @@ def _best_cycle(year: Year, levels: Levels, work: Scratch, pinned: int) -> bool:
 
 
 @internal
-def _advance(year: Year, levels: Levels, work: Scratch, first: int) -> None:
-    """Take each state's best score from the hour `first` to the year's end."""
+def _advance(year: Year, levels: Levels, work: Scratch, first: int | np.int64, end: int) -> None:
+    """Take each state's best score through these hours."""
     stores = len(year.power)
-    for hour in range(first, len(year.left)):
+    for hour in range(first, end):
         for each in range(stores):
             for low in range(1 << stores):
                 high = low | 1 << each

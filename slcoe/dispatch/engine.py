@@ -9,7 +9,7 @@ import numpy as np
 from slcoe.core.arrays import Floats, ratio
 from slcoe.dispatch.hours import Hours, Sums
 from slcoe.dispatch.outages import Outages
-from slcoe.dispatch.stored import Storage, Terms
+from slcoe.dispatch.stored import States, Storage, Terms
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,18 +22,23 @@ class Engine:
             if self.outages:
                 return self.outages.unmet(hours, fleet, terms.sets[:, 0])
             return hours.unmet(fleet, terms.sets[:, 0])
+        states = self._states(fleet)
         if not self.outages:
-            return self.storage.unmet(hours, fleet, terms, np.zeros((1, len(fleet))), np.ones(1))
+            return self.storage.unmet(hours, fleet, terms, states)
         # An outage is taken to outlast a store's cycle. A few states of outage give the share of
         # the shortfall that the stores leave, and the convolution gives the shortfall itself.
         direct, places = np.unique(terms.sets[:, 0], axis=0, return_inverse=True)
-        both = self.storage.unmet(
-            hours, fleet, terms.with_idle(direct), *self.outages.states(fleet)
-        )
+        whole = self.outages.unmet(hours, fleet, direct).of(places.ravel())
+        both = self.storage.unmet(hours, fleet, terms.with_idle(direct), states)
         stored, idle = both.of(np.arange(len(terms))), both.of(len(terms) + places.ravel())
-        return _in_proportion(
-            self.outages.unmet(hours, fleet, direct).of(places.ravel()), stored, idle
-        )
+        return _in_proportion(whole, stored, idle)
+
+    def hours_short(self, hours: Hours, fleet: Floats, terms: Terms) -> Floats:
+        """Years × terms: those in which anything is unmet, if stores run flat out to avert it."""
+        found = self.unmet(hours, fleet, terms)
+        if not self.storage.groups:
+            return found.short
+        return found.values * self.storage.hours_per_mwh(hours, fleet, terms, self._states(fleet))
 
     def curvature(
         self, hours: Hours, fleet: Floats, terms: Terms, found: Sums, weights: Floats
@@ -42,13 +47,14 @@ class Engine:
 
         A store counts as the firm MW that would take as much off each term.
         """
-        sets, is_stored = (
-            terms.sets[:, 0].copy(),
-            np.any([*vars(self.storage.sizes).values()], (0, 1)),
-        )
+        sets = terms.sets[:, 0].copy()
+        is_stored = np.any([*vars(self.storage.sizes).values()], axis=(0, 1))
         falls = -found.slopes[:, :, is_stored].sum(axis=0)
         sets[:, is_stored] = ratio(falls, found.short.sum(axis=0)[:, None])
         return hours.curvature(fleet, sets, weights, np.zeros(hours.years))
+
+    def _states(self, fleet: Floats) -> States:
+        return self.outages.states(fleet) if self.outages else States.derated(len(fleet))
 
 
 def _in_proportion(whole: Sums, part: Sums, of: Sums) -> Sums:
@@ -59,7 +65,5 @@ def _in_proportion(whole: Sums, part: Sums, of: Sums) -> Sums:
     def slopes(own: Floats, of_part: Floats, of_of: Floats) -> Floats:
         return np.asarray((share.T * own.T + scale.T * (of_part.T - share.T * of_of.T)).T)
 
-    short = slopes(whole.short, part.short, of.short)
-    return Sums(
-        share * whole.values, slopes(whole.slopes, part.slopes, of.slopes), np.maximum(short, 0)
-    )
+    short = np.maximum(slopes(whole.short, part.short, of.short), 0)
+    return Sums(share * whole.values, slopes(whole.slopes, part.slopes, of.slopes), short)

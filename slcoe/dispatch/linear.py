@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slcoe.core.arrays import Floats
+from slcoe.core.arrays import Flags, Floats
 from slcoe.core.errors import InputError
 from slcoe.dispatch.hours import Hours, Sums
 from slcoe.dispatch.kernel import PATHS_AT_ONCE, Payments
@@ -49,6 +49,11 @@ class Dispatch(ABC):
     @abstractmethod
     def usage(self) -> Floats:
         """Sources × terms: the weights that give each source's expected, levelised amount."""
+
+    @property
+    def direct(self) -> Flags:
+        """The sources whose energy passes through no store."""
+        return np.ones(len(self.cost.base), dtype=bool)
 
     def sums(self, hours: Hours, fleet: Floats) -> Sums:
         """The terms."""

@@ -10,14 +10,14 @@ from typing import cast
 
 import numpy as np
 
-from slcoe.core.arrays import Floats, Integers
+from slcoe.core.arrays import Flags, Floats, Integers
 from slcoe.core.errors import InputError
 from slcoe.dispatch import kernel
 from slcoe.dispatch.engine import Engine
 from slcoe.dispatch.hours import Hours, Sums
 from slcoe.dispatch.linear import Dispatch
 from slcoe.dispatch.outages import Outages
-from slcoe.dispatch.routes import Routes
+from slcoe.dispatch.routes import NONE, Routes
 from slcoe.dispatch.stored import Terms
 from slcoe.prices.outlook import Outlook
 from slcoe.prices.simulate import Sampler
@@ -74,13 +74,23 @@ class MeritOrder(Dispatch):
             engine=Engine(routes.storage, Outages.of(system, hours)),
         )
 
-    def holding(self, counts: Floats) -> MeritOrder:
-        """With these counts of whole units, whatever the fleet. It keeps the terms it has found."""
+    def holding(self, units: Floats) -> MeritOrder:
+        """With these `Outages.units`, whatever the fleet. It keeps the terms it has found."""
         assert self.engine.outages, "only plants that fail in units are counted"
         twin, _ = copy.copy(self), self._terms
-        engine = replace(self.engine, outages=self.engine.outages.holding(counts))
+        engine = replace(self.engine, outages=self.engine.outages.holding(units))
         vars(twin).update(vars(self), engine=engine)
         return twin
+
+    def lole_hours(self, hours: Hours, fleet: Floats) -> float:
+        """The expected hours a year in which load is shed."""
+        last = np.flatnonzero(self.usage[-1])
+        short = self.engine.hours_short(hours, fleet, self._terms.of(last))
+        return float(short.mean(axis=0) @ self.usage[-1, last])
+
+    @property
+    def direct(self) -> Flags:
+        return np.append(self.routes.through == NONE, True)
 
     def curtailed_share(self, hours: Hours, fleet: Floats, values: Floats) -> float:
         """Expected, from this fleet's terms. The first is what the sites that come first leave."""

@@ -17,15 +17,14 @@ from itertools import pairwise
 import numpy as np
 from scipy.special import gammaln
 
-from slcoe.core.arrays import Floats, Integers
+from slcoe.core.arrays import Floats, Integers, ratio
 from slcoe.core.compiling import compiled
 from slcoe.core.parallel import spread
 from slcoe.dispatch.hours import Hours, Sums
+from slcoe.dispatch.stored import States
 from slcoe.system.system import System
 
-STATES = 16
-"""Of outage, in each of which the stores are run."""
-
+_STATES = 16
 _STEPS_IN_A_UNIT = 256
 _FINEST = 1e-5  # step, as a share of the mean load
 _NEGLIGIBLE, _RAREST_STATE = 1e-18, 1e-7  # chances
@@ -45,7 +44,7 @@ class Outages:
     rates: Floats
     step_mw: float
     most_units: Floats
-    held: Floats | None = None  # counts of whole units, in place of each fleet's own
+    held: Floats | None = None  # in place of each fleet's own `units`
 
     @classmethod
     def of(cls, system: System, hours: Hours) -> Outages | None:
@@ -59,34 +58,35 @@ class Outages:
         rates = 1 - system.each("availability")[places]
         return cls(places, sizes, rates, _step(sizes, _FINEST * hours.mean_load), most)
 
-    def counts(self, fleet: Floats) -> Floats:
-        """Of whole units."""
+    def units(self, fleet: Floats) -> Floats:
+        """2 × plants: the count of whole units, and the last one's size to the next eighth."""
         if self.held is not None:
             return self.held
-        return np.minimum(np.floor(fleet[self.places] / self.unit_mw + _ROUNDING), self.most_units)
+        exact = np.minimum(fleet[self.places] / self.unit_mw, self.most_units)
+        counts = np.floor(exact + _ROUNDING)
+        return np.array([counts, np.ceil(8 * np.maximum(exact - counts - _ROUNDING, 0)) / 8])
 
-    def holding(self, counts: Floats) -> Outages:
-        """With these whole units, what is unmet is convex in the fleet. Across counts it is not."""
-        return replace(self, held=counts)
+    def holding(self, units: Floats) -> Outages:
+        """With these, what is unmet is convex in the fleet. Across counts of units it is not."""
+        return replace(self, held=units)
 
-    def ends(self, counts: Floats, assets: int) -> tuple[Floats, Floats]:
-        """The least and the most of each asset, in the fleets that have these counts."""
-        lower, upper = np.zeros(assets), np.full(assets, np.inf)
+    def ends(self, units: Floats, assets: int) -> tuple[Floats, Floats]:
+        """The least and the most of each asset, in the fleets that have as many whole units."""
+        lower, upper, counts = np.zeros(assets), np.full(assets, np.inf), units[0]
         lower[self.places] = counts * self.unit_mw
         upper[self.places] = np.where(counts < self.most_units, counts + 1, np.inf) * self.unit_mw
         return lower, upper
 
     def unmet(self, hours: Hours, fleet: Floats, sets: Floats) -> Sums:
         """As `Hours.unmet`, expected over the outages. An hour with no MW to spare is not short."""
-        counts = self.counts(fleet)
+        counts = self.units(fleet)[0]
         rests = np.maximum(fleet[self.places] - counts * self.unit_mw, 0)
         is_cut = (counts < self.most_units) & (rests > _ROUNDING * self.unit_mw)
         # A unit counts at its whole size, less what is out. A last one of no size yet is derated:
         # it would be out as often in the short hours as in any.
         whole, rated = fleet.copy(), sets.copy()
-        whole[self.places] += (
-            (counts * self.unit_mw + is_cut * rests) * self.rates / (1 - self.rates)
-        )
+        in_units = counts * self.unit_mw + is_cut * rests
+        whole[self.places] += in_units * self.rates / (1 - self.rates)
         rated[:, self.places] /= 1 - is_cut * self.rates
         firm, are_in = sets[:, hours.sites :] @ whole[hours.sites :], sets[:, self.places] > 0
         cuts = [np.flatnonzero(each & is_cut) for each in are_in]
@@ -97,10 +97,8 @@ class Outages:
         lefts = [hours.left(fleet, each) for each in sets]
 
         def in_year(year: slice) -> tuple[Floats, Floats, Floats]:
-            short, totals = (
-                np.empty((len(sets), year.stop - year.start)),
-                np.zeros((len(sets), 1 + len(counts))),
-            )
+            short = np.empty((len(sets), year.stop - year.start))
+            totals = np.zeros((len(sets), 1 + len(counts)))
             for row, (left, table) in enumerate(zip(lefts, tables, strict=True)):
                 _add_shortfalls(left[year], firm[row], self.step_mw, table, short[row], totals[row])
             sums = short @ hours.series[:, year].T
@@ -112,25 +110,28 @@ class Outages:
         years = spread(in_year, [slice(*ends) for ends in pairwise(hours.bounds)])
         return Sums(*map(np.array, zip(*years, strict=True))).scaled(hours.scale)
 
-    def states(self, fleet: Floats) -> tuple[Floats, Floats]:
-        """States × assets: how much smaller the derated fleet is in each; and their chances.
+    def states(self, fleet: Floats) -> States:
+        """A state is a range of the total that is out, with each plant at its mean in it."""
+        counts, shares = self.units(fleet)
+        steps = np.ceil(shares * self.unit_mw / self.step_mw - _ROUNDING)
+        last = self._described(shares > 0, steps)
+        means, chances = _states(self._described(counts, self.unit_mw / self.step_mw) + last)
+        of_whole, of_last = np.split(means, 2, axis=1)
+        is_out = np.where(shares > 0, ratio(of_last, steps), self.rates)
+        whole_mw, own = counts * self.unit_mw, fleet[self.places]
+        out_mw = of_whole * self.step_mw + is_out * (own - whole_mw)
+        out, gains = np.zeros((len(chances), len(fleet))), np.ones((len(chances), len(fleet)))
+        out[:, self.places] = (out_mw - self.rates * own) / (1 - self.rates)
+        gains[:, self.places] = (1 - is_out) / (1 - self.rates)
+        return States(chances, out, gains)
 
-        A state is a range of the total that is out in whole units, with each plant at its mean.
-        """
-        counts = self.counts(fleet)
-        means, chances = _states(self._units(counts))
-        out = np.zeros((len(chances), len(fleet)))
-        above_mean = means * self.step_mw - self.rates * counts * self.unit_mw
-        out[:, self.places] = above_mean / (1 - self.rates)
-        return out, chances
-
-    def _units(self, counts: Floats) -> Units:
-        steps = (self.unit_mw / self.step_mw).round(9).tolist()
-        return tuple(zip(counts.astype(int).tolist(), steps, self.rates.tolist(), strict=True))
+    def _described(self, counts: np.ndarray, steps: Floats) -> Units:
+        columns = counts.astype(int), steps.round(9), self.rates
+        return tuple(zip(*(each.tolist() for each in columns), strict=True))
 
     def _chances(self, counts: Floats, rests: Floats, cut: Integers) -> Floats:
         """Of each step of MW out; then their slopes in the size of each `cut` plant's last unit."""
-        found = _whole_units(self._units(counts))[None]
+        found = _whole_units(self._described(counts, self.unit_mw / self.step_mw))[None]
         for size, rate in zip(rests[cut] / self.step_mw, self.rates[cut], strict=True):
             below, part = int(size), size % 1
             chances = [(0, 1 - rate), (below, rate * (1 - part)), (below + 1, rate * part)]
@@ -191,9 +192,9 @@ def _states(units: Units) -> tuple[Floats, Floats]:
         own = _shifted(found[:1], [(at, at * chance) for at, chance in shifts])
         found = _trimmed(np.vstack([_shifted(found, shifts), own]))
     firsts = np.flatnonzero(found[0])
-    if len(firsts) > STATES:
+    if len(firsts) > _STATES:
         low, high = np.cumsum(found[0]).searchsorted([1e-2, 1 - _RAREST_STATE])
-        edges = np.linspace(low, high, STATES, endpoint=False)[1:]
+        edges = np.linspace(low, high, _STATES, endpoint=False)[1:]
         firsts = firsts[np.unique(np.append(0, firsts.searchsorted(edges)))]
     sums = np.add.reduceat(found, firsts, axis=1)
     return (sums[1:] / sums[0]).T, sums[0]

@@ -2,25 +2,29 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
-from slcoe.core.arrays import Flags, Floats, Integers
+from slcoe.core.arrays import Flags, Floats, Integers, ratio
 from slcoe.core.lanes import WIDTH, aligned
 from slcoe.core.parallel import spread
 from slcoe.dispatch import cut_slopes as rows
-from slcoe.dispatch.cuts import Levels, Scratch, Year
+from slcoe.dispatch.cuts import Levels, Scratch, Year, count_short
 from slcoe.dispatch.hours import Hours, Sums
 from slcoe.system.assets import Asset
 from slcoe.system.stores import Sizes, alike
 from slcoe.system.system import System
 
 _SEASONAL_HOURS = 150.0
-_NUDGE = 1e-9  # of the mean load
+_NUDGE, _NO_SHORTFALL = 1e-9, 1e-5  # of the mean load
 _NOTHING = -1e300  # MW
 _VECTORS_IN_A_TASK = 8
+
+Task = tuple[int, Year, list[Levels]]
+"""A year after its first hour, and some vectors of levels."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,11 +42,30 @@ class Terms:
     def __len__(self) -> int:
         return len(self.sets)
 
+    def of(self, places: Integers) -> Terms:
+        return Terms(*(each[places] for each in vars(self).values()))
+
     def with_idle(self, direct: Floats) -> Terms:
         """These, and then a term for each of those sets in which the stores can do nothing."""
         more = np.repeat(direct[:, None], self.sets.shape[1], axis=1)
         flags = np.pad([self.charges, self.fed, self.from_stores], [(0, 0), (0, len(more)), (0, 0)])
         return Terms(np.concatenate([self.sets, more]), *flags)
+
+
+@dataclass(frozen=True, eq=False)
+class States:
+    """Of outage, each lasting all year. The arrays are states × assets.
+
+    `out` is how much smaller the derated fleet is, and `gains` what one more MW of it then adds.
+    """
+
+    chances: Floats
+    out: Floats
+    gains: Floats
+
+    @classmethod
+    def derated(cls, assets: int) -> States:
+        return cls(np.ones(1), np.zeros((1, assets)), np.ones((1, assets)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,45 +93,53 @@ class Storage:
         places = np.array([list(system.stores).index(group[0]) for group in groups], dtype=int)
         return cls(groups, assets, places, sizes, always_first, pools)
 
-    def unmet(
-        self, hours: Hours, fleet: Floats, terms: Terms, out: Floats, chances: Floats
-    ) -> Sums:
-        """The expected yearly MWh, if the MW in one row of `out` are out all year, by its chance.
+    def unmet(self, hours: Hours, fleet: Floats, terms: Terms, states: States) -> Sums:
+        """The expected yearly MWh.
 
         Only a sum of terms that prices give is convex. So that their slopes add up to one of its
         own, all are taken on the same side of any kink: at a fleet that is a little larger.
         """
         nudge = hours.mean_load * nudges(len(fleet))
-        fleet, sites = fleet + nudge, hours.sites
-        levels = self._levels(terms, fleet - out, sites)
-        firsts = range(0, len(levels), _VECTORS_IN_A_TASK)
-        years = self._years(hours, fleet)
-        tasks = [(year, levels[at : at + _VECTORS_IN_A_TASK]) for year in years for at in firsts]
-        found = np.concatenate(spread(partial(_falls, *self._sites(hours)), tasks))
-        by_lane = found.swapaxes(1, 2).reshape(hours.years, -1, found.shape[1])
-        shape = hours.years, len(terms), len(out), -1
-        falls = chances @ by_lane[:, : len(terms) * len(out)].reshape(shape)
-        slopes = -self._by_asset(falls, terms, fleet, sites)
-        values = np.maximum(falls[:, :, rows.UNMET] - slopes @ nudge, 0)
-        return Sums(values, slopes, falls[:, :, rows.SHORT]).scaled(hours.scale)
+        columns = (1 + np.arange(len(self.pools))) @ self.pools[:, : hours.sites]
+        work = partial(_falls, hours.series[: hours.sites], columns.astype(int))
+        falls = self._by_lane(work, hours, fleet + nudge, terms, states)
+        slopes = -self._by_asset(falls, terms, states, fleet + nudge, hours.sites)
+        unmet, short = (falls[..., row] @ states.chances for row in (rows.UNMET, rows.SHORT))
+        return Sums(np.maximum(unmet - slopes @ nudge, 0), slopes, short).scaled(hours.scale)
+
+    def hours_per_mwh(self, hours: Hours, fleet: Floats, terms: Terms, states: States) -> Floats:
+        """Years × terms: the hours short for each MWh unmet, if the stores run flat out."""
+        work = partial(_counts, _NO_SHORTFALL * hours.mean_load)
+        found = states.chances @ self._by_lane(work, hours, fleet, terms, states)
+        return ratio(found[:, :, 0], found[:, :, 1])
+
+    def _by_lane(
+        self,
+        work: Callable[[Task], Floats],
+        hours: Hours,
+        fleet: Floats,
+        terms: Terms,
+        states: States,
+    ) -> Floats:
+        """Years × terms × states × the rows that `work` gives."""
+        levels = self._levels(terms, fleet - states.out, hours.sites)
+        firsts, years = range(0, len(levels), _VECTORS_IN_A_TASK), self._years(hours, fleet)
+        tasks = [(*year, levels[at : at + _VECTORS_IN_A_TASK]) for year in years for at in firsts]
+        found = np.concatenate(spread(work, tasks))
+        lanes = found.swapaxes(1, 2).reshape(hours.years, -1, found.shape[1])
+        shape = hours.years, len(terms), len(states.chances), -1
+        return lanes[:, : shape[1] * shape[2]].reshape(shape)
 
     def _levels(self, terms: Terms, fleets: Floats, sites: int) -> list[Levels]:
         """A lane for each term and fleet. The last lane is repeated to fill its vector."""
-        lanes = len(terms) * len(fleets)
-        term, fleet = np.divmod(
-            np.minimum(np.arange(lanes + -lanes % WIDTH), lanes - 1), len(fleets)
-        )
+        count = len(terms) * len(fleets)
+        lanes = np.minimum(np.arange(count + -count % WIDTH), count - 1)
+        term, fleet = np.divmod(lanes, len(fleets))
         firm = terms.sets[:, :, sites:] @ fleets[:, sites:].T
         firm[:, 1:][~terms.charges] = _NOTHING
         pools = terms.sets[:, :, [each.argmax() for each in self.pools]]
-
-        def in_lanes(values: np.ndarray) -> Floats:
-            found = aligned((len(values) // WIDTH, *values.shape[1:], WIDTH))
-            found[:] = np.moveaxis(values.reshape(len(found), WIDTH, *values.shape[1:]), 1, -1)
-            return found
-
         by_lane = firm[term, :, fleet], pools[term], terms.fed[term], terms.from_stores[term]
-        return list(map(Levels, *map(in_lanes, by_lane)))
+        return list(map(Levels, *map(_in_lanes, by_lane)))
 
     def _years(self, hours: Hours, fleet: Floats) -> list[tuple[int, Year]]:
         """Each with its first hour."""
@@ -126,16 +157,16 @@ class Storage:
             for first, end in zip(hours.bounds.tolist(), hours.bounds[1:], strict=False)
         ]
 
-    def _sites(self, hours: Hours) -> tuple[Floats, Integers]:
-        columns = (1 + np.arange(len(self.pools))) @ self.pools[:, : hours.sites]
-        return hours.series[: hours.sites], columns.astype(int)
-
-    def _by_asset(self, falls: Floats, terms: Terms, fleet: Floats, sites: int) -> Floats:
-        """From years × terms × the kernel's rows to years × terms × assets."""
+    def _by_asset(
+        self, by_state: Floats, terms: Terms, states: States, fleet: Floats, sites: int
+    ) -> Floats:
+        """From the kernel's rows to years × terms × assets."""
+        falls, sizes = states.chances @ by_state, self.sizes
         end = rows.FIRST_STORE + rows.OF_STORE * len(self.groups)
         own = falls[:, :, rows.FIRST_STORE : end].reshape(*falls.shape[:2], -1, rows.OF_STORE)
-        firm = np.concatenate([falls[:, :, rows.SHORT, None], own[..., rows.SPARE]], axis=2)
-        found, sizes = np.einsum("ytr,tra->yta", firm, terms.sets), self.sizes
+        of_firm = [rows.SHORT, *range(rows.FIRST_STORE + rows.SPARE, end, rows.OF_STORE)]
+        firm = by_state[..., of_firm].swapaxes(2, 3) @ (states.chances[:, None] * states.gains)
+        found = (firm * terms.sets).sum(axis=2)
         found[:, :, :sites] = falls[:, :, end:]
         found += own[..., rows.POWER] @ sizes.power_mw + own[..., rows.CHARGING] @ sizes.charge_mw
         found += own[..., rows.ENERGY] @ sizes.energy_mwh
@@ -147,13 +178,26 @@ def nudges(assets: int) -> Floats:
     return _NUDGE * (1 + np.sqrt(np.arange(2, assets + 2) * np.pi) % 1)
 
 
-def _falls(
-    profiles: Floats, columns: Integers, task: tuple[tuple[int, Year], list[Levels]]
-) -> Floats:
-    (first, year), vectors = task
+def _in_lanes(values: np.ndarray) -> Floats:
+    """The first axis is cut into vectors, whose lanes become the last."""
+    found = aligned((len(values) // WIDTH, *values.shape[1:], WIDTH))
+    found[:] = np.moveaxis(values.reshape(len(found), WIDTH, *values.shape[1:]), 1, -1)
+    return found
+
+
+def _falls(profiles: Floats, columns: Integers, task: Task) -> Floats:
+    first, year, vectors = task
     stores, sites = len(year.power), rows.Sites(profiles, first, columns)
     work, tape = Scratch.of(stores, len(year.left)), rows.Tape.of(stores, year.left.shape[1])
     found = aligned((len(vectors), rows.FIRST_STORE + rows.OF_STORE * stores + len(columns), WIDTH))
     for levels, falls in zip(vectors, found, strict=True):
         rows.add_falls(year, levels, sites, work, tape, falls)
+    return found
+
+
+def _counts(least: float, task: Task) -> Floats:
+    _, year, vectors = task
+    work, found = Scratch.of(len(year.power), len(year.left)), aligned((len(vectors), 2, WIDTH))
+    for levels, own in zip(vectors, found, strict=True):
+        count_short(year, levels, work, least, own)
     return found

@@ -63,7 +63,7 @@ def test_it_equals_the_sum_over_every_state_of_the_units(sizes, seed):
     load, profiles = load.round(-1), profiles.round(0)
     plants = {f"p{at}": plant(*each, 20 + 30 * at) for at, each in enumerate(sizes)}
     found = assessed(load, profiles, {"wind": WIND} | plants)
-    figures = found.mean, found.summary["mean"]["unserved_mwh"], found.point["hours_short"]
+    figures = found.mean, found.summary["mean"]["unserved_mwh"], found.point["lole_hours"]
     exact = expected(load - 60 * profiles["wind"], plants)
     assert figures[:2] == pytest.approx(exact[:2], rel=2e-4)
     if all(mw % unit == 0 for mw, unit, _ in sizes):
@@ -131,7 +131,7 @@ def ieee(data):
 def test_the_ieee_test_system_gives_its_published_figures(ieee):
     found = assessed(*ieee)
     assert found.summary["mean"]["unserved_mwh"] == pytest.approx(1176.3, abs=0.05)
-    assert found.point["hours_short"] == pytest.approx(9.394175, abs=1e-6)
+    assert found.point["lole_hours"] == pytest.approx(9.394175, abs=1e-6)
 
 
 @pytest.mark.slow
@@ -143,3 +143,24 @@ def test_with_a_store_it_is_near_a_sequential_simulation(ieee, mw, hours):
     simulated, error = sequential.unserved_mwh(load, plants, store, years=100_000)
     print(mw, hours, found, simulated, error)
     assert 0.97 * simulated - 3 * error < found < 1.25 * simulated + 3 * error
+
+
+def test_with_a_store_a_plants_last_unit_fails_too():
+    (load, profiles), others = weather(96), {"battery": BATTERY | {"max_mw": 20}}
+    whole, nearly = (
+        assessed(load, profiles, others | {"a": plant(mw, 90, 0.1, 20)}).mean
+        for mw in (180, 179.99)
+    )
+    assert whole < nearly < 1.001 * whole
+    chosen = {"a": plant(0, 200, 0.1, 20) | {"annual_cost_per_kw": 3000}}
+    found = joint(load, profiles, others | chosen)
+    size = found.technology_mw["a"]
+
+    def cost(mw):
+        firm = (others | {"a": plant(each, None, 0, 20)} for each in (mw, 0))
+        return 3e6 * mw + np.dot(
+            [0.9, 0.1], [reference.running(load, profiles, x)[0] for x in firm]
+        )
+
+    assert found.mean == pytest.approx(cost(size), rel=1e-6) and found.gap < 1e-6
+    assert cost(size) < min(cost(size - 0.5), cost(size + 0.5))

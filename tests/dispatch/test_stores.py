@@ -254,3 +254,40 @@ def test_a_store_of_no_size_changes_nothing(stores, seed, unit_mw):
     empty = {"empty": stores[0] | {"existing_mw": 0}}
     before, found = (assessed(*hours, x).summary["mean"] for x in (others, others | empty))
     assert found.tolist() == pytest.approx(before.tolist(), rel=1e-6, abs=0.1)
+
+
+@pytest.mark.parametrize("name", ["battery", "pumped", "reservoir"])
+def test_hours_short_are_those_of_a_store_that_runs_flat_out(name):
+    (load, profiles), keys = weather(seed=2), standing(name, 15)[name]
+    way, rated = keys["round_trip_efficiency"] ** 0.5, 15 * (1 - keys.get("forced_outage_rate", 0))
+    full = 15 * keys["duration_hours"] * (1 - keys.get("min_state_of_charge", 0))
+    intake = rated * keys.get("charge_ratio", 1) * keys.get("can_charge", True)
+    profiles["rain"] /= 20
+    inflows = profiles["rain"] if name == "reservoir" else 0 * load + keys.get("inflow_mw", 0)
+    held, short = 0.0, []
+    for need, inflow in [
+        *zip(load - 120 * profiles["wind"] - 100 * profiles["pv"] - 75, inflows, strict=True)
+    ] * 2:
+        given = min(max(need, 0), rated, (held + inflow) * way)
+        held = min(held + inflow - given / way + way * min(max(-need, 0), intake), full)
+        short.append(need > given)
+    found = assessed(load, profiles, PLANTS | {name: keys}).point["lole_hours"]
+    assert 0 < found == pytest.approx(8760 * np.mean(short[240:]))
+
+
+def test_at_a_chosen_fleet_no_hour_is_short_by_rounding_and_more_of_anything_costs_more():
+    hours, technologies = weather(), FLEET | {"hydrogen": STORES["hydrogen"]}
+    found = joint(*hours, technologies, value_of_lost_load=1e5)
+    assert found.summary["mean"]["unserved_mwh"] < 0.1 and found.point["lole_hours"] == 0
+    technologies = FLEET | {"battery": STORES["battery"]}
+    found = joint(*hours, technologies)
+    for name, mw in found.technology_mw.items():
+        more = joint(*hours, technologies, capacity_mw={**found.technology_mw, name: mw + 0.002})
+        slope = found.marginal_effects["mean_per_mw"][name]
+        assert slope == pytest.approx((more.mean - found.mean) / 0.002, rel=1e-2, abs=50)
+
+
+def test_a_lossy_store_does_not_lower_the_charge_that_a_limit_may_take():
+    idle = {"idle": STORES["battery"] | {"round_trip_efficiency": 0.05, "max_mw": 0}}
+    plain, found = (joint(*weather(), FLEET | x, min_renewable_share=0.9) for x in ({}, idle))
+    assert found.mean == pytest.approx(plain.mean, rel=1e-5)

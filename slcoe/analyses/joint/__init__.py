@@ -24,7 +24,7 @@ SPEC = Spec(
         PER_MWH: "cost_per_mwh",
         MW: "new_mw charge_mw output_mw unserved_mw",
         MWH: "energy_mwh stored_mwh",
-        HOURS: "hours_short",
+        HOURS: "lole_hours",
         "a year": "cycles",
         "¤/MW a year": "mean_per_mw cvard_per_mw",
         "¤/t": "carbon_charge_per_t",

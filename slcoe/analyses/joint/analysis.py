@@ -90,10 +90,10 @@ def _answer(planner: Planner, weather: Weather) -> JointResult:
     points, chosen = {weight: row(each) for weight, each in choices.items()}, row(choice)
     paid, bought = planner.band(replace(choice, charges={})), _price_weights(found.assessor)
     unseen = float(outlook.unseen(bought, settings.paths).sum())
-    slopes = priced = running_slopes(planner, choice, paid)
-    output, week, check = outputs(system, choice.fleet, found.assessor), None, None
+    output, stores, week, check = outputs(system, choice.fleet, found.assessor), None, None, None
     if system.stores:
-        priced = running_slopes(planner, choice, paid, choice.supports)
+        slopes = running_slopes(planner, choice, paid, choice.supports)
+        stores = store_table(system, choice.fleet, output, slopes)
         week, check = operation(planner, weather, choice.fleet)
     return JointResult.of(
         planner,
@@ -105,8 +105,8 @@ def _answer(planner: Planner, weather: Weather) -> JointResult:
         standard_errors(planner, choice, found.seen, paid),
         point=pd.Series(chosen),
         frontier=pd.DataFrame.from_dict(points, orient="index").rename_axis("risk_weight"),
-        marginal_effects=marginal_effects(system, choice.fleet, slopes),
-        stores=store_table(system, choice.fleet, output, priced),
+        marginal_effects=marginal_effects(planner, choice, paid),
+        stores=stores,
         hardest_week=week,
         storage_check=check,
         _neutral=neutral_costs,

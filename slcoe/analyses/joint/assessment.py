@@ -28,11 +28,10 @@ class Risk:
 
 @dataclass(frozen=True, eq=False)
 class Assessor:
-    """One fleet, run in one way. `values` are its terms, and `short` their hours: see `Sums`."""
+    """One fleet, run in one way. `values` are its terms, as weather years × terms."""
 
     dispatch: Dispatch
     values: Floats
-    short: Floats
     fixed: float
     confidence: float
 
@@ -40,11 +39,6 @@ class Assessor:
         """A levelised amount that comes at a fixed rate from each source."""
         amount = float(rates @ self.dispatch.usage @ self.values.mean(axis=0))
         return max(amount, 0.0) if rates.min() >= 0 else amount
-
-    @property
-    def hours_short(self) -> float:
-        """Expected a year: those whose price is the value of lost load."""
-        return float(self.dispatch.unserved @ self.dispatch.usage @ self.short.mean(axis=0))
 
     def levelised(self, block: Scenarios, amount: str = "cost") -> tuple[Floats, Floats]:
         """On each path: with the weather that was drawn, and averaged over all weather years."""

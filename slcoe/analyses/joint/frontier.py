@@ -92,7 +92,7 @@ def point(planner: Planner, choice: Choice, found: Measured) -> dict[str, float]
     }
     if isinstance(choice.dispatch, MeritOrder):
         values = found.assessor.values
-        row["hours_short"] = found.assessor.hours_short
+        row["lole_hours"] = choice.dispatch.lole_hours(planner.hours, choice.fleet)
         row["curtailed_share"] = choice.dispatch.curtailed_share(
             planner.hours, choice.fleet, values
         )

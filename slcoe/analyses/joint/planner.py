@@ -88,7 +88,7 @@ class Planner:
 
     def assessor(self, dispatch: Dispatch, fleet: Floats) -> Assessor:
         found, fixed = dispatch.sums(self.hours, fleet), self.system.fixed_costs(fleet).sum()
-        return Assessor(dispatch, found.values, found.short, fixed, self.settings.confidence)
+        return Assessor(dispatch, found.values, fixed, self.settings.confidence)
 
     def band(self, choice: Choice) -> Band:
         """The tail of a choice's cost, with its charges."""
@@ -160,7 +160,7 @@ class Planner:
             self._require_sites(key)
         if (low := attempt(0.0, start)).excess <= 2 * SLACK * load:
             return low.choice
-        dearest = self.dispatch.dearest / (np.abs(rates).max() or 1.0)
+        dearest = self.dispatch.dearest / (np.abs(rates[self.dispatch.direct]).max() or 1.0)
         charge, high, sides = min(guess or dearest / 64, dearest), None, []
         for _ in range(_MOST_CHARGES):
             latest = attempt(charge, (high if high and sides[-1] else low).choice)

@@ -91,20 +91,20 @@ class Problem:
         """
         least, most, dispatch = self.system.existing_mw, self.system.max_mw, self.dispatch
         outages = dispatch.engine.outages if isinstance(dispatch, MeritOrder) else None
-        if roughly or outages is None or (outages.counts(least) == outages.counts(most)).all():
+        if roughly or outages is None or (least == most)[outages.places].all():
             return self._between(least, most, risk_weight, start, roughly)
         assert isinstance(dispatch, MeritOrder)
         plans = dict[bytes, Plan]()
         start = self._between(least, most, risk_weight, start, True).fleet
-        counts, places = outages.counts(start), outages.places
-        while counts.tobytes() not in plans:
-            lower, upper = (np.clip(end, least, most) for end in outages.ends(counts, len(start)))
-            held = replace(self, dispatch=dispatch.holding(counts))
+        units = outages.units(start)
+        while units.tobytes() not in plans:
+            lower, upper = (np.clip(end, least, most) for end in outages.ends(units, len(start)))
+            held = replace(self, dispatch=dispatch.holding(units))
             plan = held._between(lower, upper, risk_weight, start, False)
-            plans[counts.tobytes()] = replace(plan, value=self.value(plan.fleet, risk_weight))
+            plans[units.tobytes()] = replace(plan, value=self.value(plan.fleet, risk_weight))
             start = plan.fleet
-            rises, falls = (start == upper) & (start < most), (start == lower) & (start > least)
-            counts = counts + rises[places] - falls[places]
+            falls = ((start == lower) & (start > least))[outages.places]
+            units = outages.units(start) + np.outer([-1, 1], falls)  # the last unit is then whole
         return min(plans.values(), key=lambda each: each.value)
 
     def _between(

@@ -33,6 +33,7 @@ from slcoe.core.arrays import Floats
 from slcoe.core.errors import InputError
 from slcoe.core.parallel import using
 from slcoe.risk.summary import PERCENTILES, STATISTICS, Summary
+from slcoe.system.stores import alike
 from slcoe.weather.years import Weather
 
 
@@ -42,9 +43,9 @@ class JointResult(Result):
 
     `point` has the columns of `frontier`, for this fleet. `samples` and `summary` give its cost,
     cost per MWh of load, emissions and unserved energy. `lifetime` and `by_year` split the
-    variance into prices, weather and their interaction. `stores` has each store's sizes and
-    earnings. With stores, `hardest_week` is hour by hour, and with several, `storage_check` sets
-    one year's cost beside the hourly programme's; else they are None.
+    variance into prices, weather and their interaction. With stores, `stores` has their sizes and
+    earnings, and `hardest_week` is hour by hour. With several, `storage_check` sets one year's
+    cost beside the hourly programme's. Otherwise those are None.
     """
 
     analysis: ClassVar[str] = "joint"
@@ -59,10 +60,11 @@ class JointResult(Result):
     lifetime: pd.Series
     marginal_effects: pd.DataFrame
     standard_errors: pd.DataFrame
-    stores: pd.DataFrame
+    stores: pd.DataFrame | None
     hardest_week: pd.DataFrame | None
     storage_check: pd.Series | None
     _failing: tuple[str, ...]
+    _is_approximate: bool
     _settings: JointSettings
     _assessor: Assessor
     _load_mwh: float
@@ -99,6 +101,7 @@ class JointResult(Result):
         if not planner.settings.has_emissions:
             del amounts["co2_t"]
         years = [*map(operator.or_, rows[len(AMOUNTS) :], outcomes.splits[1:])]
+        failing = tuple(name for name, each in system.plants.items() if each.fails_in_units)
         new = np.maximum(fleet - system.standing_mw, 0)
         return cls(
             years=weather.years,
@@ -106,7 +109,8 @@ class JointResult(Result):
             fleet=system.table()[["technology", "existing_mw"]].assign(
                 capacity_mw=fleet, output_mwh=output_mwh, new_mw=new
             )[~system.is_part],
-            _failing=tuple(name for name, each in system.plants.items() if each.fails_in_units),
+            _failing=failing,
+            _is_approximate=len(alike(system)) + bool(failing) > 1,
             summary=pd.DataFrame.from_dict(amounts, orient="index").rename_axis("quantity"),
             by_year=pd.DataFrame(
                 years, pd.Index(outlook.calendar[outlook.early_years :], name="year")
@@ -213,7 +217,8 @@ class JointResult(Result):
             "marginal_effects": _entries(self.marginal_effects),
             "error_by_source": {key: grouped(each) for key, each in self.error_by_source.items()},
             "failing_in_units": self._failing,
-            "stores": _entries(self.stores),
+            "stores": {} if self.stores is None else _entries(self.stores),
+            "is_approximate": self._is_approximate,
             "storage_check": self.storage_check,
             "hardest_week": None if week is None else grouped(flat(week).to_dict("list")),
         }

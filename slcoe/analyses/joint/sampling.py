@@ -14,9 +14,9 @@ from slcoe.core.arrays import Floats
 from slcoe.core.parallel import spread
 from slcoe.risk.sampling import BATCHES, batch_error
 from slcoe.risk.tails import Band
-from slcoe.system.system import System
 
 _MOST_LEFT_OUT = 20
+_STEP = 1e-5  # of the mean load
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,17 +89,24 @@ def running_slopes(planner: Planner, choice: Choice, paid: Band, supports: Suppo
     return np.sum([share * slopes(fleet) for share, fleet in supports or [(1, choice.fleet)]], 0)
 
 
-def marginal_effects(system: System, fleet: Floats, slopes: Floats) -> pd.DataFrame:
+def marginal_effects(planner: Planner, choice: Choice, paid: Band) -> pd.DataFrame:
     """What one more MW adds to the mean and the CVaRD: a row for each technology.
 
-    It is shared among a technology's sites as their capacity is, or evenly if they have none.
+    It is shared among a technology's sites as their capacity is, or evenly if they have none. With
+    stores, a chosen fleet lies on sharp kinks, so each slope is taken a step beyond it.
     """
+    system, fleet, step = planner.system, choice.fleet, _STEP * planner.hours.mean_load
     names, columns = list(dict.fromkeys(system.owners)), ["mean_per_mw", "cvard_per_mw"]
     owned = np.array([system.owners == name for name in names], dtype=float) * ~system.is_part
     shares = np.where((owned @ fleet)[:, None] > 0, owned * fleet, owned)
     shares /= shares.sum(axis=1, keepdims=True)
+    if system.stores:
+        beyond = (running_slopes(planner, choice, paid, [(1, fleet + step * x)]) for x in shares)
+        slopes = np.stack(list(map(np.matmul, beyond, shares)), axis=2)
+    else:
+        slopes = running_slopes(planner, choice, paid) @ shares.T
     mean, cvar = slopes[:, 0], slopes[:, 1]
-    effects = shares @ np.stack([system.annual_cost_per_mw + mean, cvar - mean], axis=2)
+    effects = np.stack([shares @ system.annual_cost_per_mw + mean, cvar - mean], axis=2)
     errors = pd.DataFrame(batch_error(effects[1:]), names, columns)
     table = pd.DataFrame(effects[0], names, columns).join(errors.add_suffix("_standard_error"))
     return table.rename_axis("technology")

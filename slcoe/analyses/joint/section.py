@@ -20,7 +20,7 @@ from slcoe.analyses.wording import (
     tail,
 )
 from slcoe.core.errors import counted, listed
-from slcoe.core.units import MW, PER_YEAR, Estimate
+from slcoe.core.units import MW, MWH, PER_YEAR, Estimate
 from slcoe.risk.intervals import student
 from slcoe.risk.sampling import BATCHES
 
@@ -29,7 +29,7 @@ def headlines(data: Data) -> Iterator[Estimate]:
     def estimate(key: tuple[str, ...], unit: str, title: str) -> Estimate:
         margins: list[Any] = []
         for source, samples in (("monte_carlo", BATCHES), ("weather_years", len(data["years"]))):
-            is_given = unit == MW and data["gap"] is None
+            is_given = unit != PER_YEAR and data["gap"] is None
             error: Any = 0.0 if is_given else reduce(getitem, key, data["error_by_source"][source])
             margins.append(error and student(samples) * error)
         value: Any = reduce(getitem, key, data)
@@ -42,6 +42,8 @@ def headlines(data: Data) -> Iterator[Estimate]:
     yield estimate(("cvard",), PER_YEAR, "Joint CVaRD")
     for name in data["technology_mw"]:
         yield estimate(("technology_mw", name), MW, "Joint fleet")
+    for key, unit, title in (("charge_mw", MW, "charging"), ("energy_mwh", MWH, "storage")):
+        yield from (estimate((key, name), unit, f"Joint {title}") for name in data.get(key, ()))
 
 
 def section(data: Data, style: Style) -> Section:
@@ -143,7 +145,8 @@ def _decision(data: Data, style: Style) -> Listing:
     if data["gap"] is not None:
         others = "fleet with as many whole units" if data.get("failing_in_units") else "fleet"
         gap = max(data["gap"], 1e-9)
-        proof = f" No {others} does better by more than {gap:.0e} of the objective."
+        cost = "approximate objective" if data.get("is_approximate") else "objective"
+        proof = f" No {others} does better by more than {gap:.0e} of the {cost}."
     caption = (
         f"Costs are levelised, in {unit}, ± one standard error for each fleet as it stands, on "
         f"these weather years; the error of the whole answer is larger.{proof}"
@@ -167,7 +170,7 @@ def _distributions(data: Data, style: Style) -> Listing:
         rows.append([words, *moments, *(sampled(ranked, rank, scale) for rank in ("5", "95"))])
     columns = ["", "Mean", "Std", f"CVaR {level(data)}", "5th percentile", "95th percentile"]
     caption = "This fleet's outcomes on these weather years, levelised over the horizon."
-    if (short := data.get("hours_short")) is not None:
+    if (short := data.get("lole_hours")) is not None:
         caption += (
             f" Supply is short in {number(round(short, 6), 3)} hours a year, and "
             f"{percent(data['curtailed_share'])} of the sites' output is curtailed."

@@ -10,6 +10,7 @@ from slcoe.analyses.wording import fixed, number, power_unit, sampled, small_per
 from slcoe.core.errors import listed
 
 _UNSERVED = "#CC0000"
+_LOAD, _NOT_SERVED = "load\n", "load not served\n"  # the break keeps them apart from names
 
 
 def findings(data: Data, style: Style) -> Iterator[str]:
@@ -29,6 +30,8 @@ def findings(data: Data, style: Style) -> Iterator[str]:
             f"cost is {small_percent(abs(check['difference']))} "
             f"{'above' if check['difference'] > 0 else 'below'} the hourly programme's."
         )
+    elif data.get("is_approximate") and len(data["stores"]) > 1 and data["gap"] is not None:
+        yield "The choice among stores rests on an approximation of running them together."
     if failing := data.get("failing_in_units"):
         outlasting = " An outage is taken to outlast a store's cycle." if _built(data) else ""
         yield f"Whole units fail in {listed(failing)}; other capacity is derated.{outlasting}"
@@ -92,10 +95,10 @@ def week(canvas: Canvas, data: Data, style: Style) -> None:
     tiers |= dict.fromkeys(stores, 2)
     given = sorted(hours["output_mw"].items(), key=lambda x: (tiers[x[0]], _swing(x[1])))
     layers = [(name, mw, style.colour(name)) for name, mw in given]
-    stack([*layers, ("load not served", hours["unserved_mw"], _UNSERVED)], 1.0)
+    stack([*layers, (_NOT_SERVED, hours["unserved_mw"], _UNSERVED)], 1.0)
     stack([(name, mw, style.colour(name)) for name, mw in hours["charge_mw"].items()], -1.0)
     load = np.divide(hours["load_mw"], scale)
-    handles["the load"] = top.stairs(load, days, baseline=None, color=INK, linewidth=1.0)
+    handles[_LOAD] = top.stairs(load, days, baseline=None, color=INK, linewidth=1.0)
     describe(top, y=f"Power, {unit}")
     for name, row in stores.items():
         held = np.array(hours["stored_mwh"][name])
