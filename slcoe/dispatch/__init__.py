@@ -1,1 +1,1 @@
-"""Running a fleet: merit order, stores and unit commitment."""
+"""Running a fleet: merit order, stores, outages and unit commitment."""

@@ -1,38 +1,26 @@
 """Plants whose units fail one by one, by convolution (Baleriaux et al. 1967).
 
-A plant is as many whole units as fit in it, and one smaller unit for the rest. The MW that are
-out are followed on an even grid. It holds every whole unit's size if they have a common measure.
-Any other size is shared between its two neighbours on the grid, so as to keep its mean.
+A plant is as many whole units as fit in it, and one smaller unit for the rest.
 """
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from fractions import Fraction
-from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
-from scipy.special import gammaln
 
 from slcoe.core.arrays import Floats, Integers, ratio
 from slcoe.core.compiling import compiled
 from slcoe.core.parallel import spread
+from slcoe.dispatch.convolution import Units, grid_step, shifted, states_of, whole_units
 from slcoe.dispatch.hours import Hours, Sums
 from slcoe.dispatch.stored import States
 from slcoe.system.system import System
 
-_STATES = 16
-_STEPS_IN_A_UNIT = 256
 _FINEST = 1e-5  # step, as a share of the mean load
-_NEGLIGIBLE, _RAREST_STATE = 1e-18, 1e-7  # chances
 _ENOUGH = 3.0  # times the peak load: a plant's further units are never missed, and are derated
 _ROUNDING = 1e-9
-
-Units = tuple[tuple[int, float, float], ...]
-"""For each plant: a count of units, their size in steps of the grid, and their outage rate."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +44,7 @@ class Outages:
         places, sizes = np.array(list(failing)), np.array([x.unit_mw for x in failing.values()])
         most = np.ceil(_ENOUGH * hours.series[-2].max() / sizes)
         rates = 1 - system.each("availability")[places]
-        return cls(places, sizes, rates, _step(sizes, _FINEST * hours.mean_load), most)
+        return cls(places, sizes, rates, grid_step(sizes, _FINEST * hours.mean_load), most)
 
     def units(self, fleet: Floats) -> Floats:
         """2 × plants: the count of whole units, and the last one's size to the next eighth."""
@@ -115,7 +103,7 @@ class Outages:
         counts, shares = self.units(fleet)
         steps = np.ceil(shares * self.unit_mw / self.step_mw - _ROUNDING)
         last = self._described(shares > 0, steps)
-        means, chances = _states(self._described(counts, self.unit_mw / self.step_mw) + last)
+        means, chances = states_of(self._described(counts, self.unit_mw / self.step_mw) + last)
         of_whole, of_last = np.split(means, 2, axis=1)
         is_out = np.where(shares > 0, ratio(of_last, steps), self.rates)
         whole_mw, own = counts * self.unit_mw, fleet[self.places]
@@ -131,73 +119,13 @@ class Outages:
 
     def _chances(self, counts: Floats, rests: Floats, cut: Integers) -> Floats:
         """Of each step of MW out; then their slopes in the size of each `cut` plant's last unit."""
-        found = _whole_units(self._described(counts, self.unit_mw / self.step_mw))[None]
+        found = whole_units(self._described(counts, self.unit_mw / self.step_mw))[None]
         for size, rate in zip(rests[cut] / self.step_mw, self.rates[cut], strict=True):
             below, part = int(size), size % 1
             chances = [(0, 1 - rate), (below, rate * (1 - part)), (below + 1, rate * part)]
-            slope = _shifted(found[:1], [(below, -rate), (below + 1, rate)])
-            found = np.vstack([_shifted(found, chances), slope])
+            slope = shifted(found[:1], [(below, -rate), (below + 1, rate)])
+            found = np.vstack([shifted(found, chances), slope])
         return found
-
-
-def _step(sizes: Floats, finest: float) -> float:
-    wanted = max(sizes.max() / _STEPS_IN_A_UNIT, finest)
-    shares = [Fraction(each).limit_denominator(10**5) for each in sizes / sizes.max()]
-    measure = sizes.max() / math.lcm(*(each.denominator for each in shares))
-    if measure < finest:
-        return float(wanted)
-    return float(measure / math.ceil(measure / wanted - _ROUNDING))
-
-
-def _shifted(rows: Floats, shifts: Iterable[tuple[int, float]]) -> Floats:
-    """The sum of copies of these rows, each moved some steps along and multiplied."""
-    shifts, width = list(shifts), rows.shape[1]
-    found = np.zeros((len(rows), width + max(at for at, _ in shifts)))
-    for at, factor in shifts:
-        found[:, at : at + width] += factor * rows
-    return found
-
-
-def _plant(count: int, size: float, rate: float) -> list[tuple[int, float]]:
-    """The steps that may be out of so many like units, each with its chance."""
-    out = np.arange(count + 1)
-    ways = gammaln(count + 1) - gammaln(out + 1) - gammaln(count - out + 1)
-    chances = np.exp(ways + out * np.log(rate) + (count - out) * np.log1p(-rate))
-    below, part = np.divmod(out * size, 1)
-    shared = np.bincount(
-        np.append(below, below + 1).astype(int), np.r_[1 - part, part] * np.tile(chances, 2)
-    )
-    return [(at, shared[at]) for at in np.flatnonzero(shared > _NEGLIGIBLE).tolist()]
-
-
-def _trimmed(rows: Floats) -> Floats:
-    return rows[:, : np.flatnonzero(rows[0] > _NEGLIGIBLE)[-1] + 1]
-
-
-@lru_cache(512)
-def _whole_units(units: Units) -> Floats:
-    """The chance of each step of MW out."""
-    found: Floats = np.ones((1, 1))
-    for plant in units:
-        found = _trimmed(_shifted(found, _plant(*plant)))
-    return np.asarray(found[0])
-
-
-@lru_cache(64)
-def _states(units: Units) -> tuple[Floats, Floats]:
-    """States × plants: the mean steps out; and their chances. The ranges are of even width."""
-    found: Floats = np.ones((1, 1))
-    for plant in units:
-        shifts = _plant(*plant)
-        own = _shifted(found[:1], [(at, at * chance) for at, chance in shifts])
-        found = _trimmed(np.vstack([_shifted(found, shifts), own]))
-    firsts = np.flatnonzero(found[0])
-    if len(firsts) > _STATES:
-        low, high = np.cumsum(found[0]).searchsorted([1e-2, 1 - _RAREST_STATE])
-        edges = np.linspace(low, high, _STATES, endpoint=False)[1:]
-        firsts = firsts[np.unique(np.append(0, firsts.searchsorted(edges)))]
-    sums = np.add.reduceat(found, firsts, axis=1)
-    return (sums[1:] / sums[0]).T, sums[0]
 
 
 def _beyond(chances: Floats) -> Floats:

@@ -10,7 +10,7 @@ from slcoe.analyses.call import assume, call
 from slcoe.analyses.joint import SPEC
 from slcoe.analyses.joint.assessment import Assessor
 from slcoe.analyses.joint.frontier import hedge, measure, point
-from slcoe.analyses.joint.operation import operation
+from slcoe.analyses.joint.operation import operation, store_warnings
 from slcoe.analyses.joint.outcomes import first_costs, outcomes
 from slcoe.analyses.joint.planner import Choice, Planner
 from slcoe.analyses.joint.result import JointResult
@@ -18,7 +18,6 @@ from slcoe.analyses.joint.sampling import marginal_effects, running_slopes, stan
 from slcoe.analyses.joint.settings import JointSettings
 from slcoe.analyses.joint.stores import outputs, store_table
 from slcoe.core.arrays import Floats
-from slcoe.core.errors import listed
 from slcoe.core.parallel import tracked
 from slcoe.dispatch.hours import Hours
 from slcoe.dispatch.merit_order import MeritOrder
@@ -34,8 +33,6 @@ from slcoe.system.stores import with_parts
 from slcoe.system.system import System
 from slcoe.system.technology import Technology
 from slcoe.weather.years import Weather
-
-_NOTABLE = 0.01  # a difference from the hourly programme
 
 
 def joint_risk(
@@ -112,7 +109,7 @@ def _answer(planner: Planner, weather: Weather) -> JointResult:
         _neutral=neutral_costs,
         warnings=(
             *_warnings(settings, chosen, len(weather.years)),
-            *_store_warnings(planner, choice.fleet, check),
+            *store_warnings(planner, choice.fleet, check),
             *settings.thin_tail(settings.paths),
             *_tail_warnings(futures, bought),
         ),
@@ -171,24 +168,6 @@ def _warnings(settings: JointSettings, chosen: Mapping[str, float], years: int) 
             yield "The given fleet does not meet joint.min_renewable_share."
         if (cap := settings.max_co2_t_per_mwh) is not None and chosen["co2_t_per_mwh"] > cap + 1e-6:
             yield "The given fleet does not meet joint.max_co2_t_per_mwh."
-
-
-def _store_warnings(planner: Planner, fleet: Floats, check: pd.Series | None) -> Iterator[str]:
-    if check is not None and abs(check["difference"]) > _NOTABLE:
-        yield (
-            f"With these stores together, joint's cost for {check['year']} is off the hourly "
-            f"programme's by {check['difference']:+.1%}. Check the fleet with equilibrium's "
-            '"chronological" model.'
-        )
-    if isinstance(dispatch := planner.dispatch, MeritOrder):
-        routes, outlook = dispatch.routes, dispatch.futures.outlook
-        costs = planner.system.running_costs(list(outlook.prices)).at(outlook.levelised)
-        for at in np.unique(routes.through[routes.are_paid_to_cycle(costs)]):
-            if routes.storage.sizes.power_mw[at] @ fleet:
-                yield (
-                    f"Credits would pay for cycling {listed(routes.storage.groups[at])} to no end. "
-                    "joint leaves them out, so such energy costs what it would without the store."
-                )
 
 
 def _price_weights(assessor: Assessor) -> Floats:

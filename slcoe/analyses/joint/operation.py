@@ -1,5 +1,6 @@
 """A fleet with stores in its hardest weather year, hour by hour at expected prices."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -8,12 +9,15 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from slcoe.analyses.joint.planner import Planner
 from slcoe.core.arrays import Floats
+from slcoe.core.errors import listed
 from slcoe.dispatch.certain import Certain
 from slcoe.dispatch.hourly import Flows, HourlyYear
+from slcoe.dispatch.merit_order import MeritOrder
 from slcoe.system.system import System
 from slcoe.weather.years import Weather
 
 _WEEK, _DAY = 168, 24
+_NOTABLE = 0.01  # a difference from the hourly programme
 
 
 class Operation(NamedTuple):
@@ -46,6 +50,24 @@ def operation(planner: Planner, weather: Weather, fleet: Floats) -> Operation:
         both = {"year": weather.years[year], "cost": ours, "programme_cost": theirs}
         check = pd.Series(both | {"difference": (ours - theirs) / (abs(theirs) or 1)}, dtype=object)
     return Operation(week.iloc[first : first + _WEEK], check)
+
+
+def store_warnings(planner: Planner, fleet: Floats, check: pd.Series | None) -> Iterator[str]:
+    if check is not None and abs(check["difference"]) > _NOTABLE:
+        yield (
+            f"With these stores together, joint's cost for {check['year']} is off the hourly "
+            f"programme's by {check['difference']:+.1%}. Check the fleet with equilibrium's "
+            '"chronological" model.'
+        )
+    if isinstance(dispatch := planner.dispatch, MeritOrder):
+        routes, outlook = dispatch.routes, dispatch.futures.outlook
+        costs = planner.system.running_costs(list(outlook.prices)).at(outlook.levelised)
+        for at in np.unique(routes.through[routes.are_paid_to_cycle(costs)]):
+            if routes.storage.sizes.power_mw[at] @ fleet:
+                yield (
+                    f"Credits would pay for cycling {listed(routes.storage.groups[at])} to no end. "
+                    "joint leaves them out, so such energy costs what it would without the store."
+                )
 
 
 def _weekly(hourly: Floats) -> Floats:

@@ -202,7 +202,8 @@ def _at_vertex(
 
     with suppress(SolverError):
         if vertex := lowest_vertex(plane_at, near.best.point, lower, upper, width=1e-3):
-            best = trial(bundle.within(vertex.point, lower, upper))
+            point = bundle.within(vertex.point, lower, upper)
+            best = trial(np.minimum(point + nudges(len(point)) * (point > lower), upper))
             if best.value <= near.best.value + bundle.TOLERANCE:
                 return bundle.Minimum(best, near.bound, vertex.supports, vertex.shares)
     return near

@@ -1,0 +1,84 @@
+"""The chance of each amount of capacity being out, on an even grid.
+
+The grid holds every unit's size if they have a common measure. Any other size is shared between
+its two neighbours on the grid, so as to keep its mean.
+"""
+
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import lru_cache
+
+import numpy as np
+from scipy.special import gammaln
+
+from slcoe.core.arrays import Floats
+
+_STATES = 16
+_STEPS_IN_A_UNIT = 256
+_NEGLIGIBLE, _RAREST_STATE = 1e-18, 1e-7  # chances
+_ROUNDING = 1e-9
+
+Units = tuple[tuple[int, float, float], ...]
+"""For each plant: a count of units, their size in steps of the grid, and their outage rate."""
+
+
+def grid_step(sizes: Floats, finest: float) -> float:
+    """A common measure of these sizes, unless that would be finer than `finest`."""
+    wanted = max(sizes.max() / _STEPS_IN_A_UNIT, finest)
+    shares = [Fraction(each).limit_denominator(10**5) for each in sizes / sizes.max()]
+    measure = sizes.max() / math.lcm(*(each.denominator for each in shares))
+    if measure < finest:
+        return float(wanted)
+    return float(measure / math.ceil(measure / wanted - _ROUNDING))
+
+
+def shifted(rows: Floats, shifts: Iterable[tuple[int, float]]) -> Floats:
+    """The sum of copies of these rows, each moved some steps along and multiplied."""
+    shifts, width = list(shifts), rows.shape[1]
+    found = np.zeros((len(rows), width + max(at for at, _ in shifts)))
+    for at, factor in shifts:
+        found[:, at : at + width] += factor * rows
+    return found
+
+
+def _plant(count: int, size: float, rate: float) -> list[tuple[int, float]]:
+    """The steps that may be out of so many like units, each with its chance."""
+    out = np.arange(count + 1)
+    ways = gammaln(count + 1) - gammaln(out + 1) - gammaln(count - out + 1)
+    chances = np.exp(ways + out * np.log(rate) + (count - out) * np.log1p(-rate))
+    below, part = np.divmod(out * size, 1)
+    shared = np.bincount(
+        np.append(below, below + 1).astype(int), np.r_[1 - part, part] * np.tile(chances, 2)
+    )
+    return [(at, shared[at]) for at in np.flatnonzero(shared > _NEGLIGIBLE).tolist()]
+
+
+def _trimmed(rows: Floats) -> Floats:
+    return rows[:, : np.flatnonzero(rows[0] > _NEGLIGIBLE)[-1] + 1]
+
+
+@lru_cache(512)
+def whole_units(units: Units) -> Floats:
+    """The chance of each step of MW out."""
+    found: Floats = np.ones((1, 1))
+    for plant in units:
+        found = _trimmed(shifted(found, _plant(*plant)))
+    return np.asarray(found[0])
+
+
+@lru_cache(64)
+def states_of(units: Units) -> tuple[Floats, Floats]:
+    """States × plants: the mean steps out; and their chances. The ranges are of even width."""
+    found: Floats = np.ones((1, 1))
+    for plant in units:
+        shifts = _plant(*plant)
+        own = shifted(found[:1], [(at, at * chance) for at, chance in shifts])
+        found = _trimmed(np.vstack([shifted(found, shifts), own]))
+    firsts = np.flatnonzero(found[0])
+    if len(firsts) > _STATES:
+        low, high = np.cumsum(found[0]).searchsorted([1e-2, 1 - _RAREST_STATE])
+        edges = np.linspace(low, high, _STATES, endpoint=False)[1:]
+        firsts = firsts[np.unique(np.append(0, firsts.searchsorted(edges)))]
+    sums = np.add.reduceat(found, firsts, axis=1)
+    return (sums[1:] / sums[0]).T, sums[0]
