@@ -66,9 +66,7 @@ class HourlyYear:
         system = self.system
         found, sizes = np.zeros((3, len(system.stores), len(self._load))), Sizes.of(system)
         derated = system.each("availability")[self._first_store :][: len(system.stores)]
-        power, charging = (
-            derated * (each @ self.fleet) for each in (sizes.power_mw, sizes.charge_mw)
-        )
+        power, charging = derated * (np.array([sizes.power_mw, sizes.charge_mw]) @ self.fleet)
         energy, built = sizes.energy_mwh @ self.fleet, np.flatnonzero(power > 0)
         if len(built) > 1:
             found[:, built] = self._programme(available, built, power, charging, energy)
@@ -105,17 +103,10 @@ class HourlyYear:
             running = (running + _TOLL * self.lost_load) / money
             charge = programme.variables(zeros, 0, charging[at] / unit)
             discharge = programme.variables(zeros + running, 0, power[at] / unit)
-            most = energy[at] / unit
-            flows.append(
-                (
-                    charge,
-                    discharge,
-                    programme.variables(zeros, store.min_state_of_charge * most, most),
-                )
-            )
-            add_energy_balance(
-                programme, store, flows[-1], inflow=self.hours.inflows[at, self._span] / unit
-            )
+            most, inflow = energy[at] / unit, self.hours.inflows[at, self._span] / unit
+            stored = programme.variables(zeros, store.min_state_of_charge * most, most)
+            flows.append((charge, discharge, stored))
+            add_energy_balance(programme, store, flows[-1], inflow=inflow)
             supply += [(-1, charge), (1, discharge)]
         programme.rows(self._load / unit, supply, self._load / unit)
         values = programme.solve("the stores' schedule, hour by hour").values

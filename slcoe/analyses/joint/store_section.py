@@ -15,6 +15,7 @@ _LOAD, _NOT_SERVED = "load\n", "load not served\n"  # the break keeps them apart
 
 def findings(data: Data, style: Style) -> Iterator[str]:
     for name, row in _built(data).items():
+        yield from _chosen_sizes(name, data)
         words, moved = f"{name} earns {style.money(row['earnings'])}", row["risk_removed"]
         if abs(moved) > 1e-6 * abs(row["earnings"]):
             yield (
@@ -48,6 +49,22 @@ def blocks(data: Data, style: Style) -> Iterator[Figure | Listing]:
         yield on_weather("joint", data, style)("week", caption, week, 5.2 if stores else 3.8)
 
 
+def _chosen_sizes(name: str, data: Data) -> Iterator[str]:
+    sizes = []
+    for key, words in (("energy_mwh", "holds {} {}h"), ("charge_mw", "charges at up to {} {}")):
+        if (size := data.get(key, {}).get(name)) is not None:
+            scale, unit = power_unit(size)
+            sizes.append(words.format(number(size / scale, 3), unit))
+    if sizes:
+        yield f"As chosen, {name} {listed(sizes)}."
+
+
+def _money(row: Data, key: str, scale: float) -> str:
+    """Known means can leave an error so small that its digits would only crowd the table."""
+    is_slight = row["standard_error"][key] < 1e-5 * abs(row[key])
+    return number(row[key] / scale) if is_slight else sampled(row, key, scale)
+
+
 def _built(data: Data) -> dict[str, Data]:
     least = 1e-6 * max(data["technology_mw"].values())
     return {name: row for name, row in data.get("stores", {}).items() if row["capacity_mw"] > least}
@@ -62,7 +79,7 @@ def _table(stores: dict[str, Data], data: Data, style: Style) -> Listing:
             *(fixed(row[key], 0) for key in ("capacity_mw", "charge_mw", "energy_mwh")),
             number(None if row["energy_mwh"] is None else row["cycles"], 3),
             number(row["fixed_cost"] / scale),
-            *(sampled(row, key, scale) for key in ("earnings", "earnings_in_tail", "risk_removed")),
+            *(_money(row, key, scale) for key in ("earnings", "earnings_in_tail", "risk_removed")),
         ]
         for name, row in stores.items()
     ]
@@ -111,7 +128,7 @@ def week(canvas: Canvas, data: Data, style: Style) -> None:
     axes[-1].set_xticks(days[marks], [hours["time"][at][5:16].replace("T", " ") for at in marks])
     axes[-1].set_xlim(0, days[-1])
     axes[-1].set_xlabel("Month, day and time, UTC")
-    legend(canvas, handles)
+    legend(canvas, handles, ncols=min(len(handles), 6))
 
 
 def _swing(mw: list[float]) -> float:
