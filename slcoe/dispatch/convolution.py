@@ -23,14 +23,16 @@ Units = tuple[tuple[int, float, float], ...]
 """For each plant: a count of units, their size in steps of the grid, and their outage rate."""
 
 
-def grid_step(sizes: Floats, finest: float) -> float:
-    """A common measure of these sizes, unless that would be finer than `finest`."""
-    wanted = max(sizes.max() / _STEPS_IN_A_UNIT, finest)
-    shares = [Fraction(each).limit_denominator(10**5) for each in sizes / sizes.max()]
-    measure = sizes.max() / math.lcm(*(each.denominator for each in shares))
-    if measure < finest:
-        return float(wanted)
-    return float(measure / math.ceil(measure / wanted - _ROUNDING))
+def grid_step(sizes: Floats, others: Floats, *, finest: float) -> float:
+    """A common measure of the sizes and the others, or else of the sizes, unless it is too fine."""
+    largest = sizes.max()
+    wanted = max(largest / _STEPS_IN_A_UNIT, finest)
+    for measured in (np.append(sizes, others), sizes):
+        shares = (Fraction(each).limit_denominator(10**5) for each in measured / largest)
+        parts = math.lcm(*(each.denominator for each in shares))
+        if parts <= float(largest / finest):
+            return float(largest / parts / math.ceil(largest / parts / wanted - _ROUNDING))
+    return float(wanted)
 
 
 def shifted(rows: Floats, shifts: Iterable[tuple[int, float]]) -> Floats:

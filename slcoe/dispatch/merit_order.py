@@ -96,7 +96,8 @@ class MeritOrder(Dispatch):
         """Expected, from this fleet's terms. The first is what the sites that come first leave."""
         unmet, sites = values.mean(axis=0), hours.sites
         used = hours.load_mwh.mean() - unmet[0] + self.routes.from_sites @ self.usage[:-1] @ unmet
-        return curtailed_share(used, float(hours.site_mwh @ fleet[:sites]))
+        offered = float(hours.site_mwh @ fleet[:sites])
+        return curtailed_share(min(used, offered), offered)  # two stores may count a MWh twice
 
     def _sums(self, hours: Hours, fleet: Floats) -> Sums:
         return self.engine.unmet(hours, fleet, self._terms)

@@ -44,7 +44,8 @@ class Outages:
         places, sizes = np.array(list(failing)), np.array([x.unit_mw for x in failing.values()])
         most = np.ceil(_ENOUGH * hours.series[-2].max() / sizes)
         rates = 1 - system.each("availability")[places]
-        return cls(places, sizes, rates, grid_step(sizes, _FINEST * hours.mean_load), most)
+        step = grid_step(sizes, system.standing_mw[places], finest=_FINEST * hours.mean_load)
+        return cls(places, sizes, rates, step, most)
 
     def units(self, fleet: Floats) -> Floats:
         """2 × plants: the count of whole units, and the last one's size to the next eighth."""

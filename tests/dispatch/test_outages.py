@@ -65,9 +65,7 @@ def test_it_equals_the_sum_over_every_state_of_the_units(sizes, seed):
     found = assessed(load, profiles, {"wind": WIND} | plants)
     figures = found.mean, found.summary["mean"]["unserved_mwh"], found.point["lole_hours"]
     exact = expected(load - 60 * profiles["wind"], plants)
-    assert figures[:2] == pytest.approx(exact[:2], rel=2e-4)
-    if all(mw % unit == 0 for mw, unit, _ in sizes):
-        assert figures == pytest.approx(exact, rel=1e-9)
+    assert figures == pytest.approx(exact, rel=1e-9)
 
 
 def test_sizes_with_no_common_measure_are_close_and_so_are_the_slopes():

@@ -167,7 +167,9 @@ def test_the_system_holds_monthly_means_and_0_for_months_that_the_data_lacks(stu
     np.testing.assert_array_equal(given.system().inflows(given.weather), [RIVER["2002-11":]])
 
 
-@pytest.mark.parametrize(("analysis", "per_month"), [("expansion", 2), ("robust", 3)])
+@pytest.mark.parametrize(
+    ("analysis", "per_month"), [("expansion", 2), pytest.param("robust", 3, marks=pytest.mark.slow)]
+)
 def test_plans_use_the_monthly_means_of_the_years_that_they_plan_on(study, analysis, per_month):
     """As a sweep of the column, of its means worked out by hand, and of a drier column."""
     inflows = ["river", [per_month * month for month in range(1, 13)], "brook"]
