@@ -41,6 +41,10 @@ _WITHOUT = {
     named("mean_repair_hours"): (
         "expected costs depend only on the share of the time that a unit is out"
     ),
+    named("maintenance_weeks"): "no unit is shut for maintenance",
+    named("hourly_availability hourly_outage_rate"): (
+        "forced_outage_rate alone sets what is available, in every hour alike"
+    ),
     named("remaining_years"): "nothing retires",
     named("base_year start_year"): "no cost here depends on the date",
     named("region"): "there is one region, with no grid",

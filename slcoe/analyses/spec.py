@@ -1,7 +1,7 @@
 """All that the rest of slcoe knows of an analysis."""
 
 import importlib
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,6 +13,7 @@ from slcoe.core.tables import Table
 from slcoe.core.units import Estimate, Units
 from slcoe.system import checks
 from slcoe.system.assumptions import Assumptions
+from slcoe.system.conditions import Hourly
 from slcoe.system.inflows import inflow_columns
 from slcoe.system.technology import KINDS
 
@@ -38,11 +39,15 @@ class Spec:
 
     # What it needs.
     builds_on: str | None = None
+    draws_on: Callable[[Any], str | None] = lambda _: None  # the `fleet`, as "ANALYSIS[.PLAN]"
     needs_weather: bool = True
     kinds: Callable[[Any], Collection[str]] = lambda _: KINDS
     problems: Callable[[Any, Assumptions], Iterable[Problem]] = _nothing
     weather_problems: Callable[[Any, Assumptions], Iterable[Problem]] = _nothing
     load_columns: Callable[[Any], Sequence[str]] = _nothing  # of the weather, beside the load
+    conditions: Callable[[Any, Assumptions], Mapping[Key, Hourly]] = (
+        lambda *_: {}
+    )  # that it follows
     numbers_kept: Callable[[Any, Assumptions], int] = lambda *_: 0  # in a result, if they are many
 
     # Which keys of the shared tables count. Any other that a study sets is named to the user.

@@ -79,7 +79,7 @@ def _a_year(key: str) -> str:
 _ONE, _MANY = "<one>", "<table>"
 
 
-def one_or_table(one: Any, table: Any, holder: type = dict) -> Any:
+def one_or_table(one: Any, table: Any, holder: type | tuple[type, ...] = dict) -> Any:
     """Either type, with errors about the one that was meant."""
     which = Discriminator(lambda value: _MANY if isinstance(value, holder) else _ONE)
     return Annotated[Annotated[one, Tag(_ONE)] | Annotated[table, Tag(_MANY)], which]

@@ -11,11 +11,13 @@ import numpy as np
 from slcoe.finance.terms import Finance
 from slcoe.prices.price import Price
 from slcoe.system import costs
+from slcoe.system.conditions import Hourly
 from slcoe.system.technology import Technology
 
 _AS_STATED = {
     *("kind", "region", "unit_mw", "co2_t_per_mwh", "investment_tax_credit", "start_cost"),
     *("min_output_share", "ramp_share_per_hour", "min_up_hours", "min_down_hours"),
+    *("mean_repair_hours", "maintenance_weeks", "hourly_availability", "hourly_outage_rate"),
 }
 
 
@@ -77,6 +79,10 @@ class Asset:
     co2_t_per_mwh: float = 0.0
     availability: float = 1.0
     unit_mw: float | None = None
+    mean_repair_hours: float | None = None
+    maintenance_weeks: float = 0.0
+    hourly_availability: Hourly | None = None
+    hourly_outage_rate: Hourly | None = None
     min_output_share: float = 0.0
     ramp_share_per_hour: float = 1.0
     min_up_hours: int = 1
@@ -136,7 +142,7 @@ class Asset:
             availability=1 - stated.forced_outage_rate,
             profile=profile,
             store=store,
-            **stated.model_dump(include=_AS_STATED),
+            **{key: getattr(stated, key) for key in _AS_STATED},
         )
 
     @property

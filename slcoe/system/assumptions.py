@@ -8,6 +8,7 @@ from slcoe.finance.terms import Finance
 from slcoe.prices.outlook import Outlook
 from slcoe.prices.price import Correlation, Price
 from slcoe.system.assets import Asset
+from slcoe.system.chosen import ChosenFleet
 from slcoe.system.sites import site_names
 from slcoe.system.system import System
 from slcoe.system.technology import KINDS, Technology
@@ -24,6 +25,7 @@ class Assumptions:
     finance: Finance
     seed: int
     hourly: Weather | None = None
+    chosen: ChosenFleet | None = None  # by the analysis that this one draws on
 
     @property
     def weather(self) -> Weather:

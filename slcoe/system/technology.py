@@ -19,6 +19,7 @@ from slcoe.core.tables import (
 )
 from slcoe.finance.depreciation import Depreciation
 from slcoe.finance.terms import ConstructionYears, Wacc
+from slcoe.system.conditions import Hourly
 
 Kind = Literal["dispatchable", "renewable", "storage"]
 
@@ -144,7 +145,7 @@ class Technology(Table):
 
     unit_mw: Positive | None = Field(
         None,
-        description="In joint, a plant fails in whole units of this size. Under unit commitment "
+        description="In joint and adequacy, a plant fails in whole units of this size. Under unit commitment "
         "it is built, and a plant started, in them.",
     )
     min_output_share: Share = Field(0.0, description="Of a running unit's size.")
@@ -163,6 +164,19 @@ class Technology(Table):
     )
     mean_repair_hours: Annotated[float, Field(ge=1, le=8760)] | None = Field(
         None, description="How long a unit's forced outage lasts, on average."
+    )
+    maintenance_weeks: Annotated[float, Field(ge=0, le=52)] = Field(
+        0.0,
+        description="In adequacy, each unit is shut for this long once a year, when that adds "
+        "the least risk.",
+    )
+    hourly_availability: Hourly | None = Field(
+        None,
+        description="In adequacy, the share of its capacity that it can give in each hour: the "
+        "name of a column of the weather, or a curve over one.",
+    )
+    hourly_outage_rate: Hourly | None = Field(
+        None, description="The same for forced_outage_rate, whose place it takes in adequacy."
     )
 
     profiles: str | None = Field(

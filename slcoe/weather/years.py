@@ -1,12 +1,12 @@
 """Hourly load and capacity factors, cut into weather years."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
-from slcoe.core.arrays import Floats, Integers, ratio
+from slcoe.core.arrays import Flags, Floats, Integers, ratio
 from slcoe.core.errors import InputError, counted, listed
 from slcoe.weather.settings import Calendar
 
@@ -27,10 +27,24 @@ class Weather:
     warnings: tuple[str, ...] = ()
     other_loads: Mapping[str, Floats] = field(default_factory=dict)  # of regions, by column
     inflows: Mapping[str, Floats] = field(default_factory=dict)  # MW into stores, by column
+    conditions: Mapping[str, Floats] = field(default_factory=dict)  # such as temperatures
+    calendar: Calendar = field(default_factory=Calendar)
 
     @property
     def hours_per_year(self) -> Integers:
         return np.diff(self.bounds)
+
+    @property
+    def first_hours(self) -> Integers:
+        """The hours of each year that pass before its data begin."""
+        firsts = self.load.index[self.bounds[:-1]]
+        return np.asarray((firsts - _starts(self.years, self.calendar)) // HOUR)
+
+    @property
+    def is_part_year(self) -> Flags:
+        ends = _starts([year + 1 for year in self.years], self.calendar)
+        lengths = (ends - _starts(self.years, self.calendar)) // HOUR
+        return np.asarray(self.hours_per_year < lengths - SLACK_HOURS)
 
     @property
     def hour_weights(self) -> Floats:
@@ -67,9 +81,7 @@ def cut_into_years(
     time, years = _checked_time(load, profiles, source), cuts.years
     synthetic = bool(load.attrs.get("synthetic") or profiles.attrs.get("synthetic"))
     calendar = range(time[0].year - 2, time[-1].year + 3)
-    # Midnight may be skipped or repeated by a clock change; noon never is.
-    noons = pd.DatetimeIndex([pd.Timestamp(at, cuts.year_start_month, 1, 12) for at in calendar])
-    starts = (noons.tz_localize(cuts.year_timezone) - 12 * HOUR).tz_convert("UTC")
+    starts = _starts(calendar, cuts)
     edges = time.searchsorted(starts)
     spans = {year: (edges[at], edges[at + 1]) for at, year in enumerate(calendar[:-1])}
     spans = {year: (first, end) for year, (first, end) in spans.items() if end > first}
@@ -104,7 +116,14 @@ def cut_into_years(
     if kept := [parts[year] for year in chosen if year in parts]:
         notice = f"Part years count as whole ones, so seasons may be missing: {listed(kept)}."
         warnings.append(notice)
-    return Weather(load, profiles, tuple(chosen), bounds, synthetic, tuple(warnings))
+    found = load, profiles, tuple(chosen), bounds, synthetic, tuple(warnings)
+    return Weather(*found, calendar=cuts.part(Calendar))
+
+
+def _starts(years: Iterable[int], cuts: Calendar) -> pd.DatetimeIndex:
+    # Midnight may be skipped or repeated by a clock change; noon never is.
+    noons = pd.DatetimeIndex([pd.Timestamp(at, cuts.year_start_month, 1, 12) for at in years])
+    return (noons.tz_localize(cuts.year_timezone) - 12 * HOUR).tz_convert("UTC")
 
 
 def cut_loads(

@@ -1,0 +1,20 @@
+"""A fleet that one analysis chose, in the form in which another takes it up."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class ChosenFleet:
+    """By site, plant and store, with what exists. Whatever is not named stays as it stands.
+
+    A store has its `energy_mwh` or `charge_mw` here if the analysis chose that size itself.
+    `load_scale` is that of the load which the fleet was built for. `notes` are sentences for the
+    user, on what of that analysis's system is not in this fleet.
+    """
+
+    capacity_mw: Mapping[str, float]
+    energy_mwh: Mapping[str, float] = field(default_factory=dict)
+    charge_mw: Mapping[str, float] = field(default_factory=dict)
+    load_scale: float = 1.0
+    notes: Sequence[str] = ()
