@@ -8,25 +8,29 @@ import math
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
-from scipy.special import gammaln
+from scipy.special import gammaln, xlog1py, xlogy
 
 from slcoe.core.arrays import Floats
+from slcoe.core.compiling import inlined
 
 _STATES = 16
 _STEPS_IN_A_UNIT = 256
-_NEGLIGIBLE, _RAREST_STATE = 1e-18, 1e-7  # chances
+NEGLIGIBLE, _RAREST_STATE = 1e-18, 1e-7  # chances
 _ROUNDING = 1e-9
 
 Units = tuple[tuple[int, float, float], ...]
 """For each plant: a count of units, their size in steps of the grid, and their outage rate."""
 
 
-def grid_step(sizes: Floats, others: Floats, *, finest: float) -> float:
+def grid_step(
+    sizes: Floats, others: Floats, *, finest: float, steps_in_a_unit: int = _STEPS_IN_A_UNIT
+) -> float:
     """A common measure of the sizes and the others, or else of the sizes, unless it is too fine."""
     largest = sizes.max()
-    wanted = max(largest / _STEPS_IN_A_UNIT, finest)
+    wanted = max(largest / steps_in_a_unit, finest)
     for measured in (np.append(sizes, others), sizes):
         shares = (Fraction(each).limit_denominator(10**5) for each in measured / largest)
         parts = math.lcm(*(each.denominator for each in shares))
@@ -44,20 +48,31 @@ def shifted(rows: Floats, shifts: Iterable[tuple[int, float]]) -> Floats:
     return found
 
 
+def binomial(out: Any, count: Any, rate: Any) -> Floats:
+    """The chance that just so many of `count` like units are out."""
+    ways = gammaln(count + 1) - gammaln(out + 1) - gammaln(count - out + 1)
+    return np.asarray(np.exp(ways + xlogy(out, rate) + xlog1py(count - out, -rate)))
+
+
+@inlined
+def first_short(spare: float, last: int) -> Any:
+    """The fewest steps out that leave an hour short. One with no MW to spare is not short."""
+    return np.uint64(min(max(spare + 1 + _ROUNDING, 0.0), last))
+
+
 def _plant(count: int, size: float, rate: float) -> list[tuple[int, float]]:
     """The steps that may be out of so many like units, each with its chance."""
     out = np.arange(count + 1)
-    ways = gammaln(count + 1) - gammaln(out + 1) - gammaln(count - out + 1)
-    chances = np.exp(ways + out * np.log(rate) + (count - out) * np.log1p(-rate))
+    chances = binomial(out, count, rate)
     below, part = np.divmod(out * size, 1)
     shared = np.bincount(
         np.append(below, below + 1).astype(int), np.r_[1 - part, part] * np.tile(chances, 2)
     )
-    return [(at, shared[at]) for at in np.flatnonzero(shared > _NEGLIGIBLE).tolist()]
+    return [(at, shared[at]) for at in np.flatnonzero(shared > NEGLIGIBLE).tolist()]
 
 
 def _trimmed(rows: Floats) -> Floats:
-    return rows[:, : np.flatnonzero(rows[0] > _NEGLIGIBLE)[-1] + 1]
+    return rows[:, : np.flatnonzero(rows[0] > NEGLIGIBLE)[-1] + 1]
 
 
 @lru_cache(512)

@@ -13,7 +13,14 @@ import numpy as np
 from slcoe.core.arrays import Floats, Integers, ratio
 from slcoe.core.compiling import compiled
 from slcoe.core.parallel import spread
-from slcoe.dispatch.convolution import Units, grid_step, shifted, states_of, whole_units
+from slcoe.dispatch.convolution import (
+    Units,
+    first_short,
+    grid_step,
+    shifted,
+    states_of,
+    whole_units,
+)
 from slcoe.dispatch.hours import Hours, Sums
 from slcoe.dispatch.stored import States
 from slcoe.system.system import System
@@ -144,7 +151,7 @@ def _add_shortfalls(
     last = len(beyond) - 1
     for hour in range(len(left)):
         spare = (firm - left[hour]) / step
-        at = np.uint64(min(max(spare + 1 + _ROUNDING, 0.0), last))
+        at = first_short(spare, last)
         short[hour] = beyond[at, 0, 0]
         for row in range(beyond.shape[2]):
             totals[row] += beyond[at, 1, row] - spare * beyond[at, 0, row]

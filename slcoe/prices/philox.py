@@ -1,12 +1,13 @@
-"""Counter-based random normals: any path can be drawn alone, in any order."""
+"""Counter-based random numbers: any path can be drawn alone, in any order."""
 
 import numpy as np
 
 from slcoe.core.arrays import Floats, Integers
 from slcoe.core.compiling import internal
 from slcoe.core.lanes import HALVES, WIDTH, Lanes, load, store, traced
-from slcoe.prices.vector_math import at_angle, radius
+from slcoe.prices.vector_math import at_angle, exponential, radius
 
+EXPONENTIALS = 4 * WIDTH
 _LOW_HALF = 2**32 - 1
 
 
@@ -63,6 +64,21 @@ def random_normals(
         across, up = _pair(load(out, row), load(out, row + 1))
         store(out, row, across)
         store(out, row + 1, up)
+
+
+@traced
+def _exponential(word: Lanes) -> Lanes:
+    return exponential(word)
+
+
+@internal
+def random_exponentials(key: Integers, channel: int, group: int, first: int, out: Floats) -> None:
+    """Write `EXPONENTIALS` singles with a mean of 1, from the counters at `first` and on."""
+    words = _words(first, group, channel, key[0], key[1])
+    store(out, 0, _exponential(words[0]))
+    store(out, 1, _exponential(words[1]))
+    store(out, 2, _exponential(words[2]))
+    store(out, 3, _exponential(words[3]))
 
 
 def philox_key(seed: int, stream: int) -> Integers:

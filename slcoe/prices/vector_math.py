@@ -49,6 +49,11 @@ def radius(first: Lanes, second: Lanes) -> Lanes:
     return _twice_minus_log((first >> 1).to(SINGLES).times_plus(2.0**-31, finest)).sqrt()
 
 
+def exponential(word: Lanes) -> Lanes:
+    """With a mean of 1, from the top 31 bits."""
+    return _twice_minus_log((word >> 1).to(SINGLES).times_plus(2.0**-31, 2.0**-32)) * 0.5
+
+
 def at_angle(length: Lanes, word: Lanes) -> tuple[Lanes, Lanes]:
     """A point on a circle: two low bits pick a quarter, and the next 22 an angle in it."""
     angle = ((word & 2**24 - 4).to(SINGLES) - (2.0**23 - 2)) * (math.pi / 2**25)

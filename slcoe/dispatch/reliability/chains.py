@@ -1,0 +1,177 @@
+"""Each unit's outages over a year: a chain of two states, read once an hour.
+
+The kernel draws times to failure and to repair, and not a number for each hour. Each unit has its
+own stream, keyed by its resource's name, so its outages are the same in any fleet that holds it.
+"""
+
+from __future__ import annotations
+
+import zlib
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from slcoe.core.arrays import Floats, Integers, ratio
+from slcoe.core.compiling import inlined, internal
+from slcoe.core.lanes import aligned
+from slcoe.dispatch.reliability.supply import Resource, Supply
+from slcoe.dispatch.reliability.timeline import DAYS, SPAN
+from slcoe.prices.philox import EXPONENTIALS, random_exponentials
+
+_SURE = 1 - 1e-15  # a chance whose hazard is beyond any draw
+
+_UNIT = np.dtype(
+    [(name, float) for name in ("mw", "out_below", "hours_up", "hours_down")]
+    + [(name, int) for name in ("stream", "number", "channel", "row", "shut_from", "shut_until")],
+    align=True,
+)
+
+
+class Chains(NamedTuple):
+    """The units that can fail.
+
+    What is out is added up by channel. Channel 0 is for generators that always give the same, and
+    each other resource has its own, in which a MW gives its `outputs`: channels × years × hours.
+    A unit whose outage rate varies has a `row` of `hazards`: rows × years × 2 × hours. They are the
+    running sums for failure and for repair, from the first hour's chance of being out.
+    """
+
+    units: Any
+    outputs: Floats
+    hazards: Floats
+
+
+class Outages(NamedTuple):
+    """One task's room for a year's outages, by channel, and for each unit's random numbers."""
+
+    changes: Floats  # by hour
+    starts: Floats  # by day
+    ends: Floats
+    before: Floats  # what is out as each day begins
+    draws: Floats
+    used: Integers
+    places: Integers
+
+    @classmethod
+    def empty(cls, chains: Chains) -> Outages:
+        channels, units = len(chains.outputs), len(chains.units)
+        by_channel = (aligned((channels, length)) for length in (SPAN, DAYS, DAYS, DAYS))
+        draws = aligned((units, EXPONENTIALS), np.float32)
+        return cls(*by_channel, draws, np.zeros(units, int), np.zeros(units, int))  # type: ignore[call-arg]
+
+
+def own_channels(supply: Supply) -> list[Resource]:
+    """The resources of channel 1 and on."""
+    return [each for each in supply.failing if each.energy or np.ndim(each.output)]
+
+
+def chains_of(supply: Supply) -> Chains:
+    timeline, apart = supply.timeline, own_channels(supply)
+    units, hazards = [], []
+    for each in supply.failing:
+        assert each.mean_repair_hours, "the analysis's checks report this"
+        own = np.zeros(len(each.units_mw), _UNIT)
+        own["channel"] = apart.index(each) + 1 if each in apart else 0
+        own["mw"] = each.units_mw * (1.0 if each in apart else each.output)
+        own["stream"] = zlib.crc32(each.name.encode(errors="replace"))
+        own["number"], own["row"] = np.arange(len(own)), -1
+        if each.shut_from:
+            own["shut_from"] = each.shut_from
+            own["shut_until"] = own["shut_from"] + each.maintenance_hours
+        if np.ndim(each.outage_rate):
+            own["row"], rates = len(hazards), timeline.laid_out(each.outage_rate)
+            earlier = np.pad(rates[:, :-1], ((0, 0), (1, 0)))
+            both = np.stack(_hazards(earlier, rates, each.mean_repair_hours), axis=1)
+            hazards.append(both.cumsum(axis=2))
+        else:
+            rate = np.array(each.outage_rate)
+            failure, repair = _hazards(rate, rate, each.mean_repair_hours)
+            own["out_below"] = -np.log1p(-min(rate, _SURE))
+            own["hours_up"], own["hours_down"] = 1 / np.maximum([failure, repair], 1e-300)
+        units.append(own)
+    outputs = [timeline.laid_out(output) for output in (1.0, *(each.output for each in apart))]
+    shape = len(hazards), timeline.years, 2, SPAN
+    return Chains(
+        np.concatenate([np.zeros(0, _UNIT), *units], dtype=_UNIT),
+        np.array(outputs),
+        np.reshape(np.array(hazards, dtype=float), shape),
+    )
+
+
+def _hazards(earlier: Floats, later: Floats, repair_hours: float) -> tuple[Floats, Floats]:
+    """Of failure and of repair, in an hour that takes the outage rate from `earlier` to `later`.
+
+    Repairs keep their pace, and failures make up the rate. Where it falls faster than repairs
+    allow, they speed up. So the chance of being out in each hour is just that hour's rate.
+    """
+    working = 1 - earlier
+    repair = working * -np.expm1(-ratio(np.ones_like(working), repair_hours * working))
+    failure = np.clip(ratio(later - earlier + earlier * repair, working), 0, 1)
+    repair = np.clip(ratio(earlier - later + working * failure, earlier), 0, 1)
+    return -np.log1p(-np.minimum(failure, _SURE)), -np.log1p(-np.minimum(repair, _SURE))
+
+
+@internal
+def restart(outages: Outages, block: int) -> None:
+    """Move every unit's stream to where this block of years has its numbers."""
+    for unit in range(len(outages.used)):
+        outages.used[unit], outages.places[unit] = EXPONENTIALS, block << 32
+
+
+@internal
+def draw_year(
+    chains: Chains, key: Integers, year: int, first: int, end: int, outages: Outages
+) -> None:
+    """Add the outages in these hours of a weather year. Each unit starts in its steady state."""
+    for at in range(len(chains.units)):
+        unit, draws, used = chains.units[at], outages.draws[at], outages.used[at]
+        # One with hazards is in service an hour early, and they bring it to the first hour's rate.
+        is_first = unit.row < 0
+        hour = first if is_first else first - 1
+        while hour < end:
+            if used >= EXPONENTIALS - 1:
+                random_exponentials(key, unit.stream, unit.number, outages.places[at], draws)
+                outages.places[at] += EXPONENTIALS
+                used = 0
+            up, down = draws[np.uint64(used)], draws[np.uint64(used + 1)]
+            used += 2
+            if is_first:
+                is_first, fails = False, hour
+                if up >= unit.out_below:
+                    continue
+            elif unit.row < 0:
+                fails = hour + 1 + int(min(up * unit.hours_up, SPAN))
+            else:
+                fails = _reached(chains.hazards[unit.row, year, 0], hour, end, up)
+            if fails >= end:
+                break
+            if unit.row < 0:
+                hour = min(fails + 1 + int(min(down * unit.hours_down, SPAN)), end)
+            else:
+                hour = _reached(chains.hazards[unit.row, year, 1], fails, end, down)
+            if fails < unit.shut_until and hour > unit.shut_from:
+                _add(outages, unit, fails, max(fails, unit.shut_from))
+                _add(outages, unit, min(hour, unit.shut_until), hour)
+            else:
+                _add(outages, unit, fails, hour)
+        outages.used[at] = used
+
+
+@inlined
+def _reached(hazards: Floats, hour: int, end: int, draw: float) -> int:
+    """The first hour after this one by which the hazards add up to more than the draw."""
+    goal = draw + (hazards[hour] if hour >= 0 else 0.0)
+    while end - hour > 1:
+        middle = (hour + end) >> 1
+        is_past = hazards[np.uint64(middle)] > goal
+        hour, end = hour if is_past else middle, middle if is_past else end
+    return end
+
+
+@inlined
+def _add(outages: Outages, unit: Any, first: int, end: int) -> None:
+    channel, start, stop = np.uint64(unit.channel), np.uint64(first), np.uint64(end)
+    outages.changes[channel, start] += unit.mw
+    outages.changes[channel, stop] -= unit.mw
+    outages.starts[channel, start // np.uint64(24)] += unit.mw
+    outages.ends[channel, stop // np.uint64(24)] += unit.mw
