@@ -11,6 +11,7 @@ from slcoe.core.errors import InfeasibleError, InputError, SlcoeError, SolverErr
 from slcoe.core.version import __version__
 
 if TYPE_CHECKING:
+    from slcoe.analyses.adequacy.analysis import resource_adequacy
     from slcoe.analyses.equilibrium.analysis import market_equilibrium
     from slcoe.analyses.expansion.analysis import expansion_plan
     from slcoe.analyses.expansion.flexibility import flexibility
@@ -47,6 +48,7 @@ _HOMES = {
     "market_equilibrium": "analyses.equilibrium.analysis",
     "optimal_mix": "analyses.mix.analysis",
     "read_series": "io.series",
+    "resource_adequacy": "analyses.adequacy.analysis",
     "robust_plan": "analyses.robust.analysis",
     "run": "study.runner",
     "simulate_lcoe": "analyses.lcoe.analysis",
@@ -75,6 +77,7 @@ __all__ = [
     "market_equilibrium",
     "optimal_mix",
     "read_series",
+    "resource_adequacy",
     "robust_plan",
     "run",
     "simulate_lcoe",

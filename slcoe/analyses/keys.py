@@ -52,6 +52,7 @@ _WITHOUT = {
     UNITS: "capacity is divisible, and plants start, stop and ramp freely",
     PRICES: "no fuel or carbon is paid for, and no emissions are counted",
     PRICE_RISK: "prices are taken as expected, with no risk",
+    COSTS | CAPITAL | named("annual_cost_per_kwh annual_cost_per_charge_kw"): "no cost is counted",
 }
 NOT_PAID = "no cost here follows such a price"
 _LEFT_OUT = {

@@ -70,6 +70,10 @@ class Spec:
     def needs_prices(self) -> bool:
         return "price" in self.honours
 
+    @property
+    def needs_costs(self) -> bool:
+        return "annual_cost_per_kw" in self.honours
+
     def inflows(self, settings: Any, given: Assumptions) -> dict[str, str]:
         """By store, the columns of inflow that it needs of the weather."""
         return inflow_columns(given.of_kind(*self.kinds(settings))) if self.needs_weather else {}
@@ -77,7 +81,7 @@ class Spec:
     def input_problems(self, settings: Any, given: Assumptions) -> Iterator[Problem]:
         """All that can be found wrong before the weather is read."""
         if self.needs_weather:
-            yield from checks.fleet_problems(given, self.kinds(settings))
+            yield from checks.fleet_problems(given, self.kinds(settings), builds=self.needs_costs)
         if self.needs_prices:
             yield from checks.forecast_problems(given.prices, given.finance)
         yield from self.problems(settings, given)

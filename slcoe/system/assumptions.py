@@ -14,6 +14,11 @@ from slcoe.system.system import System
 from slcoe.system.technology import KINDS, Technology
 from slcoe.weather.years import Weather
 
+_LEVELISED = (
+    *("overnight_cost_per_kw", "overnight_cost_per_kwh", "overnight_cost_per_charge_kw"),
+    *("annual_cost_per_kwh", "annual_cost_per_charge_kw", "production_tax_credit_per_mwh"),
+)
+
 
 @dataclass(frozen=True, eq=False)
 class Assumptions:
@@ -50,16 +55,26 @@ class Assumptions:
 
         The weather years that are `held_out` do not count in the monthly means of an inflow.
         """
-        assets = {
-            name: Asset.of(owner, self.technologies[owner], self.finance, self.prices, column)
-            for name, (owner, column) in self.places(kinds).items()
-        }
-        for name, each in assets.items():
+        system = self._resolved(kinds, held_out)
+        for name, each in system.assets.items():
             if each.profile and each.annual_cost_per_mw <= 0 and each.max_mw == float("inf"):
                 raise InputError(
                     f"technologies.{each.technology}: new capacity at {name} costs nothing or "
                     "less, so there is no end to what is worth building. Add max_mw, or a cost."
                 )
+        return system
+
+    def system_without_costs(self) -> System:
+        """Every technology, for an analysis that pays for nothing, and so may be given no costs."""
+        unpaid = dict.fromkeys(_LEVELISED, 0.0)
+        bare = {name: each.model_copy(update=unpaid) for name, each in self.technologies.items()}
+        return replace(self, technologies=bare)._resolved(KINDS, ())
+
+    def _resolved(self, kinds: Collection[str], held_out: Collection[int]) -> System:
+        assets = {
+            name: Asset.of(owner, self.technologies[owner], self.finance, self.prices, column)
+            for name, (owner, column) in self.places(kinds).items()
+        }
         return System({name: self._with_inflow(each, held_out) for name, each in assets.items()})
 
     def _with_inflow(self, asset: Asset, held_out: Collection[int]) -> Asset:

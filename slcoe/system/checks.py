@@ -66,9 +66,11 @@ def carbon_warnings(
             yield f"{name} burns fuel but pays for no carbon. Set its co2_t_per_mwh, even to 0."
 
 
-def fleet_problems(given: Assumptions, kinds: Collection[str]) -> Iterator[Problem]:
-    """What the technologies of these kinds lack, if they are to be built and run on the weather."""
-    if not given.of_kind(*{*kinds} - {"storage"}):
+def fleet_problems(
+    given: Assumptions, kinds: Collection[str], *, builds: bool
+) -> Iterator[Problem]:
+    """What the technologies of these kinds lack, to be run on the weather, and built if it `builds`."""
+    if builds and not given.of_kind(*{*kinds} - {"storage"}):
         yield Problem(("technologies",), 'has nothing to build. Add one with kind = "renewable".')
     for name, each in given.technologies.items():
         if each.kind != "renewable" and each.profiles is not None:
@@ -76,7 +78,7 @@ def fleet_problems(given: Assumptions, kinds: Collection[str]) -> Iterator[Probl
                 ("technologies", name, "kind"), 'must be "renewable", as profiles is set.'
             )
         if each.kind in kinds:
-            yield from cost_problems(name, each, given.finance)
+            yield from cost_problems(name, each, given.finance) if builds else ()
             yield from (problem.under("technologies", name) for problem in _asset_problems(each))
 
 

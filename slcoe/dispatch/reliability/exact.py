@@ -20,9 +20,6 @@ from slcoe.core.parallel import spread
 from slcoe.dispatch.convolution import NEGLIGIBLE, binomial, first_short, grid_step, whole_units
 from slcoe.dispatch.reliability.supply import Supply
 
-HOURS, ENERGY = 0, 1
-"""The two measures, along the first axis of `Convolved.totals`."""
-
 _FEW_CLASSES, _FEW_SIZES = 1000, 64
 _TASKS, _CLASSES_AT_ONCE = 16, 256
 _ROUNDING = 1e-7  # of a step
@@ -96,7 +93,7 @@ class Convolved:
         )
 
     def totals(self, firm_mw: Floats, cells: Integers) -> Floats:
-        """2 × cells × `firm_mw`: the sums over each cell's hours, with so much more firm power."""
+        """2 × cells × `firm_mw`: each cell's `HOURS` and `ENERGY`, with so much more firm power."""
         classes, count = len(self._firsts) - 1, int(cells.max()) + 1
         spare, cells = self._supply.margin[self._order] / self.step_mw, cells[self._order]
         shifts, steady = np.asarray(firm_mw, dtype=float) / self.step_mw, self._steady

@@ -15,9 +15,10 @@ from slcoe.core.compiling import add_scaled, compiled, inlined, internal
 from slcoe.dispatch.reliability import stores as rule
 from slcoe.dispatch.reliability.chains import Chains, Outages, draw_year, restart
 from slcoe.dispatch.reliability.stores import FLOW, POWER, Stores
+from slcoe.dispatch.reliability.supply import ENERGY, HOURS
 
-HOURS, ENERGY, DAYS, EVENTS, DEPTH, IS_SHORT, RAN_OUT, CONTROLS = range(8)
-"""A year's figures. `DEPTH` adds up each event's greatest MW. `RAN_OUT` is 1 if more went unserved
+DAYS, EVENTS, DEPTH, IS_SHORT, RAN_OUT, CONTROLS = range(2, 8)
+"""A year's other figures. `DEPTH` adds up each event's greatest MW. `RAN_OUT` is 1 if more went unserved
 than if stores were firm. Then come, for each of the `offsets`, the hours and the MWh that would be
 short with that many firm MW in place of the stores, and 1 if there are any."""
 OUT, UNSERVED, STORES = range(3)

@@ -9,8 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from slcoe.core.arrays import Floats
-from slcoe.dispatch.reliability.exact import ENERGY, Convolved
-from slcoe.dispatch.reliability.supply import Resource, Supply
+from slcoe.dispatch.reliability.exact import Convolved
+from slcoe.dispatch.reliability.supply import ENERGY, Resource, Supply
 from slcoe.dispatch.reliability.timeline import DAYS
 
 _DAYS_TO_PLAN = 365

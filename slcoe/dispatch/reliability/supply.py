@@ -12,6 +12,9 @@ import numpy as np
 from slcoe.core.arrays import Floats, Integers
 from slcoe.dispatch.reliability.timeline import SPAN, Timeline
 
+HOURS, ENERGY = 0, 1
+"""The places of hours short and of energy unserved, in any array of measures."""
+
 _PARTS = 20  # in which capacity with no unit size goes into maintenance
 _ROUNDING = 1e-9
 

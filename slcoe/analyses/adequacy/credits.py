@@ -1,0 +1,101 @@
+"""Firm power as a yardstick: what the standard needs, and what each resource is worth."""
+
+import functools
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from slcoe.analyses.adequacy.crossing import UNKNOWN, Found, crossing
+from slcoe.core.parallel import tracked
+from slcoe.dispatch.reliability.assessor import Assessor
+from slcoe.dispatch.reliability.estimates import Yearly
+from slcoe.dispatch.reliability.maintenance import with_maintenance
+from slcoe.dispatch.reliability.supply import ENERGY, HOURS, Resource, Supply
+
+_INCREMENT = 1e-3  # of the peak load
+_LEEWAY = 8.0  # times the standard, either way: room for the errors
+
+
+def firm_needed(assessor: Assessor, target_hours: float, years: Sequence[int]) -> Found:
+    """Stores are worth at least nothing and at most their power, which brackets the answer."""
+    supply = assessor.supply
+    most_out = sum(np.max(each.most_mw(supply.timeline.hour)) for each in supply.failing)
+    slack = 1e-3 * supply.peak_mw
+    levels = np.linspace(-supply.margin.max() - slack, most_out - supply.margin.min(), 129)
+    hours = assessor.convolved.yearly(levels)[HOURS].mean(axis=0)
+    low = levels[max((hours >= _LEEWAY * target_hours).sum() - 1, 0)] - supply.limited_mw
+    high = levels[min((hours > target_hours / _LEEWAY).sum(), len(levels) - 1)]
+    goal = Yearly.exact(np.full(supply.timeline.years, target_hours))
+    return crossing(assessor, HOURS, lambda _: goal, (float(low), float(high)), years)
+
+
+def credit_table(
+    assessor: Assessor, groups: Mapping[str, Sequence[str]], years: Sequence[int], *, is_seen: bool
+) -> pd.DataFrame:
+    """`groups` name resources. With no shortfall that `is_seen`, only a certain one has a credit."""
+    supply, rows, unserved = assessor.supply, {}, _unserved(assessor)
+    for name in tracked(list(groups), "Finding credits"):
+        own = [each for each in supply.resources if each.name in groups[name]]
+        capacity_mw, more = sum(each.capacity_mw for each in own), _increments(own, supply)
+        increment_mw, average, marginal = sum(each.capacity_mw for each in more), UNKNOWN, UNKNOWN
+        if all(each.is_certain for each in own):
+            average, marginal = (Found(_most_mw(each, supply)) for each in (own, more))
+        elif is_seen:
+            without = replace(assessor, supply=supply.changed(without=own))
+            average = _equivalent(without, unserved, _most_mw(own, supply), years)
+            larger = replace(assessor, supply=_enlarged(supply, own, more))
+            if not any(each.energy and math.isnan(each.energy.hours) for each in own):
+                marginal = _equivalent(assessor, _unserved(larger), _most_mw(more, supply), years)
+        found = {
+            "elcc_mw": average,
+            "average_share": average.over(capacity_mw),
+            "marginal_share": marginal.over(increment_mw),
+        }
+        rows[name] = {"capacity_mw": capacity_mw, "increment_mw": increment_mw}
+        for key, each in found.items():
+            rows[name] |= {key: each.value, f"{key}_standard_error": each.error}
+            rows[name][f"{key}_weather_error"] = each.weather_error
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("name")
+
+
+def _unserved(assessor: Assessor) -> Callable[[int], Yearly]:
+    return functools.cache(lambda years: assessor.measure(ENERGY, np.zeros(1), years)[0])
+
+
+def _equivalent(
+    assessor: Assessor, target: Callable[[int], Yearly], most_mw: float, years: Sequence[int]
+) -> Found:
+    return crossing(assessor, ENERGY, target, (0.0, most_mw), years) if most_mw else Found(0.0)
+
+
+def _most_mw(resources: Sequence[Resource], supply: Supply) -> float:
+    """No credit is greater than this."""
+    return float(np.max(sum(each.most_mw(supply.timeline.hour) for each in resources)))
+
+
+def _increments(resources: Sequence[Resource], supply: Supply) -> list[Resource]:
+    """One more unit of a plant that fails in units. Of any other a little, spread as it is now."""
+    sizes = np.array([each.capacity_mw for each in resources])
+    shares = sizes / sizes.sum() if sizes.any() else np.full(len(sizes), 1 / len(sizes))
+    more = []
+    for each, share in zip(resources, shares, strict=True):
+        is_whole = each.fails_in_units and each.unit_mw and len(resources) == 1
+        mw = each.unit_mw if is_whole and each.unit_mw else share * _INCREMENT * supply.peak_mw
+        # A store's inflow does not grow with it.
+        energy = each.energy and replace(each.energy, inflow_mw=0.0)
+        name = f"{each.name}\0more"
+        more.append(
+            replace(each, name=name, capacity_mw=mw, unit_mw=mw, shut_from=(), energy=energy)
+        )
+    return more
+
+
+def _enlarged(supply: Supply, own: Sequence[Resource], more: Sequence[Resource]) -> Supply:
+    """A store with no units grows in place, which costs the simulation nothing."""
+    if len(own) == 1 and own[0].energy and not (own[0].fails_in_units or own[0].shut_from):
+        grown = replace(own[0], capacity_mw=own[0].capacity_mw + more[0].capacity_mw)
+        return with_maintenance(supply.changed(without=own, adding=[grown]))
+    return with_maintenance(supply.changed(adding=more))
