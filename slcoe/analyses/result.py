@@ -81,7 +81,10 @@ class Result(ABC):
 class PlanResult:
     """One of the plans that an analysis compares."""
 
+    _analysis: ClassVar[str]
+
     outcomes: pd.Series
+    _fleet: Mapping[str, Any]  # for an analysis that draws on it, with the name of the `plan`
 
     renewable_share = part_of("outcomes", "renewable_share")
 

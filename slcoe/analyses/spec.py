@@ -13,6 +13,7 @@ from slcoe.core.tables import Table
 from slcoe.core.units import Estimate, Units
 from slcoe.system import checks
 from slcoe.system.assumptions import Assumptions
+from slcoe.system.chosen import ChosenFleet
 from slcoe.system.conditions import Hourly
 from slcoe.system.inflows import inflow_columns
 from slcoe.system.technology import KINDS
@@ -55,6 +56,11 @@ class Spec:
     also_paid: Callable[[Any, Assumptions], Collection[str]] = _nothing  # prices, by no technology
     unused: Callable[[Any, Assumptions], Iterable[tuple[Key, str]]] = _nothing  # in these settings
     cautions: Callable[[Any, Assumptions], Iterable[str]] = _nothing  # known before the run
+
+    # What it offers to one that draws on it. `fleet` takes its part of results.json; or, if that
+    # lists "plans", one plan's part.
+    fleet: Callable[[Data], ChosenFleet] | None = None
+    plans: Callable[[Any], Sequence[str]] = _nothing  # with the most thorough last
 
     # What it shows. These take its part of results.json, so that saved results redraw.
     units: Units
@@ -108,5 +114,7 @@ class Spec:
         """The result, from inputs that have been checked."""
         with using():
             found = self.analyse(earlier if self.builds_on else given, settings)
+        notes = given.chosen.notes if given.chosen else ()
         warnings = *self.input_warnings(settings, given), *warnings, *found.warnings
+        warnings = *warnings, *(note for note in notes if note not in warnings)
         return replace(found, warnings=warnings, not_modelled=tuple(not_modelled))

@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any
 
 from slcoe.analyses import specs
+from slcoe.analyses.fleets import fleet_in, source_of
 from slcoe.analyses.result import Result, jsonable
 from slcoe.analyses.spec import Spec
 from slcoe.core.digests import package_digest
@@ -18,6 +19,7 @@ from slcoe.study.checkpoints import Checkpoints, Finished
 from slcoe.study.inputs import Inputs
 from slcoe.study.results import Case, Results, is_swept
 from slcoe.study.study import Source, Study
+from slcoe.system.chosen import ChosenFleet
 
 Outcomes = dict[str, Result | str]
 """By an analysis's key: its result, or why there is none."""
@@ -25,10 +27,14 @@ Outcomes = dict[str, Result | str]
 
 @dataclass(frozen=True)
 class _Job:
-    """Analyses of one case. Case 0 is the study as written."""
+    """Analyses of one case. Case 0 is the study as written.
+
+    One that draws on another is sent only the `chosen` fleet, and not the whole result.
+    """
 
     case: int
     keys: Mapping[str, str]
+    chosen: ChosenFleet | None = None
 
 
 def run(study: Source | Study, *, threads: int | None = None, scheduler: Any = None) -> Results:
@@ -80,10 +86,12 @@ def run_cases(
                 shown[name] = result._described
                 so_far(shown)
 
-        for job in (job for job in jobs if not job.case):
-            keep(work(job, show))
-        for _, outcomes in as_done(work, [job for job in jobs if job.case], label="Sweeping"):
-            keep(outcomes)
+        for ready in _rounds([job for job in jobs if not job.case], cases, keys, done, keep):
+            for job in ready:
+                keep(work(job, show))
+        for ready in _rounds([job for job in jobs if job.case], cases, keys, done, keep):
+            for _, outcomes in as_done(work, ready, label="Sweeping"):
+                keep(outcomes)
     results = _results(cases[0], {name: done[key] for name, key in keys[0].items()})
     sweep, warnings = [], list(results.warnings)
     for (values, inputs), own in zip(study._cases, keys[1:], strict=True):
@@ -110,6 +118,8 @@ def _key(spec: Spec, inputs: Inputs) -> str:
     columns = spec.needs_weather and [study.load_columns, study.inflows]
     left_out = inputs.notes.not_modelled[spec.name]
     parts = [package_digest(), spec.name, keys, files, columns, left_out]
+    if source := source_of(spec, study.analyses[spec]):
+        parts.append(_key(specs()[source[0]], inputs))
     return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
 
 
@@ -125,6 +135,42 @@ def _jobs(keys: Sequence[Mapping[str, str]], done: Outcomes) -> Iterator[_Job]:
         yield from (_Job(case, each) for each in groups.values())
 
 
+def _rounds(
+    jobs: Sequence[_Job],
+    cases: Sequence[Inputs],
+    keys: Sequence[Mapping[str, str]],
+    done: Outcomes,
+    keep: Callable[[Outcomes], None],
+) -> Iterator[list[_Job]]:
+    """The jobs that can start, each with any fleet that it draws on.
+
+    A round must be `done` before the next is asked for. A job whose source failed is in none:
+    that error is kept as its own.
+    """
+    while jobs:
+        ready, waiting = [], []
+        for job in jobs:
+            if not (source := _source(job, cases[job.case])):
+                ready.append(job)
+                continue
+            name, plan = source
+            outcome = done.get(keys[job.case][name])
+            if outcome is None:
+                waiting.append(job)
+            elif isinstance(outcome, str):
+                keep(dict.fromkeys(job.keys.values(), outcome))
+            else:
+                ready.append(replace(job, chosen=fleet_in(specs()[name], outcome._described, plan)))
+        yield ready
+        jobs = waiting
+
+
+def _source(job: _Job, inputs: Inputs) -> tuple[str, str | None] | None:
+    analyses = inputs.study.analyses.items()
+    sources = (source_of(spec, own) for spec, own in analyses if spec.name in job.keys)
+    return next(filter(None, sources), None)
+
+
 def _work(
     cases: Sequence[Inputs],
     as_data: bool,
@@ -138,7 +184,8 @@ def _work(
         for spec, settings in inputs.study.analyses.items():
             if spec.name in needed:
                 earlier = found.get(spec.builds_on or "")
-                given, left_out = inputs.assumptions, inputs.notes.not_modelled[spec.name]
+                given = replace(inputs.assumptions, chosen=job.chosen)
+                left_out = inputs.notes.not_modelled[spec.name]
                 found[spec.name] = spec.answer(settings, given, earlier, not_modelled=left_out)
                 if show:
                     show(spec.name, found[spec.name])

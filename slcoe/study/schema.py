@@ -7,6 +7,7 @@ from typing import Any
 from pydantic import Field, create_model
 
 from slcoe.analyses import specs
+from slcoe.analyses.fleets import fleet_problems
 from slcoe.analyses.spec import Spec
 from slcoe.core.errors import Problem, listed
 from slcoe.core.tables import Table, Whole
@@ -102,6 +103,7 @@ class StudyFile(Table):
             yield Problem(("weather",), "is missing. Add it, with the file of hourly data.")
         for spec, settings in self.analyses.items():
             yield from spec.input_problems(settings, self.assumptions())
+        yield from fleet_problems(self.analyses)
 
 
 def study_model() -> type[StudyFile]:

@@ -42,6 +42,15 @@ def _parts(asset: Asset) -> Iterator[Asset]:
         yield Asset(name, "inflow", mean, mean, 0.0)
 
 
+def sized_apart(system: System) -> dict[str, list[str]]:
+    """The stores whose energy, and those whose charging power, is chosen at a cost of its own."""
+    stores = {name: each.store for name, each in system.stores.items()}
+    return {
+        "energy_mwh": [name for name, each in stores.items() if each.annual_cost_per_mwh],
+        "charge_mw": [name for name, each in stores.items() if each.charge_ratio is None],
+    }
+
+
 def hours_in_a_unit(asset: Asset) -> float:
     """Energy is sized in units that cost about what a MW does, which suits the optimiser."""
     hours = asset.annual_cost_per_mw / (asset.store.annual_cost_per_mwh or 1e-9)

@@ -14,6 +14,7 @@ SPEC = Spec(
     problems=settings.problems,
     honours=COSTS | PRICES | PRICE_RISK | FLEET | STORES | {"emissions"},
     unused=settings.unused,
+    fleet=later("equilibrium.fleet.chosen"),
     units={
         PER_YEAR: "total_cost cost revenue profit saving cost_difference",
         PER_KW_YEAR: "profit_per_kw annual_cost_per_kw break_even_annual_cost_per_kw fixed_cost "

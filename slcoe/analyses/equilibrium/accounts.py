@@ -88,6 +88,15 @@ class Accounts:
         lost = self.market.lost_load * self.unserved_mwh
         return float(self.fixed_costs.sum() + self.running_costs.sum() + lost)
 
+    def swing_mwh(self, place: int) -> float:
+        """Between the most and the least that this store holds, if it has no inflow."""
+        market, found = self.market, self.clearing
+        kept = market.stores[place].store.one_way
+        gain = (kept * found.charge - found.discharge / kept)[found.groups, place]
+        if market.storage_model != "chronological":  # it balances over the weighted hours
+            gain = gain * market.hours / market.hours.mean()
+        return float(np.ptp(np.cumsum(gain)))
+
     def outcomes(self) -> pd.Series:
         market, found, load = self.market, self.clearing, self.market.load_mwh
         pools = len(market.system.pools)

@@ -26,6 +26,7 @@ from slcoe.risk.intervals import few_years
 from slcoe.risk.summary import UNSEEN_BY_MEAN
 from slcoe.system.assumptions import Assumptions
 from slcoe.system.scenarios import Futures
+from slcoe.system.stores import sized_apart
 from slcoe.system.technology import Technology
 
 
@@ -92,9 +93,25 @@ def analyse(given: Assumptions, settings: EquilibriumSettings) -> EquilibriumRes
         optimality_residual=residual,
         confidence=settings.confidence,
         warnings=(*_warnings(chosen, settings, len(weather.years)), *heavy),
+        _sized_apart=sized_apart(system),
+        _energy_needed_mwh=_energy_needed(chosen),
+        _stores_left_out=tuple(x for x in given.of_kind("storage") if x not in system.stores),
         _is_heavy=bool(heavy),
         _profits=profits,
     )
+
+
+def _energy_needed(chosen: Accounts) -> dict[str, float]:
+    """As rated, for each store whose energy has neither a size nor a cost.
+
+    It is NaN with an inflow, of which any part may have been spilt.
+    """
+    needed = {}
+    for place, (name, asset) in enumerate(chosen.market.system.stores.items()):
+        if (store := asset.store).is_unlimited:
+            swing = np.nan if any(store.inflow_mw) else chosen.swing_mwh(place)
+            needed[name] = swing / (1 - store.min_state_of_charge)
+    return needed
 
 
 def _recovery(
@@ -147,9 +164,7 @@ def _warnings(chosen: Accounts, settings: EquilibriumSettings, years: int) -> It
     is_topped_up = found.hours @ found.discharge[:, 0] > (1 + 1e-6) * filled
     if market.storage_model == "unlimited" and found.fleet[market.sites].any() and is_topped_up:
         yield "There is too little surplus to fill the store, so plants charge it too."
-    gain = (store.one_way * found.charge - found.discharge / store.one_way)[found.groups, 0]
-    swing = np.ptp(np.cumsum(gain * market.hours / market.hours.mean()))
-    needed = swing / (found.fleet[-1] or np.inf)
+    needed = chosen.swing_mwh(0) / (found.fleet[-1] or np.inf)
     if store.duration_hours and needed > (1 + 1e-6) * store.duration_hours:
         yield (
             f'Under storage_model = "{market.storage_model}", {name} holds up to {needed:,.0f} '

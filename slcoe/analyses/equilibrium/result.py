@@ -44,6 +44,9 @@ class EquilibriumResult(Result):
     intervals: pd.DataFrame | None
     optimality_residual: float
     confidence: float
+    _sized_apart: Mapping[str, list[str]]
+    _energy_needed_mwh: Mapping[str, float]
+    _stores_left_out: tuple[str, ...]
     _is_heavy: bool
     _profits: Mapping[str, Floats]
 
@@ -109,6 +112,11 @@ class EquilibriumResult(Result):
                 "running_hours shedding_hours optimality_residual confidence"
             ),
             "units": nested(self.units),
+            "chosen_sizes": {
+                size: self.units.loc[names, size] for size, names in self._sized_apart.items()
+            },
+            "energy_needed_mwh": self._energy_needed_mwh,
+            "stores_left_out": self._stores_left_out,
             "segments": self.segments.to_dict(orient="records"),
             "duration_curves": self.duration_curves.reset_index().to_dict(orient="list"),
             "storage_models": None if models is None else grouped_rows(models),

@@ -15,6 +15,8 @@ SPEC = Spec(
     honours=COSTS | PRICES | PRICE_RISK | FLEET | STORES | UNITS | {"emissions", "remaining_years"},
     unused=settings.unused,
     cautions=settings.cautions,
+    fleet=later("expansion.fleet.chosen"),
+    plans=lambda own: own.plan_names,
     units={
         COUNT: "year calendar_year units_built units_on",
         MW: "expansion_build_out:* expansion_orders:* output_mw unserved_mw efs_up_mw efs_down_mw "

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -50,8 +51,11 @@ def analyse(given: Assumptions, settings: ExpansionSettings) -> ExpansionResult:
     planners = {"screening": _screening, "commitment": _commitment}
     horizon.outlook.refuse_overflow()
     sampler = Sampler(settings.sampler, seed)
-    asked: list[str] = [name for name in planners if name in settings.plans]
-    plans = {name: _measured(horizon, *planners[name](horizon), sampler) for name in asked}
+    plans, warnings = {}, list[str]()
+    for name in settings.plan_names:
+        plan, more = planners[name](horizon)
+        plans[name] = _measured(name, horizon, plan, more, sampler)
+        warnings += _warnings(name, plans[name], horizon)
     return ExpansionResult(
         plans=plans,
         years=weather.years,
@@ -59,7 +63,7 @@ def analyse(given: Assumptions, settings: ExpansionSettings) -> ExpansionResult:
         reduction=measures.reduction(horizon),
         confidence=settings.confidence,
         _merit_order=horizon.merit_order,
-        warnings=tuple(line for name in plans for line in _warnings(name, plans[name], horizon)),
+        warnings=tuple(warnings),
     )
 
 
@@ -99,7 +103,7 @@ def _conflict(horizon: Horizon) -> InfeasibleError:
 
 
 def _measured(
-    horizon: Horizon, plan: Plan, more: Mapping[str, float], sampler: Sampler
+    name: str, horizon: Horizon, plan: Plan, more: Mapping[str, float], sampler: Sampler
 ) -> ExpansionPlan:
     chosen = [plan.schedules(year) for year in horizon.years]
     runs, out_of_sample = chosen, None
@@ -117,6 +121,7 @@ def _measured(
     proof = {"total_cost": cost, "lower_bound": min(plan.bound, cost), "gap": plan.gap}
     return ExpansionPlan(
         outcomes=pd.Series({**proof, **more, **found}),
+        _fleet=_last_fleet(name, horizon, plan),
         build_out=measures.by_technology(horizon, plan.fleets),
         orders=measures.by_technology(horizon, plan.ordered * (1 - horizon.system.each("is_sunk"))),
         site_mw=fleet[list(horizon.system.sites)],
@@ -130,6 +135,17 @@ def _measured(
         schedule=schedule,
         hours=hours,
     )
+
+
+def _last_fleet(name: str, horizon: Horizon, plan: Plan) -> dict[str, Any]:
+    outlook = horizon.outlook
+    return {
+        "plan": name,
+        "year": horizon.weather.years[-1],
+        "calendar_year": int(outlook.calendar[-1]) if outlook.finance.base_year else None,
+        "load_scale": horizon.settings.in_year("load_scale", horizon.years[-1]),
+        "capacity_mw": plan.last_fleet_mw,
+    }
 
 
 def _warnings(name: str, plan: ExpansionPlan, horizon: Horizon) -> Iterator[str]:

@@ -15,6 +15,8 @@ class ExpansionPlan(PlanResult):
     Costs in `outcomes` are discounted sums over the horizon, and include lost load.
     """
 
+    _analysis: ClassVar[str] = "expansion"
+
     build_out: pd.DataFrame
     orders: pd.DataFrame
     site_mw: pd.Series
@@ -42,6 +44,7 @@ class ExpansionPlan(PlanResult):
             "capacity_mw": self.capacity_mw,
             "technology_mw": self.technology_mw,
             "site_mw": self.site_mw,
+            "fleet": self._fleet,
             "build_out_mw": nested(self.build_out),
             "orders_mw": nested(self.orders),
             "by_year": nested(self.by_year),

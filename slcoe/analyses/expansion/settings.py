@@ -1,7 +1,7 @@
 """The `[expansion]` table, and what the analysis needs from the rest of a study."""
 
 from collections.abc import Iterator
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 from pydantic import Field
 
@@ -71,6 +71,11 @@ class ExpansionSettings(Commitment, Sampling):
     paths: Whole = Field(
         16_384, ge=64, le=2**24, description="Price paths, for the distribution of cost."
     )
+
+    @property
+    def plan_names(self) -> list[str]:
+        """With the most thorough last."""
+        return [name for name in get_args(PlanName) if name in self.plans]
 
     def in_year(self, key: str, year: int) -> float:
         """A key that is one number or one for each year; infinite if it is a limit left unset."""

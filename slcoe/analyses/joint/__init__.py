@@ -18,6 +18,7 @@ SPEC = Spec(
     also_paid=settings.also_paid,
     unused=settings.unused,
     cautions=settings.cautions,
+    fleet=later("joint.fleet.chosen"),
     units={
         PER_YEAR: "cost mean std value_at_risk cvar cvard percentile_* weather_std fresh_mean "
         "fresh_cvard premium risk_removed saving_in_tail fixed_cost earnings earnings_in_tail",

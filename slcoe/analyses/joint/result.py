@@ -33,7 +33,7 @@ from slcoe.core.arrays import Floats
 from slcoe.core.errors import InputError
 from slcoe.core.parallel import using
 from slcoe.risk.summary import PERCENTILES, STATISTICS, Summary
-from slcoe.system.stores import alike
+from slcoe.system.stores import alike, sized_apart
 from slcoe.weather.years import Weather
 
 
@@ -64,6 +64,7 @@ class JointResult(Result):
     hardest_week: pd.DataFrame | None
     storage_check: pd.Series | None
     _failing: tuple[str, ...]
+    _sized_apart: Mapping[str, list[str]]
     _is_approximate: bool
     _settings: JointSettings
     _assessor: Assessor
@@ -110,6 +111,7 @@ class JointResult(Result):
                 capacity_mw=fleet, output_mwh=output_mwh, new_mw=new
             )[~system.is_part],
             _failing=failing,
+            _sized_apart=sized_apart(system),
             _is_approximate=len(alike(system)) + bool(failing) > 1,
             summary=pd.DataFrame.from_dict(amounts, orient="index").rename_axis("quantity"),
             by_year=pd.DataFrame(
@@ -218,6 +220,10 @@ class JointResult(Result):
             "error_by_source": {key: grouped(each) for key, each in self.error_by_source.items()},
             "failing_in_units": self._failing,
             "stores": {} if self.stores is None else _entries(self.stores),
+            "chosen_sizes": {
+                size: {} if self.stores is None else self.stores.loc[names, size]
+                for size, names in self._sized_apart.items()
+            },
             "is_approximate": self._is_approximate,
             "storage_check": self.storage_check,
             "hardest_week": None if week is None else grouped(flat(week).to_dict("list")),

@@ -13,6 +13,7 @@ SPEC = Spec(
     kinds=lambda _: ["renewable"],
     honours=COSTS | FLEET,
     unused=settings.unused,
+    fleet=later("mix.fleet.chosen"),
     units={
         PER_YEAR: "total_cost total_cost_without_renewables expected_cost excess_cost "
         "budget_per_year rent_per_year total_per_year cost cost_if_left_out cost_with_foresight "

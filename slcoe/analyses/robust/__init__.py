@@ -16,6 +16,8 @@ SPEC = Spec(
     honours=COSTS | PRICES | FLEET | STORES | UNITS | {"emissions", "region"},
     unused=settings.unused,
     cautions=settings.cautions,
+    fleet=later("robust.fleet.chosen"),
+    plans=lambda own: own.plan_names,
     units={
         MONEY: "robust_stress_trials:*_cost",
         PER_YEAR: "total_cost fixed_cost running_cost start_cost lost_load_cost lower_bound "

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -70,6 +71,7 @@ def analyse(given: Assumptions, settings: RobustSettings) -> RobustResult:
     found = {
         name: RobustPlan(
             outcomes=trials.outcomes(plan, history),
+            _fleet=_on_one_node(name, plan, history),
             units=system.table().assign(capacity_mw=plan.fleets[0]),
             stress_weeks=trials.on_stress_weeks(plan, weeks),
             held_out_by_year=by_year,
@@ -92,6 +94,22 @@ def analyse(given: Assumptions, settings: RobustSettings) -> RobustResult:
         joint_states=stresses.joint_states(),
         warnings=tuple(_warnings(found, settings)),
     )
+
+
+def _on_one_node(name: str, plan: Plan, history: History) -> dict[str, Any]:
+    """The fleet, the load that it was built for, and what one node leaves out."""
+    settings = history.settings
+    return {
+        "plan": name,
+        "year": history.weather.years[history.planning[-1]],
+        "load_growth": history.load_growth,
+        "load_scale": history.load_scale,
+        "capacity_mw": plan.last_fleet_mw,
+        "regions": list(settings.regions),
+        "load_columns": SPEC.load_columns(settings),
+        "lines": list(settings.lines),
+        "vehicles": list(settings.vehicles),
+    }
 
 
 def _cheaper(plan: Plan, safer: Plan) -> Plan:

@@ -54,6 +54,15 @@ class History:
         scales[self.planning] = (1 + self.load_growth) ** behind
         return np.asarray(self._observed_load * np.repeat(scales, self.weather.hours_per_year))
 
+    @property
+    def load_scale(self) -> float:
+        """The planning years' mean load as it is planned for, over that observed."""
+        planned, observed = (
+            self.weather.yearly_means(each.sum(axis=0))[self.planning].sum()
+            for each in (self.load, self._observed_load)
+        )
+        return float(planned / observed)
+
     @cached_property
     def profiles(self) -> Floats:
         return self.system.profiles(self.weather)

@@ -12,6 +12,8 @@ from slcoe.analyses.result import PlanResult, PlansResult, by_technology, groupe
 class RobustPlan(PlanResult):
     """One fleet, and how it fares. Money is yearly, but for one week in `stress_weeks`."""
 
+    _analysis: ClassVar[str] = "robust"
+
     units: pd.DataFrame
     stress_weeks: pd.DataFrame
     held_out: pd.Series | None
@@ -79,6 +81,7 @@ class RobustResult(PlansResult[RobustPlan]):
                 "capacity_mw": plan.capacity_mw,
                 "technology_mw": plan.technology_mw,
                 "units": nested(plan.units),
+                "fleet": plan._fleet,
                 "stress_weeks": nested(plan.stress_weeks),
                 "held_out": held_out,
             }

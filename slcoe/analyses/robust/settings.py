@@ -83,6 +83,13 @@ class RobustSettings(Commitment):
         default_factory=dict, description="Fleets of electric cars."
     )
 
+    @property
+    def plan_names(self) -> list[str]:
+        """With the most thorough last."""
+        if "highest" in self.stress:
+            return ["nominal", "high_load", "robust"]
+        return ["nominal", "robust"]
+
     def problems(self) -> Iterator[Problem]:
         for group in ("regions", "lines", "vehicles"):
             for name, table in getattr(self, group).items():

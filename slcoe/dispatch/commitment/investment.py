@@ -38,6 +38,11 @@ class Investment:
         """Years × options."""
         return np.asarray(self.standing + (self.serves * ordered).sum(axis=1))
 
+    def whole(self, ordered: Floats) -> Floats:
+        """The orders in exactly whole units, for what has a `unit_mw`."""
+        has_units = [bool(each.unit_mw) for each in self.system.assets.values()]
+        return np.where(has_units, np.round(ordered / self.sizes) * self.sizes, ordered)
+
     def cost(self, ordered: Floats) -> float:
         return float(self.fixed_om + (self.costs * ordered).sum())
 

@@ -30,6 +30,14 @@ class Plan:
         return self.investment.fleets(self.ordered)
 
     @property
+    def last_fleet_mw(self) -> dict[str, float]:
+        """By site, plant and store, and free of the solver's tolerance on whole units."""
+        system, investment = self.investment.system, self.investment
+        fleet = investment.fleets(investment.whole(self.ordered))[-1].tolist()
+        pairs = zip(system.assets, fleet, strict=True)
+        return {name: mw for name, mw in pairs if name not in system.lines}
+
+    @property
     def cost(self) -> float:
         return self.total([run.cost for run in self.runs])
 
