@@ -10,6 +10,7 @@ import pandas as pd
 from slcoe.analyses.call import assume, call
 from slcoe.analyses.expansion import SPEC, measures
 from slcoe.analyses.expansion.horizon import Horizon
+from slcoe.analyses.expansion.margin import margin_warnings
 from slcoe.analyses.expansion.result import ExpansionPlan, ExpansionResult
 from slcoe.analyses.expansion.settings import ExpansionSettings
 from slcoe.core.errors import InfeasibleError, listed
@@ -56,6 +57,7 @@ def analyse(given: Assumptions, settings: ExpansionSettings) -> ExpansionResult:
         plan, more = planners[name](horizon)
         plans[name] = _measured(name, horizon, plan, more, sampler)
         warnings += _warnings(name, plans[name], horizon)
+        warnings += margin_warnings(name, plan.fleets, horizon)
     return ExpansionResult(
         plans=plans,
         years=weather.years,

@@ -80,6 +80,16 @@ class Horizon:
     def selections(self) -> list[Selection]:
         return spread(self._select, self.years)
 
+    @cached_property
+    def credits(self) -> Floats:
+        """What a MW of each asset counts towards the reserve margin."""
+        stated = self.settings.capacity_credit
+        return np.array([stated.get(name, 1.0) for name in self.system.owners])
+
+    def needed_mw(self, year: int) -> float:
+        """The year's peak, with the reserve margin."""
+        return float((1 + (self.settings.reserve_margin or 0)) * self.load[self.rows(year)].max())
+
     def stepped(self, year: int) -> SteppedYear:
         steps = self.steps[year]
         hours, (share, cap) = HOURS_PER_YEAR * steps.shares, self.settings.limits(year)
@@ -142,16 +152,14 @@ class Horizon:
             yield Limit(
                 f"expansion.max_new_mw.{name}", -np.tile(built, (len(self.years), 1)), -most
             )
-        credits = np.array([settings.capacity_credit.get(name, 1.0) for name in owners])
         for year, label in enumerate(self.weather.years):
             if settings.budget is not None:
                 overnight = self.system.each("overnight_cost_per_mw")
                 spent = np.outer(np.eye(len(self.years))[year], overnight)
                 yield Limit("expansion.budget", -spent, -settings.in_year("budget", year))
             if settings.reserve_margin is not None:
-                need = (1 + settings.reserve_margin) * self.load[self.rows(year)].max()
                 yield investment.on_fleet(
-                    f"expansion.reserve_margin in {label}", year, credits, need
+                    f"expansion.reserve_margin in {label}", year, self.credits, self.needed_mw(year)
                 )
 
     def _select(self, year: int) -> Selection:

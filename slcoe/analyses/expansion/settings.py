@@ -63,7 +63,7 @@ class ExpansionSettings(Commitment, Sampling):
     capacity_credit: dict[str, Share] = Field(
         default_factory=dict,
         description="By technology, towards that margin. It is 1 if not given, even for wind "
-        "and solar.",
+        "and solar, and a warning says when a plan meets the margin only for that reason.",
     )
     out_of_sample: bool = Field(
         True, description="Also operate each plan on every whole week of every year."
