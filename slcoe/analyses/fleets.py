@@ -33,6 +33,13 @@ def chosen_fleet(result_or_plan: object, plan: str | None = None) -> ChosenFleet
     )
 
 
+def fleet_name(result_or_plan: Any) -> str:
+    """As a study's `fleet` would name it."""
+    found = result_or_plan
+    is_plan = isinstance(found, PlanResult)
+    return f"{found._analysis}.{found._fleet['plan']}" if is_plan else str(found.analysis)
+
+
 def fleet_in(spec: Spec, data: Mapping[str, Any], plan: str | None) -> ChosenFleet:
     """From this analysis's part of `results.json`."""
     assert spec.fleet, "fleet_problems reports this"

@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from importlib import metadata
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import pandas as pd
 
@@ -22,6 +22,7 @@ from slcoe.report import PAINTER
 from slcoe.report.changes import from_first_case
 
 if TYPE_CHECKING:
+    from slcoe.analyses.adequacy.result import AdequacyResult
     from slcoe.analyses.equilibrium.result import EquilibriumResult
     from slcoe.analyses.expansion.result import ExpansionResult
     from slcoe.analyses.frontier.result import FrontierResult
@@ -58,6 +59,10 @@ class Results:
     sweep: tuple[Case, ...] = ()
     # The fields above are the released constructor. Any other analysis needs none of its own.
     _others: Mapping[str, Result] = field(default_factory=dict)
+
+    @property
+    def adequacy(self) -> AdequacyResult | None:
+        return cast("AdequacyResult | None", self._others.get("adequacy"))
 
     def __getattr__(self, name: str) -> Any:
         if name not in specs():

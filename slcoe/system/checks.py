@@ -67,9 +67,9 @@ def carbon_warnings(
 
 
 def fleet_problems(
-    given: Assumptions, kinds: Collection[str], *, builds: bool
+    given: Assumptions, kinds: Collection[str], *, builds: bool = True
 ) -> Iterator[Problem]:
-    """What the technologies of these kinds lack, to be run on the weather, and built if it `builds`."""
+    """What technologies of these kinds lack, to run on the weather, and to be built."""
     if builds and not given.of_kind(*{*kinds} - {"storage"}):
         yield Problem(("technologies",), 'has nothing to build. Add one with kind = "renewable".')
     for name, each in given.technologies.items():

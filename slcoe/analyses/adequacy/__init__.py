@@ -28,15 +28,15 @@ SPEC = Spec(
         "a year": "events_per_year",
         "parts per million": "eue_ppm",
         HOURS: "event_hours hours",
-        MW: "firm_mw_needed elcc_mw increment_mw event_depth_mw unit_mw available_mw "
+        MW: "firm_mw_needed elcc_mw* increment_mw event_depth_mw unit_mw available_mw "
         "forced_out_mw unserved_mw output_mw",
         MWH: "event_mwh stored_mwh usable_mwh",
-        SHARE: "short_year_share average_share marginal_share",
+        SHARE: "short_year_share average_share* marginal_share*",
         COUNT: "units unit month first_day",
     },
     headlines=later("adequacy.section.headlines"),
     section=later("adequacy.section.section"),
     plot=later("adequacy.figures.plot"),
-    coloured=lambda data: data["technology_mw"],
+    coloured=lambda data: [name for name, row in data["fleet"].items() if row["usable_mwh"]],
     terms=["LOLE is the loss of load expectation, and EUE the expected unserved energy."],
 )

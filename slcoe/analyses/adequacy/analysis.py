@@ -16,6 +16,7 @@ from slcoe.analyses.adequacy.result import AdequacyResult
 from slcoe.analyses.adequacy.run import Run, simulated
 from slcoe.analyses.adequacy.settings import AdequacySettings
 from slcoe.analyses.call import assume, call
+from slcoe.analyses.fleets import chosen_fleet, fleet_name
 from slcoe.core.errors import Key, counted, dotted, listed
 from slcoe.dispatch.reliability.assessor import Assessor
 from slcoe.dispatch.reliability.estimates import FEWEST_YEARS, plain
@@ -57,7 +58,7 @@ def resource_adequacy(
             follows. None if there are none.
         technologies: By name. They need no costs.
         fleet: The result of another analysis, whose fleet is assessed. If that has plans, the last
-            is taken, or give `(result, "screening")`. With None, the fleet is what exists.
+            is taken, or give one, as `result["screening"]`. With None, the fleet is what exists.
         capacity_mw: By site, plant or store, in place of that fleet's.
         imports: By name, the keys of `[adequacy.imports.NAME]`.
         demand_response: By name, the keys of `[adequacy.demand_response.NAME]`.
@@ -95,9 +96,7 @@ def resource_adequacy(
         "keep_part_years": keep_part_years,
     }
     if fleet is not None:
-        result, *plan = fleet if isinstance(fleet, tuple) else [fleet]
-        given = replace(given, chosen=chosen_fleet(result, *plan))
-        keys["fleet"] = ".".join([result.analysis, *plan])
+        given, keys["fleet"] = replace(given, chosen=chosen_fleet(fleet)), fleet_name(fleet)
     return call(SPEC, given, keys, load, profiles)
 
 
@@ -120,7 +119,6 @@ def analyse(given: Assumptions, settings: AdequacySettings) -> AdequacyResult:
     facts, hours = events.worst_event(run) if run and short_years else (None, None)
     per_year = table["value"]["events_per_year"]
     warnings = [
-        *(given.chosen.notes if given.chosen else ()),
         *cautions(supply, weather),
         *_warnings(run, settings, lacking, credits),
     ]
@@ -168,8 +166,8 @@ def _warnings(
 ) -> Iterator[str]:
     if run is None and settings.simulated_years is None:
         yield (
-            "adequacy gives only what is exact. Days short, events and bad years need a simulation, "
-            f"and that needs {listed(map(dotted, lacking))}."
+            "adequacy gives only what is exact. Days short, events and bad years need a "
+            f"simulation, and that needs {listed(map(dotted, lacking))}."
         )
     if run and run.assessor.supply.failing:
         short, key = run.count(IS_SHORT), "max_" * bool(settings.target_error) + "simulated_years"

@@ -35,7 +35,7 @@ def firm_needed(assessor: Assessor, target_hours: float, years: Sequence[int]) -
 def credit_table(
     assessor: Assessor, groups: Mapping[str, Sequence[str]], years: Sequence[int], *, is_seen: bool
 ) -> pd.DataFrame:
-    """`groups` name resources. With no shortfall that `is_seen`, only a certain one has a credit."""
+    """`groups` name resources. Until a shortfall `is_seen`, only a certain one has a credit."""
     supply, rows, unserved = assessor.supply, {}, _unserved(assessor)
     for name in tracked(list(groups), "Finding credits"):
         own = [each for each in supply.resources if each.name in groups[name]]

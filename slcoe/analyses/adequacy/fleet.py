@@ -126,4 +126,4 @@ def cautions(supply: Supply, weather: Weather) -> Iterator[str]:
             "with weather.year_start_month, or raise its min_state_of_charge."
         )
     if weather.is_part_year.any() and any(each.shut_from for each in supply.resources):
-        yield "adequacy sees no risk in the hours that a part year lacks, and puts maintenance there."
+        yield "adequacy sees no risk in the hours that part years lack, so maintenance goes there."

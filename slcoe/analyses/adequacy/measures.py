@@ -1,4 +1,4 @@
-"""The measures that regulators ask for, each with its errors, or with a bound if it was not seen."""
+"""The measures that regulators ask for, each with its errors, or with a bound if it is unseen."""
 
 from __future__ import annotations
 
@@ -39,7 +39,7 @@ _FEW_RUN_OUT = 10
 
 @dataclass(frozen=True)
 class Measure:
-    """NaN stands for what is not known. `upper_bound` is of a figure that no simulated year showed."""
+    """NaN stands for what is not known. `upper_bound` is of what no simulated year showed."""
 
     value: float = math.nan
     standard_error: float = math.nan
@@ -67,7 +67,7 @@ class Measures:
         if self._supply.limited:
             self._firm = convolved.hourly(self._supply.limited_mw)
         chances = timeline.laid_out(self._firm[HOURS])
-        # What each measure would be at least if the stores were firm, and at most if they were gone.
+        # Each measure at least, as if stores were firm; and at most, as if they were gone.
         self._least = {
             HOURS: timeline.totals(self._firm[HOURS]),
             ENERGY: timeline.totals(self._firm[ENERGY]),
@@ -104,7 +104,7 @@ class Measures:
         """Months × hours of the day: the hours short in a year."""
         timeline, run = self._supply.timeline, self._run
         weights = self._firm[HOURS] * timeline.scale[timeline.year]
-        cells = np.bincount(timeline.month_and_hour, weights, 12 * 24)
+        cells: np.ndarray = np.bincount(timeline.month_and_hour, weights, 12 * 24)
         if run and self._supply.limited and run.tally.by_cell.any():
             cells = run.tally.by_cell
         return ratio(cells * self._main(HOURS).value, cells.sum()).reshape(12, 24)
@@ -150,7 +150,7 @@ class Measures:
         return Measure(by_group[0], *errors_of(by_group, by_year), is_doubtful=is_doubtful)
 
     def _bad_year(self, at: int, confidence: float) -> Iterator[Measure]:
-        """The percentile of single years, over outages and weather alike, and the mean beyond it."""
+        """The percentile of single years, over outages and weather, and the mean beyond it."""
         run, mean = self._run, self._yearly(at)
         if not (run and mean and (run.count(kernel.IS_SHORT) or not self._supply.failing)):
             yield from (Measure(), Measure())

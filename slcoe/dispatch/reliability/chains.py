@@ -67,7 +67,7 @@ def own_channels(supply: Supply) -> list[Resource]:
 
 def chains_of(supply: Supply) -> Chains:
     timeline, apart = supply.timeline, own_channels(supply)
-    units, hazards = [], []
+    units, hazards = [], list[Floats]()
     for each in supply.failing:
         assert each.mean_repair_hours, "the analysis's checks report this"
         own = np.zeros(len(each.units_mw), _UNIT)
@@ -86,7 +86,7 @@ def chains_of(supply: Supply) -> Chains:
         else:
             rate = np.array(each.outage_rate)
             failure, repair = _hazards(rate, rate, each.mean_repair_hours)
-            own["out_below"] = -np.log1p(-min(rate, _SURE))
+            own["out_below"] = -np.log1p(-np.minimum(rate, _SURE))
             own["hours_up"], own["hours_down"] = 1 / np.maximum([failure, repair], 1e-300)
         units.append(own)
     outputs = [timeline.laid_out(output) for output in (1.0, *(each.output for each in apart))]

@@ -14,7 +14,7 @@ from slcoe.dispatch.reliability.supply import ENERGY, HOURS
 from slcoe.risk.intervals import student
 
 FEWEST_YEARS = 50
-"""In which something must happen, for its mean to have a trusted error, or to serve as a control."""
+"""In which something must happen, for its error to be trusted, or to serve as a control."""
 _COLLINEAR = 1e-10
 
 

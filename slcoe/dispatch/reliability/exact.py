@@ -127,7 +127,8 @@ class Convolved:
 
     def _outages(self, hours: Integers) -> tuple[Floats, Floats, Integers]:
         """Hours × outcomes: the steps out and their chances; and where each group's begin."""
-        steps, chances = [np.empty((len(hours), 0))], [np.empty((len(hours), 0))]
+        none: Floats = np.empty((len(hours), 0))
+        steps, chances = [none], [none]
         for each in self._varying:
             count, size, rate = (
                 np.broadcast_to(value, len(self._order))[hours, None]

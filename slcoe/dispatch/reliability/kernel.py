@@ -18,9 +18,9 @@ from slcoe.dispatch.reliability.stores import FLOW, POWER, Stores
 from slcoe.dispatch.reliability.supply import ENERGY, HOURS
 
 DAYS, EVENTS, DEPTH, IS_SHORT, RAN_OUT, CONTROLS = range(2, 8)
-"""A year's other figures. `DEPTH` adds up each event's greatest MW. `RAN_OUT` is 1 if more went unserved
-than if stores were firm. Then come, for each of the `offsets`, the hours and the MWh that would be
-short with that many firm MW in place of the stores, and 1 if there are any."""
+"""A year's other figures. `DEPTH` adds up each event's greatest MW. `RAN_OUT` is 1 if more went
+unserved than if stores were firm. Then come, for each of the `offsets`, the hours and the MWh that
+would be short with that many firm MW in place of the stores, and 1 if there are any."""
 OUT, UNSERVED, STORES = range(3)
 """Rows of a trace, which goes on with each store's flow, and then each one's energy."""
 

@@ -64,7 +64,7 @@ class Simulator:
         block = self.years.block
         size = block * math.ceil(min(len(years) / 16, _MOST_IN_TASK) / block)
         tasks = [range(at, min(at + size, years.stop)) for at in years[::size]]
-        work, tallies = partial(self._task, np.asarray(firm_mw, dtype=float), kept), []
+        work, tallies = partial(self._task, np.asarray(firm_mw, dtype=float), kept), list[Tally]()
         for first in tracked(range(0, len(tasks), _TASKS_PER_ROUND), label):
             tallies = [joined([*tallies, *distribute(work, tasks[first:][:_TASKS_PER_ROUND])])]
         return tallies[0]

@@ -1,0 +1,217 @@
+"""The report's section on adequacy: what it says. It leads with the verdict."""
+
+from collections.abc import Iterator
+from itertools import groupby
+
+from slcoe.analyses.adequacy import figures as draw
+from slcoe.analyses.content import Data, Figure, Listing, Section, Style
+from slcoe.analyses.drawing import on_weather
+from slcoe.analyses.headlines import margin_of
+from slcoe.analyses.wording import fixed, level, number, percent, sampled, tail, with_error
+from slcoe.core.errors import counted, listed
+from slcoe.core.units import MW, Estimate
+from slcoe.risk.intervals import student
+
+_HEADLINES = {
+    "lole_hours": ("hours a year", "Hours short"),
+    "lole_days": ("days a year", ""),
+    "eue_mwh": ("MWh a year", "Energy unserved"),
+    "events_per_year": ("a year", ""),
+    "firm_mw_needed": (MW, "Firm power needed"),
+}
+_VERDICTS = {True: "meets", False: "misses", None: "is too close to call against"}
+
+
+def headlines(data: Data) -> Iterator[Estimate]:
+    paths, years = data["error_by_source"].values()
+
+    def margins(error: float | None, weather: float | None) -> tuple[float, float | None]:
+        return margin_of(error), weather and student(len(data["years"])) * weather
+
+    for key, (unit, title) in _HEADLINES.items():
+        yield Estimate((key,), data[key], unit, *margins(paths[key], years[key]), title=title)
+    for name, row in data["capacity_credit"].items():
+        errors = (each["capacity_credit"][name]["elcc_mw"] for each in (paths, years))
+        where = "capacity_credit", name, "elcc_mw"
+        yield Estimate(
+            where, row["elcc_mw"], MW, *margins(*errors), title="Capacity credit", line=name
+        )
+
+
+def section(data: Data, style: Style) -> Section:
+    figure = on_weather("adequacy", data, style)
+    blocks: list[Figure | Listing] = [_measures(data)]
+    if any(map(any, data["risk_map"])):
+        caption = f"When the risk falls, by the clock of {data['timezone']}"
+        caption += ", and in which weather years." if len(data["years"]) > 1 else "."
+        blocks.append(figure("risk", caption, draw.risk, 3.7))
+    if event := data["worst_event"]:
+        among = counted(data["simulated_years"] or len(data["years"]), "year")
+        caption = (
+            f"The worst event in {among}: {number(event['unserved_mwh'], 3)} MWh unserved over "
+            f"{counted(event['hours'], 'hour')}, and up to {number(event['depth_mw'], 3)} MW."
+        )
+        tall = 4.8 if "stored_mwh" in event["by_hour"] else 3.8
+        blocks.append(figure("worst_event", caption, draw.worst_event, tall))
+    if known := draw.known_credits(data):
+        caption = "The firm power that each is worth, as a share of its MW, with 95% intervals."
+        blocks.append(figure("credits", caption, draw.credits, 1.5 + 0.45 * len(known)))
+    blocks += [*_credits(data), *_by_length(data), _fleet(data), *_maintenance(data)]
+    return Section("adequacy", "Will the lights stay on?", list(_findings(data)), blocks)
+
+
+def _findings(data: Data) -> Iterator[str]:
+    whose = f"The fleet from {data['fleet_from']}" if data["fleet_from"] else "The fleet"
+    standard = f"the standard of {data['target_lole_hours']:g} hours short a year"
+    verdict = f"{whose} {_VERDICTS[data['meets_standard']]} {standard}"
+    if "lole_hours" in data["upper_bound"]:
+        yield (
+            f"{verdict}. It was never short in {data['simulated_years']:,} simulated years, so it "
+            f"can expect {_shown(data, 'lole_hours')} hours a year."
+        )
+    elif data["lole_hours"]:
+        yield (
+            f"{verdict}. It can expect {sampled(data, 'lole_hours')} hours, with "
+            f"{sampled(data, 'eue_mwh')} MWh unserved: {number(data['eue_ppm'], 3)} parts per "
+            "million of the load."
+        )
+    else:
+        yield f"{verdict}. No hour of this weather can be short."
+    firm = with_error(abs(data["firm_mw_needed"]), data["standard_error"]["firm_mw_needed"])
+    if data["firm_mw_needed"] > 0:
+        yield f"It needs {firm} MW more of perfectly reliable power to reach the standard."
+    else:
+        yield f"It could lose {firm} MW of perfectly reliable power, and stay within the standard."
+    if data["event_hours"]:
+        yield (
+            f"A shortfall comes in {percent(data['short_year_share'])} of years. On average one "
+            f"lasts {number(data['event_hours'], 2)} hours, and is "
+            f"{number(data['event_depth_mw'], 3)} MW deep. The worst {tail(data)} of years average "
+            f"{number(data['lole_hours_cvar'], 3)} hours short."
+        )
+    yield from _on_the_weather(data)
+    if derated := [name for name, row in _built(data).items() if row["outages"] == "derated"]:
+        owners = dict.fromkeys(data["fleet"][name]["technology"] for name in derated)
+        yield (
+            f"The outages of {listed(owners)} are derated: taken off the MW in every hour, which "
+            "understates the risk from large units. With unit_mw and mean_repair_hours, units "
+            "fail one by one."
+        )
+
+
+def _on_the_weather(data: Data) -> Iterator[str]:
+    years, hours = data["by_year"], data["lole_hours"]
+    if len(years) == 1:
+        yield "This is for one year of weather, which cannot show how years differ."
+    elif hours and (error := data["error_by_source"]["weather_years"]["lole_hours"]):
+        worst = max(years, key=lambda year: years[year]["lole_hours"])
+        share = years[worst]["lole_hours"] / sum(each["lole_hours"] for each in years.values())
+        is_open = abs(hours - data["target_lole_hours"]) < student(len(years)) * error
+        yield (
+            f"Having only {len(years)} weather years leaves an error of {number(error, 2)} hours"
+            f"{', so other years could turn the verdict' if is_open else ''}. The weather of "
+            f"{worst} brings {percent(share)} of the hours short."
+        )
+
+
+def _shown(data: Data, key: str) -> str:
+    bound = data["upper_bound"].get(key)
+    return sampled(data, key) if bound is None else f"at most {number(bound, 2)}"
+
+
+def _measures(data: Data) -> Listing:
+    names = {
+        "lole_hours": "Hours short (LOLE), a year",
+        "lole_days": "Days with a shortfall, a year",
+        "lole_days_at_peak": "Days short at their riskiest hour, a year",
+        "eue_mwh": "Energy unserved (EUE), MWh a year",
+        "eue_ppm": "The same, in parts per million",
+        "events_per_year": "Events a year",
+        "event_hours": "An event's mean length, hours",
+        "event_depth_mw": "Its mean depth, MW",
+        "lole_hours_value_at_risk": f"Hours short that {level(data)} of years stay within",
+        "lole_hours_cvar": f"Hours short in the worst {tail(data)} (CVaR)",
+        "eue_mwh_value_at_risk": f"MWh unserved that {level(data)} of years stay within",
+        "eue_mwh_cvar": f"MWh unserved in the worst {tail(data)} (CVaR)",
+        "firm_mw_needed": "Firm MW needed",
+    }
+    weather, count = data["error_by_source"]["weather_years"], 2 + (len(data["years"]) > 1)
+    rows = [
+        [words, _shown(data, key), number(weather[key], 2)][:count]
+        for key, words in names.items()
+        if data[key] is not None
+    ]
+    columns = ["", "On this weather", "Error from few weather years"][:count]
+    return Listing(" ".join(_method(data)), columns, rows)
+
+
+def _method(data: Data) -> Iterator[str]:
+    yield f"The peak load is {fixed(data['peak_mw'], 0)} MW."
+    if not (found := data["simulation"]):
+        yield "Every figure is exact."
+    else:
+        yield f"± is one standard error, from {data['simulated_years']:,} simulated years."
+        if not data["standard_error"]["eue_mwh"] and found["short_years"]:
+            yield (
+                "The mean hours and MWh are exact; by themselves, those years give "
+                f"{sampled(found, 'lole_hours')} and {sampled(found, 'eue_mwh')}."
+            )
+    if data["upper_bound"]:
+        yield '"At most" is a 95% bound on what no simulated year showed.'
+    if data["grid_mw"]:
+        yield f"Units' sizes are placed on a grid of {number(data['grid_mw'], 2)} MW."
+
+
+def _credits(data: Data) -> Iterator[Listing]:
+    rows, weather = [], data["error_by_source"]["weather_years"]["capacity_credit"]
+    count = 6 + (len(data["years"]) > 1)
+    for name, row in data["capacity_credit"].items():
+        shares = (percent(row[x], row["standard_error"][x]) for x in draw.SHARES)
+        sizes = number(row["capacity_mw"]), sampled(row, "elcc_mw")
+        more = number(row["increment_mw"], 3), number(weather[name]["elcc_mw"], 2)
+        rows.append([name, *sizes, *shares, *more][:count])
+    columns = ["", "MW", "Credit, MW", "Average", "Marginal", "On a further MW of"]
+    caption = (
+        "A credit is the perfectly reliable power that leaves as much unserved: on average, in "
+        "place of all of it; at the margin, in place of a little more, or of one more unit."
+    )
+    if rows:
+        yield Listing(caption, [*columns, "Weather's error in the credit"][:count], rows)
+
+
+def _by_length(data: Data) -> Iterator[Listing]:
+    rows, events = [], data["events_by_length"] or {}
+    for least, most in ((1, 1), (2, 3), (4, 7), (8, 15), (16, 47), (48, None)):
+        count = sum(each for x, each in events.items() if least <= int(x) <= (most or int(x)))
+        words = f"{least} or more" if not most else f"{least} to {most}" if most > 1 else "1"
+        rows += [[words, number(count, 2), percent(count / sum(events.values()))]] if count else []
+    if rows:
+        columns = ["Hours", "Events a year", "Share"]
+        yield Listing("Events by their length.", columns, rows, folded=True)
+
+
+def _built(data: Data) -> Data:
+    return {name: row for name, row in data["fleet"].items() if row["capacity_mw"]}
+
+
+def _fleet(data: Data) -> Listing:
+    sizes = "capacity_mw", "usable_mwh", "units"
+    rows = [
+        [name, row["outages"], *(fixed(row[key], 0) for key in sizes)]
+        for name, row in _built(data).items()
+    ]
+    caption = "The fleet that is assessed. A demand response's MWh are those of a day."
+    columns = ["", "Forced outages", "MW", "MWh that it can give", "Units"]
+    return Listing(caption, columns, rows, labels=2, folded=True)
+
+
+def _maintenance(data: Data) -> Iterator[Listing]:
+    rows = []
+    for name, grouped in groupby(data["maintenance"], lambda row: row["name"]):
+        own = list(grouped)
+        days = listed(sorted(each["first_day"] for each in own), most=30)
+        rows.append([name, days, number(own[0]["hours"] / 168, 2)])
+    if rows:
+        caption = "Planned maintenance. Days are counted from the start of the weather year."
+        columns = ["", "Each unit's first day", "Weeks"]
+        yield Listing(caption, columns, rows, labels=2, folded=True)
