@@ -1,6 +1,6 @@
 """Check a Python caller's inputs as a study's are checked, and run one analysis on them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,13 +8,13 @@ import pandas as pd
 
 from slcoe.analyses.keys import warnings_of
 from slcoe.analyses.spec import Spec
-from slcoe.core.arrays import Floats
-from slcoe.core.errors import InputError, dotted, refuse, suggest
+from slcoe.core.errors import InputError, Problem, dotted, refuse, suggest
 from slcoe.core.tables import checked_seed, named_tables
 from slcoe.finance.terms import Finance
 from slcoe.prices.price import Correlation, Price
 from slcoe.system.assumptions import Assumptions
 from slcoe.system.checks import price_problems
+from slcoe.system.condition_columns import by_column, is_profile, site_columns
 from slcoe.system.inflows import inflow_columns, inflow_key, inflow_problems
 from slcoe.system.sites import site_names, site_problems
 from slcoe.system.technology import Technology
@@ -46,35 +46,70 @@ def call(
     problems = [*price_problems(given)] if spec.needs_prices else []
     problems += spec.input_problems(settings, given)
     if spec.needs_weather:
-        if not (isinstance(load, pd.Series) and isinstance(profiles, pd.DataFrame)):
-            raise InputError("Give the load as a Series, and the profiles as a DataFrame.")
-        profiles = profiles.rename(columns=str)
-        loads = list(dict.fromkeys(spec.load_columns(settings)))
-        for name in (each for each in loads if each not in profiles):
-            raise InputError(
-                f"profiles has no column {name!r} for a load. {suggest(name, profiles)}"
-            )
-        inflows, all_loads = spec.inflows(settings, given), [str(load.name), *loads]
-        problems += inflow_problems(inflows, list(profiles), all_loads, "profiles")
-        not_sites = {*all_loads, *inflow_columns(given.technologies).values()}
-        columns = [each for each in profiles if each not in not_sites]
-        refuse([*problems, *site_problems(given.technologies, columns)], "The input")
-        used = dict.fromkeys(each for _, each in site_names(given.technologies, columns).values())
-        weather = cut_into_years(load, profiles[list(used)], calendar)
-        weather = replace(weather, other_loads=cut_loads(profiles[loads], calendar))
-        weather = replace(weather, inflows=_inflows(inflows, profiles, weather))
-        problems += spec.weather_problems(settings, given := replace(given, hourly=weather))
+        weather = _weather(spec, settings, given, calendar, load, profiles, problems)
+        given = replace(given, hourly=weather)
+        problems += spec.weather_problems(settings, given)
     refuse(problems, "The input")
     return spec.answer(settings, given, warnings=warnings_of(spec.left_out(settings, given)))
 
 
-def _inflows(
-    columns: Mapping[str, str], profiles: pd.DataFrame, weather: Weather
-) -> dict[str, Floats]:
-    inflows = {}
-    for store, column in columns.items():
-        if list(profiles).count(column) > 1:
-            raise InputError(f"profiles has two columns named {column!r}. Rename one.")
+def _weather(
+    spec: Spec,
+    settings: Any,
+    given: Assumptions,
+    calendar: Calendar,
+    load: Any,
+    profiles: Any,
+    earlier: Sequence[Problem],
+) -> Weather:
+    """Names that `profiles` lacks are refused together with the `earlier` problems."""
+    if profiles is None and isinstance(load, pd.Series):
+        profiles = pd.DataFrame(index=load.index)
+    if not (isinstance(load, pd.Series) and isinstance(profiles, pd.DataFrame)):
+        raise InputError("Give the load as a Series, and the profiles as a DataFrame.")
+    profiles = profiles.rename(columns=str)
+    loads = list(dict.fromkeys(spec.load_columns(settings)))
+    for name in (each for each in loads if each not in profiles):
+        raise InputError(f"profiles has no column {name!r} for a load. {suggest(name, profiles)}")
+
+    inflows, all_loads = spec.inflows(settings, given), [str(load.name), *loads]
+    problems = [*earlier, *inflow_problems(inflows, list(profiles), all_loads, "profiles")]
+    conditions = spec.conditions(settings, given)
+    names = [*profiles] if load.name is None else [*profiles, str(load.name)]
+    for each in (each for each in by_column(conditions) if each.column not in names):
+        remedy = "To follow the load, give its Series a name." if load.name is None else ""
+        problems += each.unknown(names, "profiles", remedy)
+    not_sites = {*all_loads, *inflow_columns(given.technologies).values()}
+    offered = [each for each in profiles if each not in not_sites]
+    sites, warnings = site_columns(
+        given.technologies,
+        offered,
+        conditions,
+        could_be_site=lambda name: is_profile(_column(profiles, name)),
+    )
+    refuse([*problems, *site_problems(given.technologies, sites, offered)], "The input")
+
+    used = dict.fromkeys(each for _, each in site_names(given.technologies, sites).values())
+    weather = cut_into_years(load, profiles[list(used)], calendar)
+    flows, followed = {}, {}
+    for store, column in inflows.items():
         source = f"{dotted(inflow_key(store))}, from profiles,"
-        inflows[column] = cut_inflow(profiles[column], weather, source=source)
-    return inflows
+        flows[column] = cut_inflow(_column(profiles, column), weather, source=source)
+    for each in by_column(conditions):
+        if each.column in profiles:
+            followed[each.column] = each.cut(_column(profiles, each.column), weather, "profiles")
+        else:
+            followed[each.column] = each.cut(load, weather, "the load")
+    return replace(
+        weather,
+        other_loads=cut_loads(profiles[loads], calendar),
+        inflows=flows,
+        conditions=followed,
+        warnings=(*weather.warnings, *warnings),
+    )
+
+
+def _column(profiles: pd.DataFrame, name: str) -> pd.Series:
+    if list(profiles).count(name) > 1:
+        raise InputError(f"profiles has two columns named {name!r}. Rename one.")
+    return profiles[name]

@@ -57,11 +57,13 @@ def step_of(values: pd.Series) -> int:
     return usual_step(epoch_seconds(values.dropna().index))
 
 
-def held_level(values: pd.Series, unit: str | None, label: str) -> pd.Series:
-    """Hourly MW from steps of up to a week, each held level from its stamp; NaN in a gap."""
+def held_level(values: pd.Series, unit: str | None, label: str, remedy: str) -> pd.Series:
+    """Hourly values from steps of up to a week, each held level from its stamp; NaN in a gap.
+
+    Power and energy become MW. `remedy` is what to do about a longer step.
+    """
     present, step = values.dropna(), step_of(values)
     if step > _LONGEST_HELD:
-        remedy = "Give one for each week or day, or write twelve by month in the study."
         raise InputError(f"{label} has a value every {step / DAY:g} days. {remedy}")
     starts = epoch_seconds(present.index)
     lengths = np.diff(starts, append=starts[-1] + step)

@@ -4,7 +4,7 @@ import contextlib
 import copy
 import itertools
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -16,6 +16,8 @@ from slcoe.study.schema import StudyFile
 from slcoe.study.validation import Findings, salvage
 from slcoe.study.weather_input import WeatherInput
 from slcoe.system.assumptions import Assumptions
+from slcoe.system.condition_columns import site_columns
+from slcoe.system.conditions import Hourly
 from slcoe.system.inflows import inflow_columns, inflow_key
 from slcoe.system.sites import renewables, site_problems
 from slcoe.weather.years import Weather
@@ -151,17 +153,33 @@ def _add_weather(inputs: Inputs, files: Files, findings: Findings) -> None:
         found = files.once(
             key, lambda: WeatherInput.found(settings, patterns, loads, inflows, study.seed, files)
         )
-        findings.add(site_problems(study.technologies, found.columns))
-        findings.add(found.inflow_problems(_unfaulted(study.inflows, findings)))
-        usable = _unfaulted(study.inflows, findings)
-        inputs.weather, records = files.once(
-            (key, usable), lambda: (found.weather(patterns, usable), found.records)
+        conditions = study.conditions
+        sites, warnings = site_columns(
+            study.technologies,
+            found.columns,
+            conditions,
+            could_be_site=lambda name: files.once((key, name), lambda: found.is_profile(name)),
+            names_of=found.names_of,
         )
+        findings.add(site_problems(study.technologies, sites, found.columns))
+        findings.add(found.inflow_problems(_sound_inflows(study.inflows, findings)))
+        findings.add(found.condition_problems(_sound_conditions(conditions, findings)))
+        usable = _sound_inflows(study.inflows, findings), _sound_conditions(conditions, findings)
+        weather, records = files.once(
+            (key, sites, usable), lambda: found.weather(patterns, sites, *usable)
+        )
+        if warnings:
+            weather = replace(weather, warnings=(*weather.warnings, *warnings))
+        inputs.weather = weather
         inputs.files += records
-        # With an inflow unread there is no system to check.
-        for spec, own in study.analyses.items() if usable == study.inflows else ():
+        # With an inflow or a condition unread there is no system to check.
+        for spec, own in study.analyses.items() if usable == (study.inflows, conditions) else ():
             findings.add(spec.weather_problems(own, inputs.assumptions))
 
 
-def _unfaulted(inflows: dict[str, str], findings: Findings) -> dict[str, str]:
+def _sound_inflows(inflows: dict[str, str], findings: Findings) -> dict[str, str]:
     return {name: each for name, each in inflows.items() if not findings.touches(inflow_key(name))}
+
+
+def _sound_conditions(conditions: dict[Key, Hourly], findings: Findings) -> dict[Key, Hourly]:
+    return {key: each for key, each in conditions.items() if not findings.touches(key)}

@@ -8,13 +8,14 @@ from pydantic import Field, create_model
 
 from slcoe.analyses import specs
 from slcoe.analyses.spec import Spec
-from slcoe.core.errors import Problem, listed
+from slcoe.core.errors import Key, Problem, listed
 from slcoe.core.tables import Table, Whole
 from slcoe.finance.terms import Finance
 from slcoe.prices.price import Correlation
 from slcoe.study.sources import CostSource, StudyPrice, WeatherSettings
 from slcoe.system.assumptions import Assumptions
 from slcoe.system.checks import price_problems
+from slcoe.system.conditions import Hourly
 from slcoe.system.technology import Technology
 from slcoe.weather.years import Weather
 
@@ -77,6 +78,12 @@ class StudyFile(Table):
         """By store, the columns of inflow that some analysis needs."""
         needs = (spec.inflows(own, self.assumptions()) for spec, own in self.analyses.items())
         return {store: column for each in needs for store, column in each.items()}
+
+    @property
+    def conditions(self) -> dict[Key, Hourly]:
+        """By key, the shares that some analysis needs to follow the weather."""
+        needs = (spec.conditions(own, self.assumptions()) for spec, own in self.analyses.items())
+        return {key: share for each in needs for key, share in each.items()}
 
     def assumptions(self, weather: Weather | None = None) -> Assumptions:
         tables = self.technologies, self.prices, self.correlations, self.finance

@@ -91,6 +91,7 @@ _ALTERNATIVES = {
     "heat_rate_btu_per_kwh": ["efficiency"],
     "observed_price_per_mwh": ["alpha"],
     "synthetic_years": ["file"],
+    "at": ["shares"],
     "forecast": ["price"],
     "forecast_nominal": ["price"],
 }

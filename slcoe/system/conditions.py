@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from slcoe.core.arrays import Floats
 from slcoe.core.errors import Problem
@@ -34,10 +34,20 @@ class Curve(Table):
             )
 
 
+def _a_name(value: Any) -> Any:
+    if not isinstance(value, str):
+        raise ValueError(
+            "must name a column of the weather, in quotes, or be a curve, as { column = "
+            '"temperature", at = [-20, 0], shares = [0.2, 0.05] }. For a share that is the same '
+            "in every hour, set forced_outage_rate."
+        )
+    return value
+
+
 if TYPE_CHECKING:
     Hourly = str | Curve
 else:
-    Hourly = one_or_table(str, Curve, (dict, Curve))
+    Hourly = one_or_table(Annotated[str, BeforeValidator(_a_name)], Curve, (dict, Curve))
 """The name of a column that holds the share itself, or a curve over another."""
 
 

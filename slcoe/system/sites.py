@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from slcoe.core.errors import Problem, suggest
+from slcoe.core.errors import Problem, listed, suggest
 from slcoe.io.names import glob_matches
 from slcoe.system.assets import at_site
 from slcoe.system.technology import Technology
@@ -36,15 +36,23 @@ def site_names(
 
 
 def site_problems(
-    technologies: Mapping[str, Technology], columns: Sequence[str]
+    technologies: Mapping[str, Technology], columns: Sequence[str], offered: Sequence[str] = ()
 ) -> Iterator[Problem]:
-    """Globs that match nothing, and capacities for sites that do not exist."""
+    """Globs that match nothing, and capacities for sites that do not exist.
+
+    `offered` has the `columns`, and those that are no sites because a share follows them.
+    """
     for name, technology in renewables(technologies).items():
         key = ("technologies", name)
         sites = matching(technology.profiles, columns)
         if technology.profiles is not None and not sites:
-            remedy = suggest(technology.profiles, columns)
-            yield Problem((*key, "profiles"), f"matches no column of the weather. {remedy}")
+            fault = f"matches no column of the weather. {suggest(technology.profiles, columns)}"
+            if followed := matching(technology.profiles, offered):
+                fault = (
+                    f"matches only {listed(map(repr, followed))}, which an hourly share follows. "
+                    "To make such a column a site too, name it in full."
+                )
+            yield Problem((*key, "profiles"), fault)
             continue
         for site in (set(sites) & set(technologies)) - set(renewables(technologies)):
             yield Problem(("technologies", site), "has the name of a site. Rename it.")

@@ -19,7 +19,7 @@ from slcoe.core.tables import (
 )
 from slcoe.finance.depreciation import Depreciation
 from slcoe.finance.terms import ConstructionYears, Wacc
-from slcoe.system.conditions import Hourly
+from slcoe.system.conditions import Curve, Hourly
 
 Kind = Literal["dispatchable", "renewable", "storage"]
 
@@ -208,7 +208,16 @@ class Technology(Table):
         """The column of the weather that `inflow_mw` names, if it names one."""
         return self.inflow_mw if isinstance(self.inflow_mw, str) else None
 
+    @property
+    def hourly_shares(self) -> dict[str, Hourly]:
+        """By key, those of its shares that follow the weather."""
+        keys = self.changed(("hourly_availability", "hourly_outage_rate"))
+        return {key: getattr(self, key) for key in keys}
+
     def problems(self) -> Iterator[Problem]:
+        for key, share in self.hourly_shares.items():
+            if isinstance(share, Curve):
+                yield from (problem.under(key) for problem in share.problems())
         if self.annual_cost_per_kw is not None:
             if self.overnight_cost_per_kw:
                 remedy = "is already inside annual_cost_per_kw. Keep one of the two."

@@ -138,14 +138,34 @@ def cut_loads(
 
 def cut_inflow(inflow: pd.Series, weather: Weather, *, source: str) -> Floats:
     """An inflow in MW, checked over the weather's hours. Unlike a load, it may be 0 throughout."""
-    inflow = inflow.tz_convert("UTC").reindex(weather.load.index)
-    fault = _unreadable(inflow, inflow.name)
-    if not fault and len(below := np.flatnonzero(inflow < 0)):
-        remedy = "Give 0 where more evaporates than flows in, and empty a cell that has no value."
-        fault = f"{inflow.name!r} is negative {_where(inflow, below)}. {remedy}"
-    if fault:
+    values = cut_condition(inflow, weather, source=source)
+    if len(below := np.flatnonzero(values < 0)):
+        raise InputError(
+            f"{source} cannot be used: {inflow.name!r} is negative {_where(weather.load, below)}. "
+            "Give 0 where more evaporates than flows in, and empty a cell that has no value."
+        )
+    return values
+
+
+def cut_share(share: pd.Series, weather: Weather, *, source: str) -> Floats:
+    """A share from 0 to 1, checked over the weather's hours."""
+    values = cut_condition(share, weather, source=source)
+    if len(bad := np.flatnonzero((values < 0) | (values > 1))):
+        raise InputError(
+            f"{source} cannot be used: {share.name!r} is outside 0 to 1 "
+            f"{_where(weather.load, bad)} ({values[bad[0]]:g}). A column named alone holds the "
+            "share itself. For a temperature, percentages or the like, write a curve, as "
+            f'{{ column = "{share.name}", at = [...], shares = [...] }}.'
+        )
+    return values
+
+
+def cut_condition(column: pd.Series, weather: Weather, *, source: str) -> Floats:
+    """A column in any unit, which must have a number in each of the weather's hours."""
+    column = column.tz_convert("UTC").reindex(weather.load.index)
+    if fault := _unreadable(column, column.name):
         raise InputError(f"{source} cannot be used: {fault}")
-    return np.asarray(inflow.to_numpy(dtype=float))
+    return np.asarray(column.to_numpy(dtype=float))
 
 
 def stamp(time: pd.Timestamp) -> str:
