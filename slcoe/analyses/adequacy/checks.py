@@ -16,13 +16,10 @@ from slcoe.core.errors import Key, Problem, listed, unless_known
 from slcoe.system.assumptions import Assumptions
 from slcoe.system.conditions import Hourly
 
-_HOURLY = ("hourly_availability", "hourly_outage_rate")
-
 
 def conditions(settings: AdequacySettings, given: Assumptions) -> dict[Key, Hourly]:
     every = tables(settings, given).items()
-    shares = {(*key, name): getattr(each, name) for key, each in every for name in _HOURLY}
-    return {key: share for key, share in shares.items() if share is not None}
+    return {(*key, name): x for key, each in every for name, x in each.hourly_shares.items()}
 
 
 def problems(settings: AdequacySettings, given: Assumptions) -> Iterator[Problem]:
