@@ -20,7 +20,6 @@ from slcoe.study.inputs import Inputs
 from slcoe.study.results import Case, Results, is_swept
 from slcoe.study.study import Source, Study
 from slcoe.system.chosen import ChosenFleet
-from slcoe.system.conditions import column_of
 
 Outcomes = dict[str, Result | str]
 """By an analysis's key: its result, or why there is none."""
@@ -116,8 +115,7 @@ def _key(spec: Spec, inputs: Inputs) -> str:
     # Keys left unset count too, since some warnings depend on them.
     keys = [study.model_dump_json(include=tables, exclude_unset=each) for each in (False, True)]
     # A column that only another analysis needs can still shorten the weather.
-    followed = [column_of(each) for each in study.conditions.values()]
-    columns = spec.needs_weather and [study.load_columns, study.inflows, followed]
+    columns = spec.needs_weather and [study.load_columns, study.inflows, repr(study.conditions)]
     left_out = inputs.notes.not_modelled[spec.name]
     parts = [package_digest(), spec.name, keys, files, columns, left_out]
     if source := source_of(spec, study.analyses[spec]):

@@ -1,6 +1,5 @@
 """Firm power as a yardstick: what the standard needs, and what each resource is worth."""
 
-import functools
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -16,20 +15,15 @@ from slcoe.dispatch.reliability.maintenance import with_maintenance
 from slcoe.dispatch.reliability.supply import ENERGY, HOURS, Resource, Supply
 
 _INCREMENT = 1e-3  # of the peak load
-_LEEWAY = 8.0  # times the standard, either way: room for the errors
 
 
 def firm_needed(assessor: Assessor, target_hours: float, years: Sequence[int]) -> Found:
-    """Stores are worth at least nothing and at most their power, which brackets the answer."""
+    """The least that meets the standard: between every hour's being short, and none's."""
     supply = assessor.supply
-    most_out = sum(np.max(each.most_mw(supply.timeline.hour)) for each in supply.failing)
-    slack = 1e-3 * supply.peak_mw
-    levels = np.linspace(-supply.margin.max() - slack, most_out - supply.margin.min(), 129)
-    hours = assessor.convolved.yearly(levels)[HOURS].mean(axis=0)
-    low = levels[max((hours >= _LEEWAY * target_hours).sum() - 1, 0)] - supply.limited_mw
-    high = levels[min((hours > target_hours / _LEEWAY).sum(), len(levels) - 1)]
+    low = -supply.margin.max() - supply.limited_mw - _INCREMENT * supply.peak_mw
+    high = _most_mw(supply.failing, supply) - supply.margin.min()
     goal = Yearly.exact(np.full(supply.timeline.years, target_hours))
-    return crossing(assessor, HOURS, lambda _: goal, (float(low), float(high)), years)
+    return crossing(assessor, HOURS, lambda _: goal, (low, high), years)
 
 
 def credit_table(
@@ -48,7 +42,10 @@ def credit_table(
             average = _equivalent(without, unserved, _most_mw(own, supply), years)
             larger = replace(assessor, supply=_enlarged(supply, own, more))
             if not any(each.energy and math.isnan(each.energy.hours) for each in own):
-                marginal = _equivalent(assessor, _unserved(larger), _most_mw(more, supply), years)
+                # Small increments are all alike, so their search is one run, which they share.
+                most_mw = float(f"{increment_mw:.12g}")
+                stages = years if most_mw > 2 * _INCREMENT * supply.peak_mw else years[-1:]
+                marginal = _equivalent(assessor, _unserved(larger), most_mw, stages)
         found = {
             "elcc_mw": average,
             "average_share": average.over(capacity_mw),
@@ -62,7 +59,7 @@ def credit_table(
 
 
 def _unserved(assessor: Assessor) -> Callable[[int], Yearly]:
-    return functools.cache(lambda years: assessor.measure(ENERGY, np.zeros(1), years)[0])
+    return lambda years: assessor.measure(ENERGY, np.zeros(1), years)[0]
 
 
 def _equivalent(

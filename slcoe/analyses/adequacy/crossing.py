@@ -16,9 +16,12 @@ from slcoe.core.arrays import Floats, ratio
 from slcoe.core.errors import SolverError
 from slcoe.dispatch.reliability.assessor import Assessor
 from slcoe.dispatch.reliability.estimates import Yearly, errors_of
+from slcoe.dispatch.reliability.supply import ENERGY
 
 _LEVELS_IF_EXACT, _LEVELS_AT_FIRST, _LEVELS_AT_LAST = 33, 9, 5
 _FINEST_IF_EXACT, _FINEST = 1e-10, 1e-5  # as shares of the range
+_CELL_IN_ERRORS, _REACH = 12, 4  # standard errors
+_LEEWAY = 4.0  # times the goal, either way: room for the errors
 _MOST_PASSES = 40
 
 
@@ -46,46 +49,102 @@ def crossing(
     years: Sequence[int],
 ) -> Found:
     """Within `bounds`. `target` takes a count of simulated years, and `years` has each stage's."""
-    (least, most), (low, high), stages = bounds, bounds, list(years)
-    is_exact = assessor.is_exact and len(target(stages[0]).replicates) == 1
-    stages = stages[-1:] if is_exact else stages
-    finest = (most - least) * (_FINEST_IF_EXACT if is_exact else _FINEST)
+    years = years[-1:] if assessor.is_exact else years
+    goal = target(years[0])
+    is_exact = assessor.is_exact and len(goal.replicates) == 1
+    finest = np.ptp(bounds) * (_FINEST_IF_EXACT if is_exact else _FINEST)
     if not assessor.convolved.is_on_grid:  # more would be lost in the grid
-        finest = max(finest, min(assessor.convolved.step_mw, most - least) / 500)
-    tried: list[tuple[Floats, Yearly]] = []
+        finest = max(finest, min(assessor.convolved.step_mw, np.ptp(bounds)) / 500)
+    found = _Pass.of(assessor, measure, goal, _bracket(assessor, measure, goal, bounds), years)
+    first, stages = [found], list(years)
     for _ in range(_MOST_PASSES):
-        is_first = stages[0] == years[0] or is_exact
-        count = _LEVELS_AT_FIRST if is_first else _LEVELS_AT_LAST
-        levels = np.linspace(low, high, _LEVELS_IF_EXACT if assessor.is_exact else count)
-        curve, goal = assessor.measure(measure, levels, stages[0]), target(stages[0])
-        tried += [(levels, curve)] * is_first
-        roots, cell = _roots(levels, curve.replicates, goal.replicates), levels[1] - levels[0]
-        error, above = errors_of(roots, roots[:1])[0], int((curve.value > goal.value).sum())
-        root = float(np.clip(roots[0], least, most))
-        if (above == 0 and low > least) or (above == len(levels) and high < most):
-            low, high = max(root - high + low, least), min(root + high - low, most)
-        elif cell > max((2 if len(stages) > 1 else 16) * error, finest):
-            upper = int(np.clip(above, 1, len(levels) - 1))
-            low = max(min(levels[upper - 1], root - 3 * error), least)
-            high = min(max(levels[upper], root + 3 * error), most)
-            if high - low > 0.7 * np.ptp(levels):  # the error is as wide as the range
-                finest = cell
+        root, width = float(np.clip(found.roots[0], *bounds)), np.ptp(found.levels)
+        if found.misses(bounds):
+            ends = root - width, root + width
+        elif found.cell > finest and not found.is_resolved(is_smooth=measure == ENERGY):
+            ends = found.narrowed()
         elif len(stages) > 1:
             stages.pop(0)
-            low, high = max(root - 3.5 * error - cell, least), min(root + 3.5 * error + cell, most)
+            ends = root - _REACH * found.error - finest, root + _REACH * found.error + finest
         else:
             if is_exact and assessor.convolved.is_on_grid:  # at a step, the side that meets it
-                root = float(levels[min(above, len(levels) - 1)])
-            return Found(root, error, _weather_error(tried, target(years[0]), bounds))
+                root = float(found.levels[min(found.above, len(found.levels) - 1)])
+            return Found(root, found.error, _weather_error(first, bounds))
+        found = _Pass.of(assessor, measure, target(stages[0]), np.clip(ends, *bounds), stages)
+        first += [found] * (len(stages) == len(years))
     raise SolverError("adequacy found no firm power that meets its target. Simulate more years.")
 
 
-def _weather_error(
-    tried: Sequence[tuple[Floats, Yearly]], goal: Yearly, bounds: tuple[float, float]
-) -> float:
+def _bracket(assessor: Assessor, measure: int, goal: Yearly, bounds: tuple[float, float]) -> Floats:
+    """Stores are worth at least nothing and at most their power, which narrows the search."""
+    levels, power = np.linspace(*bounds, 129), assessor.supply.limited_mw
+    if assessor.is_exact:
+        return levels[[0, -1]]
+    bare, firm = (assessor.convolved.yearly(x)[measure].mean(0) for x in (levels, levels + power))
+    low, high = (firm >= _LEEWAY * goal.value).sum() - 1, (bare > goal.value / _LEEWAY).sum()
+    low = np.clip(low, 0, len(levels) - 2)
+    return levels[[low, np.clip(high, low + 1, len(levels) - 1)]]
+
+
+@dataclass(frozen=True, eq=False)
+class _Pass:
+    """A measure at even levels of firm power, and where each of its replicates meets the goal."""
+
+    levels: Floats
+    curve: Yearly
+    goal: Yearly
+    roots: Floats
+
+    @classmethod
+    def of(
+        cls, assessor: Assessor, measure: int, goal: Yearly, ends: Floats, stages: Sequence[int]
+    ) -> _Pass:
+        count = _LEVELS_AT_FIRST if len(stages) > 1 else _LEVELS_AT_LAST
+        levels = np.linspace(ends[0], ends[1], _LEVELS_IF_EXACT if assessor.is_exact else count)
+        curve = assessor.measure(measure, levels, stages[0])
+        return cls(levels, curve, goal, _roots(levels, curve.replicates, goal.replicates))
+
+    @property
+    def cell(self) -> float:
+        return float(self.levels[1] - self.levels[0])
+
+    @property
+    def error(self) -> float:
+        return errors_of(self.roots, self.roots[:1])[0]
+
+    @property
+    def above(self) -> int:
+        """How many levels fall short of the goal."""
+        return int((self.curve.value > self.goal.value).sum())
+
+    def misses(self, bounds: tuple[float, float]) -> bool:
+        """Whether the root is outside these levels, and could be."""
+        if self.above == 0:
+            return bool(self.levels[0] > bounds[0])
+        return bool(self.above == len(self.levels) and self.levels[-1] < bounds[1])
+
+    def is_resolved(self, *, is_smooth: bool) -> bool:
+        """Whether closer levels would add nothing, beside the error. Hours may fall in steps."""
+        if self.cell <= _CELL_IN_ERRORS * self.error or self.above in (0, len(self.levels)):
+            return True
+        if not (is_smooth and self.error and (self.curve.value > 0).all()):
+            return False
+        logs = np.log(self.curve.value[max(self.above - 2, 0) : self.above + 2])
+        if len(logs) < 3:
+            return False
+        bend = np.abs(np.diff(logs, 2)).max() / max(np.abs(np.diff(logs)).min(), 1e-300)
+        return bool(bend * self.cell <= 2 * self.error)  # a parabola strays an eighth of that
+
+    def narrowed(self) -> tuple[float, float]:
+        upper, reach = np.clip(self.above, 1, len(self.levels) - 1), 3 * self.error
+        root = np.clip(self.roots[0], self.levels[0], self.levels[-1])
+        return min(self.levels[upper - 1], root - reach), max(self.levels[upper], root + reach)
+
+
+def _weather_error(passes: Sequence[_Pass], bounds: tuple[float, float]) -> float:
     """From all the levels of the first stage, since a year left out can move the answer far."""
-    levels, order = np.unique(np.concatenate([own for own, _ in tried]), return_index=True)
-    curves = [curve for _, curve in tried]
+    levels, order = np.unique(np.concatenate([x.levels for x in passes]), return_index=True)
+    curves, goal = [each.curve for each in passes], passes[0].goal
     by_group = np.hstack([each.replicates for each in curves])[:, order]
     by_year = np.hstack([each.without_each_year for each in curves])[:, order]
     pairs = (by_group, goal.replicates), (by_year, goal.without_each_year)

@@ -77,6 +77,7 @@ class Measures:
         }
         hours, mwh = (timeline.totals(each) for each in self._bare)
         self._most = dict.fromkeys(self._least, hours) | {ENERGY: mwh}
+        self._most[kernel.IS_SHORT] = np.minimum(hours / timeline.scale, 1)
 
     def table(self, confidence: float) -> pd.DataFrame:
         rows = {name: self._main(at) for name, at in MAIN.items()}
@@ -136,7 +137,7 @@ class Measures:
         if self._supply.limited and run.count(kernel.RAN_OUT) < _FEW_RUN_OUT:
             # The controls then fit all but perfectly. Allow for one short year that is unlike them.
             error = math.hypot(error, abs(found.value) / short)
-        value = float(np.clip(found.value, least, min(most, 1) if at == kernel.IS_SHORT else most))
+        value = float(np.clip(found.value, least, most))
         return Measure(value, error, found.weather_error, is_doubtful=short < FEWEST_YEARS)
 
     def _of_an_event(self, at: int) -> Measure:

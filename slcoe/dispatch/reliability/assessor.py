@@ -37,6 +37,16 @@ class Assessor:
 
     def measure(self, measure: int, firm_mw: Floats, years: int) -> Yearly:
         """The hours or the MWh at each level, from so many simulated years if any are needed."""
+        key = measure, firm_mw.tobytes(), years
+        if key not in self._known:
+            self._known[key] = self._measured(measure, firm_mw, years)
+        return self._known[key]
+
+    @cached_property
+    def _known(self) -> dict[tuple[int, bytes, int], Yearly]:
+        return {}
+
+    def _measured(self, measure: int, firm_mw: Floats, years: int) -> Yearly:
         supply = self.supply
         if not supply.limited:
             return Yearly.exact(self.convolved.yearly(firm_mw)[measure])

@@ -33,12 +33,14 @@ class Chains(NamedTuple):
     What is out is added up by channel. Channel 0 is for generators that always give the same, and
     each other resource has its own, in which a MW gives its `outputs`: channels × years × hours.
     A unit whose outage rate varies has a `row` of `hazards`: rows × years × 2 × hours. They are the
-    running sums for failure and for repair, from the first hour's chance of being out.
+    running sums for failure and for repair, from the first hour's chance of being out. `guides`
+    narrow a search in them: the first hour beyond each of `SPAN` even steps up to the last sum.
     """
 
     units: Any
     outputs: Floats
     hazards: Floats
+    guides: Integers
 
 
 class Outages(NamedTuple):
@@ -90,12 +92,12 @@ def chains_of(supply: Supply) -> Chains:
             own["hours_up"], own["hours_down"] = 1 / np.maximum([failure, repair], 1e-300)
         units.append(own)
     outputs = [timeline.laid_out(output) for output in (1.0, *(each.output for each in apart))]
-    shape = len(hazards), timeline.years, 2, SPAN
-    return Chains(
-        np.concatenate([np.zeros(0, _UNIT), *units], dtype=_UNIT),
-        np.array(outputs),
-        np.reshape(np.array(hazards, dtype=float), shape),
-    )
+    sums = np.reshape(np.array(hazards, dtype=float), (len(hazards), timeline.years, 2, SPAN))
+    guides = np.empty((*sums.shape[:-1], SPAN + 1), np.uint16)
+    for row in np.ndindex(sums.shape[:-1]):
+        guides[row] = sums[row].searchsorted(np.linspace(0, sums[row][-1], SPAN + 1), "right")
+    every = np.concatenate([np.zeros(0, _UNIT), *units], dtype=_UNIT)
+    return Chains(every, np.array(outputs), sums, guides)
 
 
 def _hazards(earlier: Floats, later: Floats, repair_hours: float) -> tuple[Floats, Floats]:
@@ -142,13 +144,13 @@ def draw_year(
             elif unit.row < 0:
                 fails = hour + 1 + int(min(up * unit.hours_up, SPAN))
             else:
-                fails = _reached(chains.hazards[unit.row, year, 0], hour, end, up)
+                fails = _reached(chains, unit.row, year, 0, hour, up)
             if fails >= end:
                 break
             if unit.row < 0:
                 hour = min(fails + 1 + int(min(down * unit.hours_down, SPAN)), end)
             else:
-                hour = _reached(chains.hazards[unit.row, year, 1], fails, end, down)
+                hour = min(_reached(chains, unit.row, year, 1, fails, down), end)
             if fails < unit.shut_until and hour > unit.shut_from:
                 _add(outages, unit, fails, max(fails, unit.shut_from))
                 _add(outages, unit, min(hour, unit.shut_until), hour)
@@ -158,14 +160,19 @@ def draw_year(
 
 
 @inlined
-def _reached(hazards: Floats, hour: int, end: int, draw: float) -> int:
+def _reached(chains: Chains, row: int, year: int, turn: int, hour: int, draw: float) -> int:
     """The first hour after this one by which the hazards add up to more than the draw."""
-    goal = draw + (hazards[hour] if hour >= 0 else 0.0)
-    while end - hour > 1:
-        middle = (hour + end) >> 1
-        is_past = hazards[np.uint64(middle)] > goal
-        hour, end = hour if is_past else middle, middle if is_past else end
-    return end
+    place = np.uint64(row), np.uint64(year), np.uint64(turn)
+    sums, guide = chains.hazards[place], chains.guides[place]
+    goal = draw + (sums[np.uint64(hour)] if hour >= 0 else 0.0)
+    if goal >= sums[SPAN - 1]:
+        return SPAN
+    step = min(int(goal * (SPAN / sums[SPAN - 1])), SPAN - 1)
+    low, high = np.int64(guide[np.uint64(step)]), np.int64(guide[np.uint64(step + 1)])
+    while high - low > 1:
+        middle = (low + high) >> 1
+        low, high = (low, middle) if sums[np.uint64(middle)] > goal else (middle + 1, high)
+    return max(low + (sums[np.uint64(low)] <= goal), hour + 1)
 
 
 @inlined

@@ -1,7 +1,7 @@
 """Simulated years, compiled.
 
-A day is opened only if it could be short, or if a store is not full. Every year is run at several
-levels of further firm power, on the same outages.
+A day is run hour by hour only if it could be short, or too tight to charge the stores that are not
+full. Every year is run at several levels of further firm power, on the same outages.
 """
 
 from __future__ import annotations
@@ -113,17 +113,9 @@ def simulate(
         are_full, least = True, firm_mw[0] + years.rounding_mw
         for day in range(begins // 24, (ends + 23) // 24):
             if work.bounds[np.uint64(day)] > least or not are_full or is_traced:
-                worst = _open_day(years, chains, outages, weather, day, work)
-                are_full = True
-                for level in range(len(firm_mw)):
-                    could_be_short = worst > firm_mw[level] + years.rounding_mw
-                    if (
-                        could_be_short
-                        or is_traced
-                        or not rule.are_full(stores.each, work.held[level])
-                    ):
-                        _run_day(years, stores, firm_mw[level], level, year, day, work, tally)
-                        are_full &= rule.are_full(stores.each, work.held[level])
+                are_full = _run_levels(
+                    years, chains, stores, firm_mw, year, day, outages, work, tally
+                )
         _close_year(years, turn % len(tally.sums), weather, year - first, work.figures, tally)
         for channel in range(len(outages.changes)):
             changes = outages.changes[channel]
@@ -148,6 +140,37 @@ def _bound_days(outages: Outages, weights: Floats, least_margin: Floats, bounds:
             bounds[day] += weight * (out + starts[day])
             out += starts[day] - ends[day]
             starts[day] = ends[day] = 0.0
+
+
+@internal
+def _run_levels(
+    years: Years,
+    chains: Chains,
+    stores: Stores,
+    firm_mw: Floats,
+    year: int,
+    day: int,
+    outages: Outages,
+    work: Work,
+    tally: Tally,
+) -> bool:
+    """Take each level through a day, with no more work than it needs. Are all stores then full?"""
+    weather, is_traced = year % len(years.margin), work.trace.shape[1] > 0
+    worst, is_open, are_full = work.bounds[day], False, True
+    for level in range(len(firm_mw)):
+        held, firm = work.held[level], firm_mw[level]
+        if not is_traced:
+            if worst <= firm + years.rounding_mw and rule.are_full(stores.each, held):
+                continue
+            if worst + stores.ample_mw <= firm:
+                rule.fill_day(stores.each, stores.daily[weather, day], held)
+                are_full &= rule.are_full(stores.each, held)
+                continue
+        if not is_open:
+            worst, is_open = _open_day(years, chains, outages, weather, day, work), True
+        _run_day(years, stores, firm, level, year, day, work, tally)
+        are_full &= rule.are_full(stores.each, held)
+    return are_full
 
 
 @internal

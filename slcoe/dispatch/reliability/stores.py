@@ -14,7 +14,7 @@ from slcoe.core.arrays import Floats
 from slcoe.core.compiling import inlined, internal
 from slcoe.dispatch.reliability.chains import own_channels
 from slcoe.dispatch.reliability.supply import Supply
-from slcoe.dispatch.reliability.timeline import SPAN
+from slcoe.dispatch.reliability.timeline import DAYS, SPAN
 
 _STORE = np.dtype(
     [(name, float) for name in ("mw", "mwh", "mwh_a_year", "charge_ratio", "efficiency")]
@@ -27,10 +27,15 @@ _FULL = 1 - 1e-12
 
 
 class Stores(NamedTuple):
-    """`hourly` is years × hours × stores × 2: the most that each can give, and its inflow."""
+    """`hourly` is years × hours × stores × 2: the most that each can give, and its inflow.
+
+    `daily` is years × days × stores: what each gains if there are always `ample_mw` to spare.
+    """
 
     each: Any
     hourly: Floats
+    daily: Floats
+    ample_mw: float
 
 
 def stores_of(supply: Supply) -> Stores:
@@ -47,7 +52,12 @@ def stores_of(supply: Supply) -> Stores:
         records[at] = *sizes, *rates, energy.is_daily, channel
         hourly[..., at, 0] = timeline.laid_out(most)
         hourly[..., at, 1] = timeline.laid_out(energy.inflow_mw)
-    return Stores(records, hourly)
+    drawn = hourly[..., 0] * records["charge_ratio"]
+    gains = (drawn * records["efficiency"] + hourly[..., 1]).reshape(
+        len(hourly), DAYS, 24, len(records)
+    )
+    ample_mw = np.inf if records["channel"].any() else drawn.sum(axis=2).max()
+    return Stores(records, hourly, gains.sum(axis=2), float(ample_mw))
 
 
 def hour_of_work(stores: Stores) -> Floats:
@@ -66,6 +76,12 @@ def start_day(stores: Any, held: Floats) -> None:
     for at in range(len(stores)):
         if stores[at].is_daily:
             held[at, 0] = min(stores[at].mwh, held[at, 1])
+
+
+@inlined
+def fill_day(stores: Any, gains: Floats, held: Floats) -> None:
+    for at in range(len(stores)):
+        held[at, 0] = min(held[at, 0] + gains[at], stores[at].mwh)
 
 
 @inlined
