@@ -53,13 +53,21 @@ class Outages(NamedTuple):
     draws: Floats
     used: Integers
     places: Integers
+    waiting: Integers  # units, each with the hour from which it is in service
 
     @classmethod
     def empty(cls, chains: Chains) -> Outages:
         channels, units = len(chains.outputs), len(chains.units)
-        by_channel = (aligned((channels, length)) for length in (SPAN, DAYS, DAYS, DAYS))
-        draws = aligned((units, EXPONENTIALS), np.float32)
-        return cls(*by_channel, draws, np.zeros(units, int), np.zeros(units, int))  # type: ignore[call-arg]
+        return cls(
+            changes=aligned((channels, SPAN)),
+            starts=aligned((channels, DAYS)),
+            ends=aligned((channels, DAYS)),
+            before=aligned((channels, DAYS)),
+            draws=aligned((units, EXPONENTIALS), np.float32),
+            used=np.zeros(units, int),
+            places=np.zeros(units, int),
+            waiting=np.zeros((units, 2), int),
+        )
 
 
 def own_channels(supply: Supply) -> list[Resource]:
@@ -125,38 +133,58 @@ def draw_year(
     chains: Chains, key: Integers, year: int, first: int, end: int, outages: Outages
 ) -> None:
     """Add the outages in these hours of a weather year. Each unit starts in its steady state."""
+    waiting, count = outages.waiting, 0
     for at in range(len(chains.units)):
-        unit, draws, used = chains.units[at], outages.draws[at], outages.used[at]
-        # One with hazards is in service an hour early, and they bring it to the first hour's rate.
-        is_first = unit.row < 0
-        hour = first if is_first else first - 1
+        unit = chains.units[at]
+        if unit.row >= 0:
+            # In service an hour early, from where its hazards bring it to the first hour's rate.
+            waiting[count, 0], waiting[count, 1] = at, first - 1
+            count += 1
+            continue
+        up, down = _draws(outages, key, unit, at)
+        hour = first
+        if up < unit.out_below:
+            hour = min(first + _hours(down, unit.hours_down), end)
+            _add_outage(outages, unit, first, hour)
         while hour < end:
-            if used >= EXPONENTIALS - 1:
-                random_exponentials(key, unit.stream, unit.number, outages.places[at], draws)
-                outages.places[at] += EXPONENTIALS
-                used = 0
-            up, down = draws[np.uint64(used)], draws[np.uint64(used + 1)]
-            used += 2
-            if is_first:
-                is_first, fails = False, hour
-                if up >= unit.out_below:
-                    continue
-            elif unit.row < 0:
-                fails = hour + 1 + int(min(up * unit.hours_up, SPAN))
-            else:
-                fails = _reached(chains, unit.row, year, 0, hour, up)
+            up, down = _draws(outages, key, unit, at)
+            fails = hour + _hours(up, unit.hours_up)
             if fails >= end:
                 break
-            if unit.row < 0:
-                hour = min(fails + 1 + int(min(down * unit.hours_down, SPAN)), end)
-            else:
+            hour = min(fails + _hours(down, unit.hours_down), end)
+            _add_outage(outages, unit, fails, hour)
+    # These take turns, so that the processor can overlap their searches.
+    while count:
+        left = 0
+        for place in range(count):
+            at, hour = waiting[place, 0], waiting[place, 1]
+            unit = chains.units[at]
+            up, down = _draws(outages, key, unit, at)
+            fails = _reached(chains, unit.row, year, 0, hour, up)
+            if fails < end:
                 hour = min(_reached(chains, unit.row, year, 1, fails, down), end)
-            if fails < unit.shut_until and hour > unit.shut_from:
-                _add(outages, unit, fails, max(fails, unit.shut_from))
-                _add(outages, unit, min(hour, unit.shut_until), hour)
-            else:
-                _add(outages, unit, fails, hour)
-        outages.used[at] = used
+                _add_outage(outages, unit, fails, hour)
+                waiting[left, 0], waiting[left, 1] = at, hour
+                left += hour < end
+        count = left
+
+
+@inlined
+def _draws(outages: Outages, key: Integers, unit: Any, at: int) -> tuple[float, float]:
+    """The unit's next two exponentials."""
+    own = np.uint64(at)
+    draws, used = outages.draws[own], outages.used[own]
+    if used == EXPONENTIALS:
+        random_exponentials(key, unit.stream, unit.number, outages.places[own], draws)
+        outages.places[own] += EXPONENTIALS
+        used = 0
+    outages.used[own] = used + 2
+    return draws[np.uint64(used)], draws[np.uint64(used + 1)]
+
+
+@inlined
+def _hours(draw: float, scale: float) -> int:
+    return 1 + int(min(draw * scale, SPAN))
 
 
 @inlined
@@ -173,6 +201,15 @@ def _reached(chains: Chains, row: int, year: int, turn: int, hour: int, draw: fl
         middle = (low + high) >> 1
         low, high = (low, middle) if sums[np.uint64(middle)] > goal else (middle + 1, high)
     return max(low + (sums[np.uint64(low)] <= goal), hour + 1)
+
+
+@inlined
+def _add_outage(outages: Outages, unit: Any, first: int, end: int) -> None:
+    """But for the hours in which the unit is shut anyway."""
+    if first < unit.shut_until and end > unit.shut_from:
+        _add(outages, unit, first, max(first, unit.shut_from))
+        first = min(end, unit.shut_until)
+    _add(outages, unit, first, end)
 
 
 @inlined
