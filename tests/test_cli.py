@@ -98,7 +98,7 @@ def test_the_reference_studies_run_unchanged(data):
 def test_verify_recomputes_the_papers_figures_and_names_their_misprints(slcoe_command):
     code, out, _ = slcoe_command("verify", "--json")
     checks = json.loads(out)
-    assert (code, len(checks)) == (0, 79)
+    assert (code, len(checks)) == (0, 84)
     for check in checks:
         assert check["ok"]
         assert (abs(check["computed"] - check["published"]) > check["tolerance"]) == bool(

@@ -10,6 +10,7 @@ import pandas as pd
 
 import slcoe
 from slcoe import examples
+from slcoe.cli import ieee_rts
 from slcoe.system.costs import fixed_cost
 
 _SAMPLING = 0.015
@@ -39,7 +40,7 @@ class Check:
 
 
 def checks() -> list[Check]:
-    return [*_wind_in_the_system(), *_coal_and_gas(), *_rentals(), *_market()]
+    return [*_wind_in_the_system(), *_coal_and_gas(), *_rentals(), *_market(), *_reliability()]
 
 
 def _example(name: str) -> dict[str, Any]:
@@ -172,3 +173,19 @@ def _market() -> Iterator[Check]:
         found = market(model).break_even["overnight_cost_per_kw"]["storage"]
         words = f"Case {case}: break-even cost of storage, €/kW"
         yield Check(source, words, printed, found, 1, *misprint)  # type: ignore[arg-type]
+
+
+def _reliability() -> Iterator[Check]:
+    found = slcoe.resource_adequacy(ieee_rts.load(), None, ieee_rts.technologies())
+    source, values = "IEEE Reliability Test System (1979)", found.measures["value"]
+    simulated = found.to_dict()["simulation"]
+    for key, words, published, tolerance in (
+        ("lole_hours", "Hours short a year", 9.394175, 1e-6),
+        ("eue_mwh", "MWh unserved a year", 1176.3, 0.05),
+        ("lole_days_at_peak", "Days short a year, on daily peaks", 1.368863, 1e-6),
+    ):
+        yield Check(source, words, published, values[key], tolerance)
+        if key in simulated:
+            words += ", simulated, to 4 standard errors"
+            tolerance = float(f"{4 * simulated['standard_error'][key]:.2g}")
+            yield Check(source, words, published, simulated[key], tolerance)
