@@ -18,6 +18,7 @@ ORDER = [
     "stores",
     "equilibrium",
     "expansion",
+    "adequacy",
     "reading",
     "scale",
     "demo",

@@ -56,7 +56,9 @@ def markdown() -> str:
     ]
     history = schema["$defs"]["History"]["properties"]
     reader = {key: history[key] for key in SeriesOptions.model_fields}
-    tables = [*_tables(schema, "", schema["$defs"]), ("Reading a file", {"properties": reader})]
+    curve = schema["$defs"]["Curve"]  # which several keys take
+    tables = [each for each in _tables(schema, "", schema["$defs"]) if each[1] is not curve]
+    tables += [("A curve", curve), ("Reading a file", {"properties": reader})]
     for title, table in tables:
         keys = table["properties"]
         lines += ["", f"## {title}", "", "| Key | Takes | Default | Meaning |", "|---|---|---|---|"]
@@ -86,6 +88,8 @@ def _tables(
 def _takes(node: Schema) -> str:
     if "anyOf" in node:
         return "; or ".join(dict.fromkeys(map(_takes, node["anyOf"])))
+    if node.get("$ref", "").endswith("/Curve"):
+        return "[a curve](#a-curve)"
     if "enum" in node:
         return ", ".join(f'"{each}"' for each in node["enum"])
     if node.get("type") == "array":

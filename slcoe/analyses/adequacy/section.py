@@ -60,10 +60,14 @@ def section(data: Data, style: Style) -> Section:
     return Section("adequacy", "Will the lights stay on?", list(_findings(data)), blocks)
 
 
-def _findings(data: Data) -> Iterator[str]:
+def _verdict(data: Data) -> str:
     whose = f"The fleet from {data['fleet_from']}" if data["fleet_from"] else "The fleet"
     standard = f"the standard of {data['target_lole_hours']:g} hours short a year"
-    verdict = f"{whose} {_VERDICTS[data['meets_standard']]} {standard}"
+    return f"{whose} {_VERDICTS[data['meets_standard']]} {standard}"
+
+
+def _findings(data: Data) -> Iterator[str]:
+    verdict = _verdict(data)
     if "lole_hours" in data["upper_bound"]:
         yield (
             f"{verdict}. It was never short in {data['simulated_years']:,} simulated years, so it "
@@ -146,7 +150,7 @@ def _measures(data: Data) -> Listing:
 
 
 def _method(data: Data) -> Iterator[str]:
-    yield f"The peak load is {fixed(data['peak_mw'], 0)} MW."
+    yield f"{_verdict(data)}, at a peak load of {fixed(data['peak_mw'], 0)} MW."
     if not (found := data["simulation"]):
         yield "Every figure is exact."
     else:
