@@ -71,6 +71,7 @@ OWN = {
     },
     "expansion": COMMITMENT | {"weeks": 1, "paths": 64, "out_of_sample": False},
     "robust": COMMITMENT | {"typical_weeks": 1, "stress": ["highest"], "states": "clusters"},
+    "adequacy": {"capacity_mw": {"peak": 75}, "simulated_years": 100},
 }
 
 
@@ -126,8 +127,11 @@ TECHNOLOGY = {
     "min_up_hours": (GAS, 12),
     "min_down_hours": (GAS, 12),
     "start_cost": (GAS, 900),
-    "forced_outage_rate": (ALL, 0.3),
-    "mean_repair_hours": (ALL, 12, {"forced_outage_rate": 0.1}),
+    "forced_outage_rate": (ALL, 0.3, {"mean_repair_hours": 5}),
+    "mean_repair_hours": (ALL, 12, {"forced_outage_rate": 0.1, "mean_repair_hours": 5}),
+    "maintenance_weeks": (ALL, 52),
+    "hourly_availability": (ALL, "wind_east"),
+    "hourly_outage_rate": (ALL, "wind_east", {"mean_repair_hours": 12}),
     "profiles": (("wind",), "wind_east"),
     "max_mw": (ALL, 20, {"existing_mw": None}),
     "existing_mw": (ALL, 20),
@@ -160,6 +164,7 @@ TWO = {"regions": {"n": {"load_share": 0.5}, "s": {"load_share": 0.5}}} | {
     f"technologies.{name}.region": "s" if name == "peak" else "n" for name in SHARED["technologies"]
 }
 CARS = {"count": 2000, "battery_kwh": 50, "charger_kw": 5, "driving_kwh": [0.5] * 24}
+FAILING = {"technologies.gas.forced_outage_rate": 0.1, "technologies.gas.mean_repair_hours": 5}
 SAMPLED = {"paths": (128,), "sampler": ("random",), "confidence": (0.8,)}
 COMMITTED = {
     "value_of_lost_load": (160,),
@@ -249,6 +254,18 @@ SETTINGS = {
         "regions": ({"n": {"load_share": 0.9}, "s": {"load_share": 0.1}}, TWO),
         "lines": ({"link": {"between": ["n", "s"], "existing_mw": 50}}, TWO),
         "vehicles": ({"cars": CARS},),
+    },
+    "adequacy": {
+        "fleet": ("mix", {"mix": OWN["mix"]}),
+        "capacity_mw": ({"peak": 60},),
+        "imports": ({"link": {"capacity_mw": 9}},),
+        "demand_response": ({"works": {"capacity_mw": 9}},),
+        "target_lole_hours": (900,),
+        "capacity_credit": (["wind"],),
+        "simulated_years": (200, FAILING),
+        "target_error": (0.1, FAILING),
+        "max_simulated_years": (100, FAILING | {"target_error": 0.1}),
+        "confidence": (0.5, FAILING),
     },
 }
 EXCEPTIONS = {

@@ -13,7 +13,7 @@ from slcoe.analyses import specs
 from tests.analyses import keys
 from tests.studies import leaves
 
-TABLES = {"technologies", "prices", "finance", "correlations", "weather"}
+TABLES = {"technologies", "prices", "finance", "correlations", "weather", "mix"}
 OWNERS = [
     pytest.param(lambda owners: owners[1:2] or owners, id="on one technology"),
     pytest.param(lambda owners: owners, id="on every kind", marks=pytest.mark.slow),

@@ -14,10 +14,12 @@ import slcoe
 import slcoe.robust
 from slcoe import cli
 from slcoe.study.reference import markdown
+from tests.adequacy.reference import assess, series
 from tests.compatibility.released import RELEASED_COMMIT, SAVED, study_results
 from tests.studies import leaves
 
 HERE = Path(__file__).parent
+RELEASED_ANALYSES = ("lcoe", "frontier", "mix", "joint", "equilibrium", "expansion", "robust")
 RESULTS = (
     "Case LcoeResult FrontierResult Frontier MixResult JointResult EquilibriumResult Calibration "
     "ExpansionResult ExpansionPlan RobustResult RobustPlan Flexibility Shortfall"
@@ -46,6 +48,7 @@ def interface(results):
         results.expansion["commitment"],
         results.robust["robust"],
         results.sweep[0],
+        assess(series([1] * 48), {"gas": {"existing_mw": 2}}),
     ]
     for each in (results, *results._analyses().values(), *plans):
         yield from (
@@ -149,7 +152,7 @@ def test_results_of_format_1_are_drawn_and_nothing_else_is_touched(slcoe_command
     write('["results.json", "tables/lcoe.csv"]', "old/.slcoe-files")
     assert slcoe_command("report", "old")[0] == 0
     page = (tmp_path / "old/report.html").read_text(encoding="utf-8")
-    assert all(f'<section id="{name}">' in page for name in (*slcoe.examples.NAMES[1:], "sweep"))
+    assert all(f'<section id="{name}">' in page for name in (*RELEASED_ANALYSES, "sweep"))
     assert (table.read_text(), (tmp_path / "old/results.json").read_bytes()) == ("kept", saved)
 
 

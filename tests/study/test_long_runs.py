@@ -54,6 +54,8 @@ def test_every_analysis_and_a_sweep_give_the_same_digits_on_a_cluster(client):
     study["equilibrium"] = {"value_of_lost_load": 3000, "paths": 256, "bootstrap": 20}
     study["expansion"] = short | {"weeks": 2, "paths": 256, "out_of_sample": False}
     study["robust"] = short | {"typical_weeks": 1, "stress": ["highest"]}
+    link = {"capacity_mw": 9000, "forced_outage_rate": 0.1, "mean_repair_hours": 20}
+    study["adequacy"] = {"fleet": "joint", "simulated_years": 600, "imports": {"link": link}}
     study["sweep"] = {"seed": [2]}
     assert slcoe.run(study, scheduler=client).to_dict() == slcoe.run(study, threads=1).to_dict()
     assert tasks_done(client) > 20

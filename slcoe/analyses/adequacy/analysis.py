@@ -143,6 +143,7 @@ def analyse(given: Assumptions, settings: AdequacySettings) -> AdequacyResult:
             "grid_mw": None if assessor.convolved.is_on_grid else assessor.convolved.step_mw,
             "simulation": _as_they_fell(run) if run and supply.failing else None,
             "worst_event": facts,
+            "replicates": measures.replicates(),
         },
         warnings=tuple(warnings),
     )

@@ -80,7 +80,9 @@ def _bracket(assessor: Assessor, measure: int, goal: Yearly, bounds: tuple[float
     levels, power = np.linspace(*bounds, 129), assessor.supply.limited_mw
     if assessor.is_exact:
         return levels[[0, -1]]
-    bare, firm = (assessor.convolved.yearly(x)[measure].mean(0) for x in (levels, levels + power))
+    bare, firm = np.split(
+        assessor.convolved.yearly(np.r_[levels, levels + power])[measure].mean(0), 2
+    )
     low, high = (firm >= _LEEWAY * goal.value).sum() - 1, (bare > goal.value / _LEEWAY).sum()
     low = np.clip(low, 0, len(levels) - 2)
     return levels[[low, np.clip(high, low + 1, len(levels) - 1)]]

@@ -101,10 +101,11 @@ def credits(canvas: Canvas, data: Data, style: Style) -> None:
         SHARES.items(), (-0.18, 0.18), (PALETTE[0], PALETTE[5]), strict=True
     ):
         widths = np.array([row[key] for row in rows.values()], dtype=float)
-        errors = np.array([row["standard_error"][key] for row in rows.values()], dtype=float)
+        sources = (each["capacity_credit"] for each in data["error_by_source"].values())
+        errors = np.hypot(*([each[name][key] or 0.0 for name in rows] for each in sources))
         places = np.arange(len(rows)) + shift
         handles[words] = ax.barh(places, widths, 0.36, color=colour)
-        ax.errorbar(widths, places, xerr=1.96 * errors, fmt="none", ecolor=INK, elinewidth=1)
+        ax.errorbar(widths, places, xerr=2 * errors, fmt="none", ecolor=INK, elinewidth=1)
     name_rows(ax, list(rows))
     ax.set_xlim(0, 1)
     as_percent(ax.xaxis)

@@ -35,6 +35,7 @@ MAIN = {
 _OF_AN_EVENT = {"event_hours": HOURS, "event_mwh": ENERGY, "event_depth_mw": kernel.DEPTH}
 _RULE_OF_THREE = -math.log(0.05)
 _FEW_RUN_OUT = 10
+_UNRESOLVED_HOURS = 1e-9  # a year: more than all the chances that convolution leaves out
 
 
 @dataclass(frozen=True)
@@ -101,6 +102,14 @@ class Measures:
             if each
         }
 
+    def replicates(self) -> dict[str, Floats]:
+        """Of what is simulated, as from each group of years alone, to pair runs that share a seed."""
+        run = self._run
+        if not (run and self._supply.failing and run.count(kernel.IS_SHORT) >= FEWEST_YEARS):
+            return {}
+        found = {name: self._yearly(at) for name, at in MAIN.items()}
+        return {name: x.by_group for name, x in found.items() if x and len(x.replicates) > 1}
+
     def risk_map(self) -> Floats:
         """Months × hours of the day: the hours short in a year."""
         timeline, run = self._supply.timeline, self._run
@@ -122,9 +131,13 @@ class Measures:
         if yearly is None:
             return Measure()
         found, least, most = Measure.of(yearly), self._least[at].mean(), self._most[at].mean()
-        is_exact = at in (HOURS, ENERGY) and not self._supply.limited
-        if is_exact or not (run and self._supply.failing):
+        unresolved = _UNRESOLVED_HOURS * (self._supply.peak_mw if at == ENERGY else 1)
+        is_unresolved = most == 0 and self._supply.failing and self._supply.can_be_short
+        if at in (HOURS, ENERGY) and not self._supply.limited:
+            return replace(found, upper_bound=unresolved) if is_unresolved else found
+        if not (run and self._supply.failing):
             return found
+        most = unresolved if is_unresolved else most
         extremes, short = run.tally.extremes[0], run.count(kernel.IS_SHORT)
         worst = extremes["bare_mwh"] if at == ENERGY else extremes["bare_hours"]
         worst = 1.0 if at == kernel.IS_SHORT else worst

@@ -29,7 +29,9 @@ def headlines(data: Data) -> Iterator[Estimate]:
         return margin_of(error), weather and student(len(data["years"])) * weather
 
     for key, (unit, title) in _HEADLINES.items():
-        yield Estimate((key,), data[key], unit, *margins(paths[key], years[key]), title=title)
+        luck, weather = margins(paths[key], years[key])
+        parts = data["replicates"].get(key, ())
+        yield Estimate((key,), data[key], unit, luck, weather, title=title, replicates=parts)
     for name, row in data["capacity_credit"].items():
         errors = (each["capacity_credit"][name]["elcc_mw"] for each in (paths, years))
         where = "capacity_credit", name, "elcc_mw"
@@ -54,7 +56,10 @@ def section(data: Data, style: Style) -> Section:
         tall = 4.8 if "stored_mwh" in event["by_hour"] else 3.8
         blocks.append(figure("worst_event", caption, draw.worst_event, tall))
     if known := draw.known_credits(data):
-        caption = "The firm power that each is worth, as a share of its MW, with 95% intervals."
+        caption = (
+            "The firm power that each is worth, as a share of its MW, give or take two standard "
+            "errors from the simulation and the weather years."
+        )
         blocks.append(figure("credits", caption, draw.credits, 1.5 + 0.45 * len(known)))
     blocks += [*_credits(data), *_by_length(data), _fleet(data), *_maintenance(data)]
     return Section("adequacy", "Will the lights stay on?", list(_findings(data)), blocks)
@@ -69,10 +74,9 @@ def _verdict(data: Data) -> str:
 def _findings(data: Data) -> Iterator[str]:
     verdict = _verdict(data)
     if "lole_hours" in data["upper_bound"]:
-        yield (
-            f"{verdict}. It was never short in {data['simulated_years']:,} simulated years, so it "
-            f"can expect {_shown(data, 'lole_hours')} hours a year."
-        )
+        years = data["simulated_years"]
+        never = f"was never short in {years:,} simulated years, and " if years else ""
+        yield f"{verdict}. It {never}can expect {_shown(data, 'lole_hours')} hours a year."
     elif data["lole_hours"]:
         yield (
             f"{verdict}. It can expect {sampled(data, 'lole_hours')} hours, with "
@@ -161,7 +165,7 @@ def _method(data: Data) -> Iterator[str]:
                 f"{sampled(found, 'lole_hours')} and {sampled(found, 'eue_mwh')}."
             )
     if data["upper_bound"]:
-        yield '"At most" is a 95% bound on what no simulated year showed.'
+        yield '"At most" is a 95% bound on what is too rare to be seen.'
     if data["grid_mw"]:
         yield f"Units' sizes are placed on a grid of {number(data['grid_mw'], 2)} MW."
 

@@ -42,6 +42,12 @@ class Yearly:
         return self.replicates[0]
 
     @property
+    def by_group(self) -> Floats:
+        """The jackknife's pseudo-values, which err as independent estimates would."""
+        whole, rest = self.replicates[0], self.replicates[1:]
+        return np.asarray(whole + (len(rest) - 1) * (whole - rest))
+
+    @property
     def without_each_year(self) -> Floats:
         """As `replicates`, with each weather year left out in turn."""
         others = len(self.by_year) - 1

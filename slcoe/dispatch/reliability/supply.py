@@ -115,6 +115,12 @@ class Supply:
         return float(np.max(sum(each.most_mw(self.timeline.hour) for each in self.limited)))
 
     @cached_property
+    def can_be_short(self) -> bool:
+        """With no help from the `limited`, if every unit that can fail does."""
+        failing = (each for each in self.generators if each.fails_in_units)
+        return bool((sum(each.most_mw(self.timeline.hour) for each in failing) > self.margin).any())
+
+    @cached_property
     def peak_mw(self) -> float:
         return float(self.load.max())
 
