@@ -5,6 +5,7 @@ the years alone, with their hours short and MWh unserved, scaled from fewer of t
 """
 
 import statistics
+import warnings
 
 import numba
 import numpy as np
@@ -53,7 +54,8 @@ def assetra():
     from assetra.system import EnergySystemBuilder
     from assetra.units import DemandUnit, StochasticUnit
 
-    time, builder = LOAD.index.tz_localize(None), EnergySystemBuilder()
+    warnings.filterwarnings("ignore", "Converting non-nanosecond")
+    time, builder = LOAD.index.tz_localize(None).as_unit("ns"), EnergySystemBuilder()
 
     def hourly(values):
         return xr.DataArray(np.ones(len(time)) * values, {"time": time.to_numpy()})
@@ -153,7 +155,7 @@ def main():
     )
     check(found, drawn)
     report("The same", seconds, "That loop on as many years", theirs * YEARS)
-    for years in (10**6, 10**7):
+    for years in (600_000, 6_000_000):
         grows("adequacy, with a battery", f"{years:,} years", *apart(large, years))
 
 

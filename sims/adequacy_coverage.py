@@ -12,11 +12,12 @@ import slcoe
 from slcoe.cli import ieee_rts
 from slcoe.core.parallel import using
 
-SEEDS, YEARS, TRUE_YEARS = 500, (1000, 10_000), 10_000_000
+SEEDS, YEARS, TRUE_YEARS = 500, (1000, 10_000), 4_000_000
 STORE = {"kind": "storage", "round_trip_efficiency": 0.85}
 FLEETS = {
     "no store": {},
     "one store": {"battery": STORE | {"existing_mw": 200, "duration_hours": 4}},
+    "a long store": {"battery": STORE | {"existing_mw": 200, "duration_hours": 24}},
     "two stores": {
         "battery": STORE | {"existing_mw": 200, "duration_hours": 1},
         "pumped": STORE | {"existing_mw": 100, "duration_hours": 8, "round_trip_efficiency": 0.75},

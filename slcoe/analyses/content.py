@@ -27,7 +27,7 @@ _CUSTOMARY = {
     "nuclear|uranium": "#CC79A7",
     "co2": "#009E73",
 }
-_DOUBT_NOTE = f"{DOUBT} rests on too few extreme paths, and may be off by more than its error."
+_DOUBT_NOTE = f"{DOUBT} rests on too few extreme cases, and may be off by more than its error."
 _SCALES = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
 
 

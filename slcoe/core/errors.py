@@ -98,7 +98,7 @@ def suggest(name: str, known: Iterable[str]) -> str:
     options = list(known)
     if match := nearest(name, options):
         return f"Did you mean {match!r}?"
-    return f"Choose from {listed(map(repr, options), most=30)}." if options else "There are none."
+    return f"Choose from {listed(map(repr, options), most=60)}." if options else "There are none."
 
 
 def unless_known(key: Key, name: str, known: Collection[str], what: str) -> Iterator[Problem]:

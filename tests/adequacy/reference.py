@@ -126,9 +126,14 @@ def simulated(load, units, stores, years, *, responses=()):
             now[at] -= unit[0] * ~up
         held += inflow
         left = (held - floor) * way / power
-        given = _levelled(left, power, np.minimum(now, left * power), np.maximum(gap, 0))
+        most, given, taken = np.minimum(now, left * power), *np.zeros((2, *held.shape))
+        for turn in (np.isinf(budget[:, 0]), np.isfinite(budget[:, 0])):
+            wanted = np.maximum(gap - given.sum(axis=0), 0)
+            given[turn] = _levelled(left[turn], power[turn], most[turn], wanted)
         room = np.minimum(now * charging, np.maximum(full - held, 0) / way)
-        taken = _levelled(-left, power / way**2, room, np.maximum(-gap, 0))
+        for turn in way[:, 0] == np.unique(way)[::-1, None]:
+            wanted = np.maximum(-gap - taken.sum(axis=0), 0)
+            taken[turn] = _levelled(-left[turn], power[turn], room[turn], wanted)
         held, budget = np.minimum(held - given / way + taken * way, full), budget - given
         unserved[hour] = np.maximum(gap - given.sum(axis=0), 0)
         is_up = is_up ^ (generator.random(is_up.shape) < np.where(is_up, fails, mends))

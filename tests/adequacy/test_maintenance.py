@@ -12,23 +12,26 @@ LOAD = series(100 + 25 * np.cos(DAY * 4 * np.pi / 365) + 10 * np.cos(DAY * 2 * n
 
 
 def in_service(first_day, hours):
-    since = np.arange(8760) - 24 * (first_day - 1)
-    return (since < 0) | (since >= hours)
+    return (np.arange(8760) - 24 * (first_day - 1)) % 8760 >= hours
 
 
-def test_the_schedule_is_run_as_it_is_reported_and_the_simulation_agrees():
+@pytest.mark.parametrize("days_later", [0, 91])
+def test_the_schedule_is_run_as_it_is_reported_and_the_simulation_agrees(days_later):
+    load = series(np.roll(LOAD, -24 * days_later))
     fleet = {
         "a": plant(3, 40, 0.08) | {"maintenance_weeks": 12.5},
         "b": plant(1.5, 20, 0.1) | {"maintenance_weeks": 0.79},
     }
-    found = assess(LOAD, fleet, simulated_years=3000)
+    found = assess(load, fleet, simulated_years=3000)
     rows = found.maintenance
     assert rows["hours"].to_list() == [2100] * 3 + [133] * 2
     units = [
         (row.unit_mw * in_service(row.first_day, row.hours), fleet[name]["forced_outage_rate"])
         for (name, _), row in rows.iterrows()
     ]
-    assert [found.lole_hours, found.eue_mwh] == pytest.approx(enumerated(LOAD, units), rel=1e-9)
+    assert [found.lole_hours, found.eue_mwh] == pytest.approx(enumerated(load, units), rel=1e-9)
+    assert (rows["first_day"] + rows["hours"] / 24 > 366).any() == bool(days_later)
+    assert found.eue_mwh == pytest.approx(assess(LOAD, fleet, simulated_years=0).eue_mwh, rel=1e-6)
     simulation = found.to_dict()["simulation"]
     error = simulation["standard_error"]["eue_mwh"]
     assert simulation["eue_mwh"] == pytest.approx(found.eue_mwh, abs=3 * error)

@@ -176,6 +176,33 @@ def test_through_one_shortage_no_foresight_would_leave_less_unserved(own, seed):
     assert found.eue_mwh * 48 / 8760 == pytest.approx(gaps.sum() + best.fun, abs=1e-6)
 
 
+def test_scarce_spare_power_goes_to_the_efficient_store_and_a_last_resort_waits():
+    load = series(np.tile([990] * 18 + [1100] * 2 + [990] * 4, 60))
+    fleet = {"sure": {"existing_mw": 1000}, "battery": store(100, 4, 0.92)}
+    assert assess(load, fleet | {"hydrogen": store(100, 24, 0.35)}).lole_hours == 0
+    load[-6:-4] = 1200
+    response = {"works": {"capacity_mw": 100, "hours_per_year": 10}}
+    assert assess(load, fleet, demand_response=response).lole_hours == 0
+
+
+@given(stores, stores, st.integers(0, 99), st.floats(90, 115))
+def test_a_lossier_store_never_does_harm(first, second, seed, mw):
+    second = second | {"round_trip_efficiency": 0.9 * first["round_trip_efficiency"]}
+    load, fleet = wavy(240, seed=seed), {"sure": {"existing_mw": mw}, "first": first}
+    assert assess(load, fleet | {"second": second}).eue_mwh <= assess(load, fleet).eue_mwh + 1e-6
+
+
+def test_credits_from_few_shortfalls_have_wide_errors_and_are_doubted():
+    fleet = PLANTS | {"battery": store(20, 30)}
+    found = assess(wavy(96, 70), fleet, simulated_years=160, capacity_credit=["battery", "big"])
+    assert 0 < found.to_dict()["simulation"]["short_years"] < 30
+    for row in found.to_dict()["capacity_credit"].values():
+        assert "elcc_mw" in row["doubtful"] and row["standard_error"]["marginal_share"] > 0.03
+    values = assess(wavy(96, 60), fleet, simulated_years=3000).measures["value"]
+    assert values["eue_mwh_value_at_risk"] == 0
+    assert values["eue_mwh_cvar"] == pytest.approx(20 * values["eue_mwh"])
+
+
 def test_the_worst_event_is_that_of_the_simulated_years():
     found = assess(wavy(96), PLANTS | FLEETS["two stores"], simulated_years=3000)
     event, hours = found.to_dict()["worst_event"], found.worst_event

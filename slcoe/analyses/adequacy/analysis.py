@@ -111,7 +111,8 @@ def analyse(given: Assumptions, settings: AdequacySettings) -> AdequacyResult:
     measures = Measures(assessor, run)
     table = measures.table(settings.confidence)
     firm = firm_needed(assessor, settings.target_lole_hours, stages)
-    table.loc["firm_mw_needed"] = vars(Measure(firm.value, firm.error, firm.weather_error))
+    needed = Measure(firm.value, firm.error, firm.weather_error, is_doubtful=firm.is_doubtful)
+    table.loc["firm_mw_needed"] = vars(needed)
     short_years = run.count(IS_SHORT) if run else 0
     is_seen = short_years > 0 if supply.limited else table["value"]["eue_mwh"] > 0
     groups = {name: named(name, fleet) for name in settings.capacity_credit}

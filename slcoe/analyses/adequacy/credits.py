@@ -23,29 +23,25 @@ def firm_needed(assessor: Assessor, target_hours: float, years: Sequence[int]) -
     low = -supply.margin.max() - supply.limited_mw - _INCREMENT * supply.peak_mw
     high = _most_mw(supply.failing, supply) - supply.margin.min()
     goal = Yearly.exact(np.full(supply.timeline.years, target_hours))
-    return crossing(assessor, HOURS, lambda _: goal, (low, high), years)
+    return crossing(assessor, HOURS, lambda _: goal, (low, high), years).allowing(supply.limited_mw)
 
 
 def credit_table(
     assessor: Assessor, groups: Mapping[str, Sequence[str]], years: Sequence[int], *, is_seen: bool
 ) -> pd.DataFrame:
     """`groups` name resources. Until a shortfall `is_seen`, only a certain one has a credit."""
-    supply, rows, unserved = assessor.supply, {}, _unserved(assessor)
+    supply, rows = assessor.supply, {}
     for name in tracked(list(groups), "Finding credits"):
         own = [each for each in supply.resources if each.name in groups[name]]
-        capacity_mw, more = sum(each.capacity_mw for each in own), _increments(own, supply)
-        increment_mw, average, marginal = sum(each.capacity_mw for each in more), UNKNOWN, UNKNOWN
+        more, average, marginal = _increments(own, supply), UNKNOWN, UNKNOWN
         if all(each.is_certain for each in own):
             average, marginal = (Found(_most_mw(each, supply)) for each in (own, more))
         elif is_seen:
-            without = replace(assessor, supply=supply.changed(without=own))
-            average = _equivalent(without, unserved, _most_mw(own, supply), years)
-            larger = replace(assessor, supply=_enlarged(supply, own, more))
-            if not any(each.energy and math.isnan(each.energy.hours) for each in own):
-                # Small increments are all alike, so their search is one run, which they share.
-                most_mw = float(f"{increment_mw:.12g}")
-                stages = years if most_mw > 2 * _INCREMENT * supply.peak_mw else years[-1:]
-                marginal = _equivalent(assessor, _unserved(larger), most_mw, stages)
+            average, marginal = (
+                _average(assessor, own, years),
+                _marginal(assessor, own, more, years),
+            )
+        capacity_mw, increment_mw = (sum(each.capacity_mw for each in x) for x in (own, more))
         found = {
             "elcc_mw": average,
             "average_share": average.over(capacity_mw),
@@ -55,17 +51,35 @@ def credit_table(
         for key, each in found.items():
             rows[name] |= {key: each.value, f"{key}_standard_error": each.error}
             rows[name][f"{key}_weather_error"] = each.weather_error
+        rows[name]["is_doubtful"] = average.is_doubtful or marginal.is_doubtful
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("name")
+
+
+def _average(assessor: Assessor, own: Sequence[Resource], years: Sequence[int]) -> Found:
+    supply = assessor.supply
+    if not (most_mw := _most_mw(own, supply)):
+        return Found(0.0)
+    without = replace(assessor, supply=supply.changed(without=own))
+    # With no foresight, one store can take the charge that another would have used better.
+    least_mw = -without.supply.limited_mw if own[0].energy else 0.0
+    found = crossing(without, ENERGY, _unserved(assessor), (least_mw, most_mw), years)
+    return found.allowing(min(most_mw, supply.limited_mw))
+
+
+def _marginal(
+    assessor: Assessor, own: Sequence[Resource], more: Sequence[Resource], years: Sequence[int]
+) -> Found:
+    if any(each.energy and math.isnan(each.energy.hours) for each in own):
+        return UNKNOWN
+    larger = replace(assessor, supply=_enlarged(assessor.supply, own, more))
+    # Small increments are all alike, so their search is one run, which they share.
+    most_mw = float(f"{sum(each.capacity_mw for each in more):.12g}")
+    stages = years if most_mw > 2 * _INCREMENT * assessor.supply.peak_mw else years[-1:]
+    return crossing(assessor, ENERGY, _unserved(larger), (0.0, most_mw), stages).allowing(most_mw)
 
 
 def _unserved(assessor: Assessor) -> Callable[[int], Yearly]:
     return lambda years: assessor.measure(ENERGY, np.zeros(1), years)[0]
-
-
-def _equivalent(
-    assessor: Assessor, target: Callable[[int], Yearly], most_mw: float, years: Sequence[int]
-) -> Found:
-    return crossing(assessor, ENERGY, target, (0.0, most_mw), years) if most_mw else Found(0.0)
 
 
 def _most_mw(resources: Sequence[Resource], supply: Supply) -> float:

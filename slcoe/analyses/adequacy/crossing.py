@@ -8,17 +8,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from slcoe.core.arrays import Floats, ratio
 from slcoe.core.errors import SolverError
 from slcoe.dispatch.reliability.assessor import Assessor
-from slcoe.dispatch.reliability.estimates import Yearly, errors_of
+from slcoe.dispatch.reliability.estimates import FEWEST_YEARS, Yearly, errors_of
 from slcoe.dispatch.reliability.supply import ENERGY
 
-_LEVELS_IF_EXACT, _LEVELS_AT_FIRST, _LEVELS_AT_LAST = 33, 9, 5
+_LEVELS_IF_EXACT, _LEVELS_AT_FIRST, _LEVELS_AT_LAST = 33, 9, 7
 _FINEST_IF_EXACT, _FINEST = 1e-10, 1e-5  # as shares of the range
 _CELL_IN_ERRORS, _REACH = 12, 4  # standard errors
 _LEEWAY = 4.0  # times the goal, either way: room for the errors
@@ -32,10 +32,20 @@ class Found:
     value: float
     error: float = 0.0
     weather_error: float = 0.0
+    unseen_share: float = 0.0
+
+    @property
+    def is_doubtful(self) -> bool:
+        return self.unseen_share > 1 / FEWEST_YEARS
 
     def over(self, divisor: float) -> Found:
         parts = self.value, self.error, self.weather_error
-        return Found(*(each / (divisor or math.nan) for each in parts))
+        value, error, weather_error = (each / (divisor or math.nan) for each in parts)
+        return Found(value, error, weather_error, self.unseen_share)
+
+    def allowing(self, at_stake_mw: float) -> Found:
+        """With an error that also covers the `unseen_share` of what the stores could change."""
+        return replace(self, error=math.hypot(self.error, self.unseen_share * at_stake_mw))
 
 
 UNKNOWN = Found(math.nan, math.nan, math.nan)
@@ -58,7 +68,7 @@ def crossing(
     found = _Pass.of(assessor, measure, goal, _bracket(assessor, measure, goal, bounds), years)
     first, stages = [found], list(years)
     for _ in range(_MOST_PASSES):
-        root, width = float(np.clip(found.roots[0], *bounds)), np.ptp(found.levels)
+        root, width = float(np.clip(found.roots[0], *bounds)), float(np.ptp(found.levels))
         if found.misses(bounds):
             ends = root - width, root + width
         elif found.cell > finest and not found.is_resolved(is_smooth=measure == ENERGY):
@@ -69,7 +79,8 @@ def crossing(
         else:
             if is_exact and assessor.convolved.is_on_grid:  # at a step, the side that meets it
                 root = float(found.levels[min(found.above, len(found.levels) - 1)])
-            return Found(root, found.error, _weather_error(first, bounds))
+            unseen_share = max(found.curve.unseen_share, found.goal.unseen_share)
+            return Found(root, found.error, _weather_error(first, bounds), unseen_share)
         found = _Pass.of(assessor, measure, target(stages[0]), np.clip(ends, *bounds), stages)
         first += [found] * (len(stages) == len(years))
     raise SolverError("adequacy found no firm power that meets its target. Simulate more years.")

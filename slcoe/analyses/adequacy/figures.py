@@ -60,10 +60,11 @@ def worst_event(canvas: Canvas, data: Data, style: Style) -> None:
         ends = (np.append(each, each[-1]) for each in (low, high))
         return axes[0].fill_between(edges, *ends, step="post", facecolor=colour, lw=0, **look)
 
-    handles = {"available": band(0 * load, available, _AVAILABLE)}
+    # Our own labels end in a space, to keep them apart from a store's name.
+    handles = {"available ": band(0 * load, available, _AVAILABLE)}
     if out.max() > 1e-9 * load.max():
         look = {"hatch": "////", "edgecolor": "#D8D2C4"}
-        handles["forced out"] = band(available, available + out, _OUT, **look)
+        handles["forced out "] = band(available, available + out, _OUT, **look)
     given, taken, colours = available, load, {name: style.colour(name) for name in flows}
     for name, mw in flows.items():
         flow = np.divide(mw, scale)
@@ -102,12 +103,13 @@ def credits(canvas: Canvas, data: Data, style: Style) -> None:
     ):
         widths = np.array([row[key] for row in rows.values()], dtype=float)
         sources = (each["capacity_credit"] for each in data["error_by_source"].values())
-        errors = np.hypot(*([each[name][key] or 0.0 for name in rows] for each in sources))
+        luck, weather = ([each[name][key] or 0.0 for name in rows] for each in sources)
+        errors = np.hypot(luck, weather)
         places = np.arange(len(rows)) + shift
         handles[words] = ax.barh(places, widths, 0.36, color=colour)
         ax.errorbar(widths, places, xerr=2 * errors, fmt="none", ecolor=INK, elinewidth=1)
     name_rows(ax, list(rows))
-    ax.set_xlim(0, 1)
+    ax.set_xlim(min(0, *(row[key] or 0 for row in rows.values() for key in SHARES)), 1)
     as_percent(ax.xaxis)
     describe(ax, "Capacity credit")
     legend(canvas, handles)

@@ -34,7 +34,6 @@ MAIN = {
 }
 _OF_AN_EVENT = {"event_hours": HOURS, "event_mwh": ENERGY, "event_depth_mw": kernel.DEPTH}
 _RULE_OF_THREE = -math.log(0.05)
-_FEW_RUN_OUT = 10
 _UNRESOLVED_HOURS = 1e-9  # a year: more than all the chances that convolution leaves out
 
 
@@ -103,7 +102,7 @@ class Measures:
         }
 
     def replicates(self) -> dict[str, Floats]:
-        """Of what is simulated, as from each group of years alone, to pair runs that share a seed."""
+        """Of what is simulated, as from each group of years alone, to pair runs of one seed."""
         run = self._run
         if not (run and self._supply.failing and run.count(kernel.IS_SHORT) >= FEWEST_YEARS):
             return {}
@@ -146,10 +145,9 @@ class Measures:
             bound = min(most, least + _RULE_OF_THREE * (worst or math.inf) / run.years)
             error = (bound - least) / 1.96 or bound
             return replace(found, standard_error=error, upper_bound=bound if bound else math.nan)
-        error = found.standard_error
-        if self._supply.limited and run.count(kernel.RAN_OUT) < _FEW_RUN_OUT:
-            # The controls then fit all but perfectly. Allow for one short year that is unlike them.
-            error = math.hypot(error, abs(found.value) / short)
+        # Years that all went alike do not make a figure exact.
+        error = max(found.standard_error, abs(found.value) / run.years)
+        error = math.hypot(error, yearly.unseen_share * found.value)
         value = float(np.clip(found.value, least, most))
         return Measure(value, error, found.weather_error, is_doubtful=short < FEWEST_YEARS)
 
@@ -177,6 +175,9 @@ class Measures:
             return
         is_doubtful = is_thin(drawn.size, confidence) or run.count(kernel.IS_SHORT) < FEWEST_YEARS
         yield replace(_percentile(drawn, edge, confidence), is_doubtful=is_doubtful)
+        if edge == 0:  # the tail then holds every shortfall
+            yield replace(self._main(at).times(1 / (1 - confidence)), is_doubtful=is_doubtful)
+            return
         # The mean is known better than these years show it, and so corrects their tail.
         spread = drawn - drawn.mean(axis=0)
         slope = float(ratio((spread * tails).sum(), (spread**2).sum()))

@@ -66,7 +66,7 @@ class AdequacyResult(Result):
         return True if hours + margin <= target else False if hours - margin > target else None
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        tables = {"adequacy": self.measures.drop(columns="is_doubtful").dropna(how="all")}
+        tables = {"adequacy": self.measures.dropna(subset="value")}
         tables |= self._tables("capacity_credit by_year events worst_event fleet maintenance")
         return tables | {"adequacy_risk_map": self.risk_map.add_prefix("hour_")}
 
@@ -96,6 +96,7 @@ class AdequacyResult(Result):
             "capacity_credit": {
                 name: {key: row[key] for key in ("capacity_mw", "increment_mw", *_CREDITS)}
                 | {"standard_error": errors["monte_carlo"][name]}
+                | {"doubtful": _CREDITS if row["is_doubtful"] else []}
                 for name, row in nested(credits).items()
             },
             "by_year": nested(self.by_year),

@@ -30,7 +30,7 @@ class Run:
     def means(self) -> Yearly:
         """By measure."""
         found = self.assessor.estimated(self.tally, _AS_IT_IS, self.years)
-        return Yearly(found.replicates[:, 0], found.by_year[:, 0])
+        return Yearly(found.replicates[:, 0], found.by_year[:, 0], found.unseen_share)
 
     @property
     def turns(self) -> int:

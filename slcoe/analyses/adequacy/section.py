@@ -7,13 +7,13 @@ from slcoe.analyses.adequacy import figures as draw
 from slcoe.analyses.content import Data, Figure, Listing, Section, Style
 from slcoe.analyses.drawing import on_weather
 from slcoe.analyses.headlines import margin_of
-from slcoe.analyses.wording import fixed, level, number, percent, sampled, tail, with_error
+from slcoe.analyses.wording import DOUBT, fixed, level, number, percent, sampled, tail
 from slcoe.core.errors import counted, listed
 from slcoe.core.units import MW, Estimate
 from slcoe.risk.intervals import student
 
 _HEADLINES = {
-    "lole_hours": ("hours a year", "Hours short"),
+    "lole_hours": ("hours a year", "Loss of load"),
     "lole_days": ("days a year", ""),
     "eue_mwh": ("MWh a year", "Energy unserved"),
     "events_per_year": ("a year", ""),
@@ -85,7 +85,7 @@ def _findings(data: Data) -> Iterator[str]:
         )
     else:
         yield f"{verdict}. No hour of this weather can be short."
-    firm = with_error(abs(data["firm_mw_needed"]), data["standard_error"]["firm_mw_needed"])
+    firm = sampled({**data, "firm_mw_needed": abs(data["firm_mw_needed"])}, "firm_mw_needed")
     if data["firm_mw_needed"] > 0:
         yield f"It needs {firm} MW more of perfectly reliable power to reach the standard."
     else:
@@ -174,7 +174,8 @@ def _credits(data: Data) -> Iterator[Listing]:
     rows, weather = [], data["error_by_source"]["weather_years"]["capacity_credit"]
     count = 6 + (len(data["years"]) > 1)
     for name, row in data["capacity_credit"].items():
-        shares = (percent(row[x], row["standard_error"][x]) for x in draw.SHARES)
+        mark = f" {DOUBT}" if row["doubtful"] else ""
+        shares = (percent(row[x], row["standard_error"][x]) + mark for x in draw.SHARES)
         sizes = number(row["capacity_mw"]), sampled(row, "elcc_mw")
         more = number(row["increment_mw"], 3), number(weather[name]["elcc_mw"], 2)
         rows.append([name, *sizes, *shares, *more][:count])

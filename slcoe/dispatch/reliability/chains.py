@@ -14,6 +14,7 @@ import numpy as np
 from slcoe.core.arrays import Floats, Integers, ratio
 from slcoe.core.compiling import inlined, internal
 from slcoe.core.lanes import aligned
+from slcoe.core.units import HOURS_PER_YEAR
 from slcoe.dispatch.reliability.supply import Resource, Supply
 from slcoe.dispatch.reliability.timeline import DAYS, SPAN
 from slcoe.prices.philox import EXPONENTIALS, random_exponentials
@@ -22,7 +23,8 @@ _SURE = 1 - 1e-15  # a chance whose hazard is beyond any draw
 
 _UNIT = np.dtype(
     [(name, float) for name in ("mw", "out_below", "hours_up", "hours_down")]
-    + [(name, int) for name in ("stream", "number", "channel", "row", "shut_from", "shut_until")],
+    + [(name, int) for name in ("stream", "number", "channel", "row")]
+    + [(name, int) for name in ("back_at", "shut_from", "shut_until")],
     align=True,
 )
 
@@ -87,7 +89,9 @@ def chains_of(supply: Supply) -> Chains:
         own["number"], own["row"] = np.arange(len(own)), -1
         if each.shut_from:
             own["shut_from"] = each.shut_from
-            own["shut_until"] = own["shut_from"] + each.maintenance_hours
+            ends = own["shut_from"] + each.maintenance_hours
+            own["shut_until"] = np.where(ends <= HOURS_PER_YEAR, ends, SPAN)
+            own["back_at"] = ends - HOURS_PER_YEAR
         if np.ndim(each.outage_rate):
             own["row"], rates = len(hazards), timeline.laid_out(each.outage_rate)
             earlier = np.pad(rates[:, :-1], ((0, 0), (1, 0)))
@@ -206,6 +210,7 @@ def _reached(chains: Chains, row: int, year: int, turn: int, hour: int, draw: fl
 @inlined
 def _add_outage(outages: Outages, unit: Any, first: int, end: int) -> None:
     """But for the hours in which the unit is shut anyway."""
+    first = min(max(first, unit.back_at), end)
     if first < unit.shut_until and end > unit.shut_from:
         _add(outages, unit, first, max(first, unit.shut_from))
         first = min(end, unit.shut_until)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from slcoe.core.arrays import Floats, Integers, ratio
-from slcoe.dispatch.reliability.kernel import CONTROLS, RAN_OUT, Tally
+from slcoe.dispatch.reliability.kernel import CONTROLS, IS_SHORT, RAN_OUT, Tally
 from slcoe.dispatch.reliability.supply import ENERGY, HOURS
 from slcoe.risk.intervals import student
 
@@ -24,10 +24,14 @@ class Yearly:
 
     The first of the `replicates` is from all simulated years, and each other leaves out one group
     of them. An exact figure has only the first. `by_year` is by weather year.
+
+    If stores seldom ran out, the controls fit all but exactly, and the replicates understate the
+    error. `unseen_share` then allows for one more short year that is unlike the others.
     """
 
     replicates: Floats
     by_year: Floats
+    unseen_share: float = 0.0
 
     @classmethod
     def exact(cls, by_year: Floats) -> Yearly:
@@ -35,7 +39,7 @@ class Yearly:
 
     def __getitem__(self, place: Any) -> Yearly:
         """Along the last axis."""
-        return Yearly(self.replicates[..., place], self.by_year[..., place])
+        return Yearly(self.replicates[..., place], self.by_year[..., place], self.unseen_share)
 
     @property
     def value(self) -> Any:
@@ -120,4 +124,6 @@ def controlled(tally: Tally, turns: int, exact: Floats) -> Yearly:
     fitted[..., ENERGY] = slopes(scales * (np.arange(len(controls)) >= len(firsts)))[..., ENERGY]
     luck = means[..., controls] - np.concatenate(exact, axis=-1)
     found = means[..., :RAN_OUT] - np.einsum("rwlc,rlcm->rwlm", luck, fitted)
-    return Yearly(found.mean(axis=1), found[0])
+    short, ran_out = sums[0][..., [IS_SHORT, RAN_OUT]].sum(axis=0).min(axis=0)
+    is_thin = len(firsts) > 1 and ran_out < FEWEST_YEARS
+    return Yearly(found.mean(axis=1), found[0], float(is_thin / max(short, 1)))

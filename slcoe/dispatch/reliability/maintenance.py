@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from slcoe.core.arrays import Floats
+from slcoe.core.arrays import Floats, Integers
 from slcoe.dispatch.reliability.exact import Convolved
 from slcoe.dispatch.reliability.supply import ENERGY, Resource, Supply
 from slcoe.dispatch.reliability.timeline import DAYS
@@ -35,12 +35,13 @@ def with_maintenance(supply: Supply) -> Supply:
             # The share of each day of the maintenance that it takes: the last may be a part.
             window = np.minimum(np.arange(each.maintenance_hours, 0, -24) / 24, 1)
             if (day := days.get((each, at))) is not None:
-                own = slice(day, day + len(window))
+                own = _from(day, len(window))
                 shut[own] -= window * loss[own]
-            added = np.correlate(risk.at(shut + loss) - risk.at(shut), window)
+            by_day = risk.at(shut + loss) - risk.at(shut)
+            added = np.correlate(by_day[_from(0, _DAYS_TO_PLAN + len(window) - 1)], window)
             if day is None or added.min() < added[day] - 1e-9 * abs(added[day]):
                 day = days[each, at] = int(added.argmin())
-            own = slice(day, day + len(window))
+            own = _from(day, len(window))
             shut[own] += window * loss[own]
         if days == before:
             break
@@ -51,6 +52,11 @@ def with_maintenance(supply: Supply) -> Supply:
         for each in due
     }
     return replace(supply, resources=[placed.get(each, each) for each in supply.resources])
+
+
+def _from(day: int, count: int) -> Integers:
+    """So many days, round the year's end if need be."""
+    return (day + np.arange(count)) % _DAYS_TO_PLAN
 
 
 def _daily_share(resource: Resource, supply: Supply) -> Floats:

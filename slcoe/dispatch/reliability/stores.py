@@ -1,7 +1,8 @@
 """Stores and demand response, run hour by hour with no foresight, only to avert shortfalls.
 
-Those with the most hours left give first, which leaves the least unserved (Evans, Tindemans &
-Angeli 2019). Those with the fewest hours left charge first. No store charges another.
+Those with the most hours left give first, which leaves the least unserved in one shortage (Evans,
+Tindemans & Angeli 2019). What has a limit for the year is a last resort. The most efficient charge
+first, and among equals those with the fewest hours left. No store charges another.
 """
 
 from __future__ import annotations
@@ -18,6 +19,7 @@ from slcoe.dispatch.reliability.timeline import DAYS, SPAN
 
 _STORE = np.dtype(
     [(name, float) for name in ("mw", "mwh", "mwh_a_year", "charge_ratio", "efficiency")]
+    + [("giving_lead", float), ("charging_lead", float)]  # in hours: see `_leads`
     + [("is_daily", int), ("channel", int)],
     align=True,
 )
@@ -49,15 +51,23 @@ def stores_of(supply: Supply) -> Stores:
         sizes = most.max() or mw, mw * energy.hours, mw * energy.hours_a_year
         channel = apart.index(each) + 1 if each in apart else 0
         rates = energy.charge_ratio, energy.round_trip_efficiency
-        records[at] = *sizes, *rates, energy.is_daily, channel
+        records[at] = *sizes, *rates, 0, 0, energy.is_daily, channel
         hourly[..., at, 0] = timeline.laid_out(most)
         hourly[..., at, 1] = timeline.laid_out(energy.inflow_mw)
+    hours = records["mwh"] / records["mw"]
+    records["giving_lead"] = _leads(np.isinf(records["mwh_a_year"]), hours)
+    records["charging_lead"] = _leads(records["efficiency"], hours)
     drawn = hourly[..., 0] * records["charge_ratio"]
     gains = (drawn * records["efficiency"] + hourly[..., 1]).reshape(
         len(hourly), DAYS, 24, len(records)
     )
     ample_mw = np.inf if records["channel"].any() else drawn.sum(axis=2).max()
     return Stores(records, hourly, gains.sum(axis=2), float(ample_mw))
+
+
+def _leads(ranks: np.ndarray, hours: Floats) -> Floats:
+    """A head start that puts each store before all of a lower rank, whatever they hold."""
+    return np.unique(ranks, return_inverse=True)[1] * 2 * (hours.max(initial=0) + 1)
 
 
 def hour_of_work(stores: Stores) -> Floats:
@@ -129,7 +139,8 @@ def _share(stores: Any, need: float, held: Floats, work: Floats) -> None:
     for at in range(len(stores)):
         store = stores[at]
         work[_REACH, at] = work[FLOW, at]
-        work[_HOURS, at] = held[at, 0] / store.mw if need > 0 else -held[at, 0] / store.mw
+        hours = min(held[at, 0] / store.mw, store.mwh / store.mw + 1)  # inflow can exceed its room
+        work[_HOURS, at] = store.giving_lead + hours if need > 0 else store.charging_lead - hours
         work[_WEIGHT, at] = store.mw if need > 0 else store.mw / store.efficiency
     # The total is straight between the levels at which a store starts, or runs flat out.
     low, at_low, high, at_high = -np.inf, 0.0, np.inf, 0.0

@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from slcoe.core.arrays import Floats, Integers
+from slcoe.core.units import HOURS_PER_YEAR
 from slcoe.dispatch.reliability.timeline import SPAN, Timeline
 
 HOURS, ENERGY = 0, 1
@@ -39,7 +40,8 @@ class Resource:
     """A site, plant, store, import or demand response. An array has a value for each hour.
 
     It is as many whole units as fit in it, and one smaller unit for the rest. `shut_from` is the
-    hour of the year at which each unit's maintenance starts, once that has been placed.
+    hour of the year at which each unit's maintenance starts, once that has been placed. Whatever
+    runs past the year's end is done at its start.
     """
 
     name: str
@@ -70,7 +72,9 @@ class Resource:
         """In each hour of the year, the sum of the weights of the units in maintenance."""
         total = np.zeros(SPAN)
         for start, weight in zip(self.shut_from, weights, strict=False):
-            total[start : start + self.maintenance_hours] += weight
+            end = start + self.maintenance_hours
+            total[start : end if end <= HOURS_PER_YEAR else SPAN] += weight
+            total[: max(end - HOURS_PER_YEAR, 0)] += weight
         return total
 
     def most_mw(self, hour: Integers) -> Floats:
