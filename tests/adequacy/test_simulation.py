@@ -198,7 +198,7 @@ def test_credits_from_few_shortfalls_have_wide_errors_and_are_doubted():
     assert 0 < found.to_dict()["simulation"]["short_years"] < 30
     for row in found.to_dict()["capacity_credit"].values():
         assert "elcc_mw" in row["doubtful"] and row["standard_error"]["marginal_share"] > 0.03
-    values = assess(wavy(96, 60), fleet, simulated_years=3000).measures["value"]
+    values = assess(wavy(96, 50), fleet, simulated_years=3000).measures["value"]
     assert values["eue_mwh_value_at_risk"] == 0
     assert values["eue_mwh_cvar"] == pytest.approx(20 * values["eue_mwh"])
 

@@ -69,9 +69,10 @@ def crossing(
     first, stages = [found], list(years)
     for _ in range(_MOST_PASSES):
         root, width = float(np.clip(found.roots[0], *bounds)), float(np.ptp(found.levels))
+        is_resolved = found.is_resolved(is_smooth=measure == ENERGY)
         if found.misses(bounds):
             ends = root - width, root + width
-        elif found.cell > finest and not found.is_resolved(is_smooth=measure == ENERGY):
+        elif found.cell > finest and not is_resolved:
             ends = found.narrowed()
         elif len(stages) > 1:
             stages.pop(0)
@@ -80,7 +81,8 @@ def crossing(
             if is_exact and assessor.convolved.is_on_grid:  # at a step, the side that meets it
                 root = float(found.levels[min(found.above, len(found.levels) - 1)])
             unseen_share = max(found.curve.unseen_share, found.goal.unseen_share)
-            return Found(root, found.error, _weather_error(first, bounds), unseen_share)
+            error = found.error if is_exact or is_resolved else max(found.error, found.cell / 2)
+            return Found(root, error, _weather_error(first, bounds), unseen_share)
         found = _Pass.of(assessor, measure, target(stages[0]), np.clip(ends, *bounds), stages)
         first += [found] * (len(stages) == len(years))
     raise SolverError("adequacy found no firm power that meets its target. Simulate more years.")

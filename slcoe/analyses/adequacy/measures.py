@@ -196,7 +196,7 @@ def _means(values: Floats) -> Yearly:
 
 
 def _percentile(drawn: Floats, edge: float, confidence: float) -> Measure:
-    """Each error is that of the share of years above it, read off the ranks (Woodruff 1952)."""
+    """Each error is that of the share of years above it, read off the ranks."""
     ordered, errors = np.sort(drawn, axis=None), []
     for error in _means(1.0 * (drawn > edge)).errors:
         ends = np.clip(confidence + np.array([-1.96, 1.96]) * np.nan_to_num(error), 0, 1)
