@@ -192,6 +192,15 @@ def test_a_lossier_store_never_does_harm(first, second, seed, mw):
     assert assess(load, fleet | {"second": second}).eue_mwh <= assess(load, fleet).eue_mwh + 1e-6
 
 
+def test_what_has_no_capacity_yet_has_a_marginal_credit_beside_a_store():
+    fleet = {"sure": {"existing_mw": 60}, "battery": store(5, 1), "new": plant(0, 5, 0.2)}
+    fleet["wind"] = {"kind": "renewable", "profiles": "wind", "maintenance_weeks": 1}
+    keys = {"capacity_credit": ["new", "wind"], "simulated_years": 2000}
+    found = assess(wavy(96), fleet, {"wind": 0.3}, **keys).capacity_credit
+    assert found["marginal_share"].to_list() == pytest.approx([0.8, 0.3], abs=0.01)
+    assert found["elcc_mw"].to_list() == [0, 0]
+
+
 def test_credits_from_few_shortfalls_have_wide_errors_and_are_doubted():
     fleet = PLANTS | {"battery": store(20, 30)}
     found = assess(wavy(96, 70), fleet, simulated_years=160, capacity_credit=["battery", "big"])

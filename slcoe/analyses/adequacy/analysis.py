@@ -13,7 +13,7 @@ from slcoe.analyses.adequacy.fleet import cautions, fleet_table, maintenance_tab
 from slcoe.analyses.adequacy.measures import Measure, Measures
 from slcoe.analyses.adequacy.members import lacking_repair_times, members, named
 from slcoe.analyses.adequacy.result import AdequacyResult
-from slcoe.analyses.adequacy.run import Run, simulated
+from slcoe.analyses.adequacy.run import Run, simulated, stages_of
 from slcoe.analyses.adequacy.settings import AdequacySettings
 from slcoe.analyses.call import assume, call
 from slcoe.analyses.fleets import chosen_fleet, fleet_name
@@ -107,7 +107,7 @@ def analyse(given: Assumptions, settings: AdequacySettings) -> AdequacyResult:
     lacking = lacking_repair_times({each.name: fleet[each.name] for each in supply.failing})
     is_run = not supply.failing or not (lacking or settings.simulated_years == 0)
     run = simulated(assessor, settings) if is_run else None
-    stages = run.stages if run else [0]
+    stages = stages_of(run, settings, len(weather.years))
     measures = Measures(assessor, run)
     table = measures.table(settings.confidence)
     firm = firm_needed(assessor, settings.target_lole_hours, stages)

@@ -48,12 +48,14 @@ class Run:
         sampled = [DAYS, EVENTS] if self.assessor.is_exact else [HOURS, ENERGY, DAYS, EVENTS]
         return max(self.means[at].errors[0] / abs(self.means[at].value) for at in sampled)
 
-    @property
-    def stages(self) -> list[int]:
-        """The years on which to close in on a credit, and then those on which to find it."""
-        share = max(_PILOT_SHARE, _SHORT_IN_A_PILOT / max(self.count(IS_SHORT), 1))
-        pilot = _whole_blocks(share * self.years, self.assessor.supply.timeline.years)
-        return [pilot, self.years] if 3 * pilot < self.years else [self.years]
+
+def stages_of(run: Run | None, settings: AdequacySettings, weathers: int) -> list[int]:
+    """The years on which to close in on a credit, and then those on which to find it."""
+    if not (run and run.assessor.supply.failing):  # though a unit that is added may fail
+        return [_whole_turns(settings.simulated_years or DEFAULT_YEARS, weathers)]
+    share = max(_PILOT_SHARE, _SHORT_IN_A_PILOT / max(run.count(IS_SHORT), 1))
+    pilot = _whole_blocks(share * run.years, weathers)
+    return [pilot, run.years] if 3 * pilot < run.years else [run.years]
 
 
 def simulated(assessor: Assessor, settings: AdequacySettings) -> Run:

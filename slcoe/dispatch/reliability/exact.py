@@ -69,7 +69,7 @@ class Convolved:
         sizes = np.unique(np.concatenate([[0.0], *(np.ravel(x.size_mw) for x in self._groups)]))[1:]
         if not len(sizes):
             return 0.01 * self._supply.peak_mw or 1.0, True
-        total = sum(np.max(each.count) * np.max(each.size_mw) for each in self._groups)
+        total = sum(max(np.max(x.count), 1) * np.max(x.size_mw) for x in self._groups)
         are_few = len(self._firsts) <= _FEW_CLASSES
         finest, none = total / (200_000 if are_few else 20_000), np.empty(0)
         if len(sizes) <= _FEW_SIZES + len(self._groups):

@@ -60,7 +60,7 @@ class Resource:
         size = self.unit_mw or self.capacity_mw / _PARTS or 1.0
         count = math.floor(self.capacity_mw / size + _ROUNDING)
         rest = self.capacity_mw - count * size
-        return np.array([size] * count + [rest] * (rest > _ROUNDING * size), dtype=float)
+        return np.array([size] * count + ([rest] if rest > _ROUNDING * size else []), dtype=float)
 
     @property
     def is_certain(self) -> bool:
