@@ -173,10 +173,13 @@ class Measures:
         if len(drawn) == 1:
             yield from (Measure(edge, 0.0), Measure.of(Yearly.exact(tails[0])))
             return
-        is_doubtful = is_thin(drawn.size, confidence) or run.count(kernel.IS_SHORT) < FEWEST_YEARS
+        # With a percentile of 0, the tail holds every shortfall, and follows from the mean.
+        is_rare = edge > 0 and run.count(kernel.IS_SHORT) < FEWEST_YEARS
+        is_doubtful = is_thin(drawn.size, confidence) or is_rare
         yield replace(_percentile(drawn, edge, confidence), is_doubtful=is_doubtful)
-        if edge == 0:  # the tail then holds every shortfall
-            yield replace(self._main(at).times(1 / (1 - confidence)), is_doubtful=is_doubtful)
+        if edge == 0:
+            whole = self._main(at).times(1 / (1 - confidence))
+            yield replace(whole, is_doubtful=whole.is_doubtful or is_doubtful)
             return
         # The mean is known better than these years show it, and so corrects their tail.
         spread = drawn - drawn.mean(axis=0)

@@ -7,7 +7,16 @@ from slcoe.analyses.adequacy import figures as draw
 from slcoe.analyses.content import Data, Figure, Listing, Section, Style
 from slcoe.analyses.drawing import on_weather
 from slcoe.analyses.headlines import margin_of
-from slcoe.analyses.wording import DOUBT, fixed, level, number, percent, sampled, tail
+from slcoe.analyses.wording import (
+    DOUBT,
+    fixed,
+    level,
+    number,
+    percent,
+    sampled,
+    small_percent,
+    tail,
+)
 from slcoe.core.errors import counted, listed
 from slcoe.core.units import MW, Estimate
 from slcoe.risk.intervals import student
@@ -50,7 +59,8 @@ def section(data: Data, style: Style) -> Section:
     if event := data["worst_event"]:
         among = counted(data["simulated_years"] or len(data["years"]), "year")
         caption = (
-            f"The worst event in {among}: {number(event['unserved_mwh'], 3)} MWh unserved over "
+            f"The worst event in {among}, from {event['start'][:16].replace('T', ' ')}: "
+            f"{number(event['unserved_mwh'], 3)} MWh unserved over "
             f"{counted(event['hours'], 'hour')}, and up to {number(event['depth_mw'], 3)} MW."
         )
         tall = 4.8 if "stored_mwh" in event["by_hour"] else 3.8
@@ -90,9 +100,9 @@ def _findings(data: Data) -> Iterator[str]:
         yield f"It needs {firm} MW more of perfectly reliable power to reach the standard."
     else:
         yield f"It could lose {firm} MW of perfectly reliable power, and stay within the standard."
-    if data["event_hours"]:
+    if data["event_hours"] and "event_hours" not in data["doubtful"]:
         yield (
-            f"A shortfall comes in {percent(data['short_year_share'])} of years. On average one "
+            f"A shortfall comes in {small_percent(data['short_year_share'])} of years. On average one "
             f"lasts {number(data['event_hours'], 2)} hours, and is "
             f"{number(data['event_depth_mw'], 3)} MW deep. The worst {tail(data)} of years average "
             f"{number(data['lole_hours_cvar'], 3)} hours short."
