@@ -113,6 +113,20 @@ def test_intervals_hold_the_truth_95_times_in_100(stores):
         assert 0.92 <= np.mean(held) <= 0.98, key
 
 
+@pytest.mark.slow
+def test_so_they_do_with_a_store_that_seldom_runs_out():
+    """Here the controls leave a skewed rest, and the standard is met on a step of the hours."""
+    load, fleet = ieee_rts.load(), ieee_rts.technologies() | {"battery": store(200, 24, 0.85)}
+
+    def measures(years, seed):
+        return slcoe.resource_adequacy(load, None, fleet, simulated_years=years, seed=seed).measures
+
+    truth, runs = measures(10**6, 999)["value"], [measures(10_000, seed) for seed in range(200)]
+    for key in ("lole_hours", "firm_mw_needed"):
+        held = [abs(x["value"][key] - truth[key]) < 1.96 * x["standard_error"][key] for x in runs]
+        assert 0.92 <= np.mean(held) < 1, key
+
+
 def test_a_unit_is_out_at_each_hours_rate_and_for_hours_on_end():
     """The load needs the one unit, so the map of simulated hours is its chance of being out."""
     rates = np.tile(np.r_[[0.02] * 8, 0.5, 0.6, 1, 1, 0.9, 0, 0, 0.1, [0.3] * 8], 4)

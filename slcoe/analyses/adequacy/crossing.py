@@ -16,7 +16,7 @@ from slcoe.core.arrays import Floats, ratio
 from slcoe.core.errors import SolverError
 from slcoe.dispatch.reliability.assessor import Assessor
 from slcoe.dispatch.reliability.estimates import FEWEST_YEARS, Yearly, errors_of
-from slcoe.dispatch.reliability.supply import ENERGY
+from slcoe.dispatch.reliability.supply import ENERGY, HOURS
 
 _LEVELS_IF_EXACT, _LEVELS_AT_FIRST, _LEVELS_AT_LAST = 33, 9, 7
 _FINEST_IF_EXACT, _FINEST = 1e-10, 1e-5  # as shares of the range
@@ -82,6 +82,8 @@ def crossing(
                 root = float(found.levels[min(found.above, len(found.levels) - 1)])
             unseen_share = max(found.curve.unseen_share, found.goal.unseen_share)
             error = found.error if is_exact or is_resolved else max(found.error, found.cell / 2)
+            if is_resolved and not is_exact and measure == HOURS:  # they step, anywhere in a cell
+                error = math.hypot(error, min(found.bend, 1) * found.cell / math.sqrt(12))
             return Found(root, error, _weather_error(first, bounds), unseen_share)
         found = _Pass.of(assessor, measure, target(stages[0]), np.clip(ends, *bounds), stages)
         first += [found] * (len(stages) == len(years))
@@ -142,13 +144,17 @@ class _Pass:
         """Whether closer levels would add nothing, beside the error. Hours may fall in steps."""
         if self.cell <= _CELL_IN_ERRORS * self.error or self.above in (0, len(self.levels)):
             return True
-        if not (is_smooth and self.error and (self.curve.value > 0).all()):
-            return False
-        logs = np.log(self.curve.value[max(self.above - 2, 0) : self.above + 2])
-        if len(logs) < 3:
-            return False
-        bend = np.abs(np.diff(logs, 2)).max() / max(np.abs(np.diff(logs)).min(), 1e-300)
-        return bool(bend * self.cell <= 2 * self.error)  # a parabola strays an eighth of that
+        # A parabola strays from its chord by an eighth of the bend.
+        return bool(is_smooth and self.error and self.bend * self.cell <= 2 * self.error)
+
+    @property
+    def bend(self) -> float:
+        """By what share the fall in logarithms changes from one cell to the next, at the root."""
+        near = self.curve.value[max(self.above - 2, 0) : self.above + 2]
+        if len(near) < 3 or not (self.curve.value > 0).all():
+            return math.inf
+        falls = np.diff(np.log(near))
+        return float(np.abs(np.diff(falls)).max() / max(np.abs(falls).min(), 1e-300))
 
     def narrowed(self) -> tuple[float, float]:
         upper, reach = np.clip(self.above, 1, len(self.levels) - 1), 3 * self.error

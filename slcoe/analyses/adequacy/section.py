@@ -102,8 +102,8 @@ def _findings(data: Data) -> Iterator[str]:
         yield f"It could lose {firm} MW of perfectly reliable power, and stay within the standard."
     if data["event_hours"] and "event_hours" not in data["doubtful"]:
         yield (
-            f"A shortfall comes in {small_percent(data['short_year_share'])} of years. On average one "
-            f"lasts {number(data['event_hours'], 2)} hours, and is "
+            f"A shortfall comes in {small_percent(data['short_year_share'])} of years. On average "
+            f"one lasts {number(data['event_hours'], 2)} hours, and is "
             f"{number(data['event_depth_mw'], 3)} MW deep. The worst {tail(data)} of years average "
             f"{number(data['lole_hours_cvar'], 3)} hours short."
         )
