@@ -10,7 +10,7 @@ import numpy as np
 from slcoe.core.arrays import Floats
 from slcoe.dispatch.reliability.estimates import Yearly, controlled
 from slcoe.dispatch.reliability.exact import Convolved
-from slcoe.dispatch.reliability.kernel import CONTROLS, Tally
+from slcoe.dispatch.reliability.kernel import RAN_OUT, Tally
 from slcoe.dispatch.reliability.simulation import Simulator
 from slcoe.dispatch.reliability.supply import Supply
 
@@ -57,7 +57,7 @@ class Assessor:
     def estimated(self, tally: Tally, firm_mw: Floats, years: int) -> Yearly:
         """Levels × measures, from a run of so many years."""
         if not self.supply.failing:  # each weather year goes only one way
-            return Yearly.exact(tally.sums[0, :, :, :CONTROLS])
+            return Yearly.exact(tally.sums[0, :, :, :RAN_OUT])
         levels = np.add.outer(firm_mw, self.simulator.years.offsets)
         exact = self.convolved.yearly(levels.ravel()).reshape(2, -1, *levels.shape)
         return controlled(tally, years // self.supply.timeline.years, exact)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from slcoe.core.arrays import Floats, Integers, ratio
-from slcoe.dispatch.reliability.kernel import CONTROLS, IS_SHORT, Tally
+from slcoe.dispatch.reliability.kernel import CONTROLS, IS_SHORT, RAN_OUT, Tally
 from slcoe.dispatch.reliability.supply import ENERGY, HOURS
 from slcoe.risk.intervals import student
 
@@ -26,7 +26,8 @@ class Yearly:
     of them. An exact figure has only the first. `by_year` is by weather year.
 
     If stores seldom ran out, the controls fit all but exactly, and the replicates understate the
-    error. `unseen_share` allows for one more short year that is unlike the others.
+    error. `unseen_share` then allows for one more short year that is unlike the others, and fades
+    as they run out more often.
     """
 
     replicates: Floats
@@ -118,11 +119,12 @@ def controlled(tally: Tally, turns: int, exact: Floats) -> Yearly:
     def slopes(scales: Floats) -> Floats:
         both = scales[:, :, None] * scales[:, None]
         inverse = np.linalg.pinv(both * within[..., controls], _COLLINEAR, hermitian=True)
-        return np.asarray(both * inverse @ within[..., :CONTROLS])
+        return np.asarray(both * inverse @ within[..., :RAN_OUT])
 
     fitted = slopes(scales)
     fitted[..., ENERGY] = slopes(scales * (np.arange(len(controls)) >= len(firsts)))[..., ENERGY]
     luck = means[..., controls] - np.concatenate(exact, axis=-1)
-    found = means[..., :CONTROLS] - np.einsum("rwlc,rlcm->rwlm", luck, fitted)
-    short, has_stores = sums[0][..., IS_SHORT].sum(axis=0).min(), len(firsts) > 1
-    return Yearly(found.mean(axis=1), found[0], float(has_stores / max(short, 1)))
+    found = means[..., :RAN_OUT] - np.einsum("rwlc,rlcm->rwlm", luck, fitted)
+    short, ran_out = sums[0][..., [IS_SHORT, RAN_OUT]].sum(axis=0).min(axis=0)
+    unseen_years = FEWEST_YEARS / max(ran_out, FEWEST_YEARS) if len(firsts) > 1 else 0.0
+    return Yearly(found.mean(axis=1), found[0], float(unseen_years / max(short, 1)))

@@ -17,10 +17,10 @@ from slcoe.dispatch.reliability.chains import Chains, Outages, draw_year, restar
 from slcoe.dispatch.reliability.stores import FLOW, POWER, Stores
 from slcoe.dispatch.reliability.supply import ENERGY, HOURS
 
-DAYS, EVENTS, DEPTH, IS_SHORT, CONTROLS = range(2, 7)
-"""A year's other figures. `DEPTH` adds up each event's greatest MW. Then come, for each of the
-`offsets`, the hours and the MWh that would be short with that many firm MW in place of the stores,
-and 1 if there are any."""
+DAYS, EVENTS, DEPTH, IS_SHORT, RAN_OUT, CONTROLS = range(2, 8)
+"""A year's other figures. `DEPTH` adds up each event's greatest MW. `RAN_OUT` is 1 if more went
+unserved than if stores were firm. Then come, for each of the `offsets`, the hours and the MWh that
+would be short with that many firm MW in place of the stores, and 1 if there are any."""
 OUT, UNSERVED, STORES = range(3)
 """Rows of a trace, which goes on with each store's flow, and then each one's energy."""
 
@@ -272,9 +272,10 @@ def _close_year(
         own = figures[level]
         if own[CONTROLS + HOURS] == 0:  # not short even with no stores, nor with more firm power
             break
+        ran_out = own[ENERGY] > own[count - 3 + ENERGY] + own[HOURS] * years.rounding_mw
         for at in range(count):
             own[at] *= scale
-        own[IS_SHORT] = own[HOURS] > 0
+        own[IS_SHORT], own[RAN_OUT] = own[HOURS] > 0, ran_out
         for at in range(CONTROLS, count, 3):
             own[at + 2] = own[at + HOURS] > 0
             for measure in range(at, at + 2 * (own[at + HOURS] > 0)):
