@@ -46,9 +46,7 @@ class Spec:
     problems: Callable[[Any, Assumptions], Iterable[Problem]] = _nothing
     weather_problems: Callable[[Any, Assumptions], Iterable[Problem]] = _nothing
     load_columns: Callable[[Any], Sequence[str]] = _nothing  # of the weather, beside the load
-    conditions: Callable[[Any, Assumptions], Mapping[Key, Hourly]] = (
-        lambda *_: {}
-    )  # that it follows
+    conditions: Callable[[Any, Assumptions], Mapping[Key, Hourly]] = lambda *_: {}  # it follows
     numbers_kept: Callable[[Any, Assumptions], int] = lambda *_: 0  # in a result, if they are many
 
     # Which keys of the shared tables count. Any other that a study sets is named to the user.

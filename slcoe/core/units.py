@@ -7,6 +7,7 @@ from fnmatch import fnmatchcase
 
 from slcoe.core.errors import Key
 
+HOURS_PER_WEEK = 168
 HOURS_PER_YEAR = 8760
 
 MONEY = "¤"

@@ -22,6 +22,8 @@ from slcoe.finance.terms import ConstructionYears, Wacc
 from slcoe.system.conditions import Curve, Hourly
 
 Kind = Literal["dispatchable", "renewable", "storage"]
+OutageRate = Annotated[float, Field(ge=0, lt=1)]
+RepairHours = Annotated[float, Field(ge=1, le=8760)]
 
 KINDS: tuple[str, ...] = get_args(Kind)
 
@@ -157,12 +159,12 @@ class Technology(Table):
     )
     min_down_hours: Annotated[Whole, Field(ge=0, le=8760)] = Field(1, description="After a stop.")
     start_cost: Amount = Field(0.0, description="For one unit.")
-    forced_outage_rate: Annotated[float, Field(ge=0, lt=1)] = Field(
+    forced_outage_rate: OutageRate = Field(
         0.0,
         description="The share of the time that a unit is out. Where units do not fail one by "
         "one, it is taken off the greatest output, and off a store's power.",
     )
-    mean_repair_hours: Annotated[float, Field(ge=1, le=8760)] | None = Field(
+    mean_repair_hours: RepairHours | None = Field(
         None, description="How long a unit's forced outage lasts, on average."
     )
     maintenance_weeks: Annotated[float, Field(ge=0, le=52)] = Field(

@@ -11,6 +11,7 @@ from slcoe.analyses.adequacy.members import Member
 from slcoe.analyses.adequacy.settings import AdequacySettings
 from slcoe.core.arrays import Floats
 from slcoe.core.errors import InputError, dotted, listed
+from slcoe.core.units import HOURS_PER_WEEK
 from slcoe.dispatch.reliability.maintenance import with_maintenance
 from slcoe.dispatch.reliability.supply import Energy, Resource, Supply
 from slcoe.dispatch.reliability.timeline import Timeline
@@ -22,7 +23,6 @@ from slcoe.system.system import System
 from slcoe.weather.years import Weather
 
 _MOST_UNITS = 20_000
-_WEEK = 168
 
 
 def supply_of(
@@ -55,7 +55,7 @@ def supply_of(
             unit_mw=asset.unit_mw if has_units else None,
             fails_in_units=each.fails_in_units,
             mean_repair_hours=asset.mean_repair_hours,
-            maintenance_hours=round(_WEEK * asset.maintenance_weeks),
+            maintenance_hours=round(HOURS_PER_WEEK * asset.maintenance_weeks),
             energy=energy,
         )
         resources.append(resource)
@@ -118,8 +118,7 @@ def maintenance_table(supply: Supply) -> pd.DataFrame:
 
 
 def cautions(supply: Supply, weather: Weather) -> Iterator[str]:
-    stores = (each for each in supply.limited if each.energy and not each.energy.is_daily)
-    if seasonal := [each.name for each in stores if each.energy and each.energy.hours > _WEEK]:
+    if seasonal := [x.name for x in supply.limited if x.energy and x.energy.hours > HOURS_PER_WEEK]:
         yield (
             f"adequacy starts each year with {listed(seasonal)} full, and keeps all of it for "
             "shortfalls. That flatters a store of over a week. Start the year when it is full, "

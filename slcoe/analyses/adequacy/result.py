@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
+from slcoe.analyses.headlines import margin_of
 from slcoe.analyses.result import Result, by_technology, flat, grouped, nested
 
 _SOURCES = {"monte_carlo": "standard_error", "weather_years": "weather_error"}
@@ -61,7 +62,7 @@ class AdequacyResult(Result):
     @property
     def meets_standard(self) -> bool | None:
         """On these weather years; None if the simulation's error leaves it open."""
-        hours, margin = self.lole_hours, 1.96 * self.standard_error["lole_hours"]
+        hours, margin = self.lole_hours, margin_of(self.standard_error["lole_hours"])
         target = self.target_lole_hours * (1 + 1e-12)
         return True if hours + margin <= target else False if hours - margin > target else None
 

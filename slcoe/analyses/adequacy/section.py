@@ -18,7 +18,7 @@ from slcoe.analyses.wording import (
     tail,
 )
 from slcoe.core.errors import counted, listed
-from slcoe.core.units import MW, Estimate
+from slcoe.core.units import HOURS_PER_WEEK, MW, Estimate
 from slcoe.risk.intervals import student
 
 _HEADLINES = {
@@ -229,7 +229,7 @@ def _maintenance(data: Data) -> Iterator[Listing]:
     for name, grouped in groupby(data["maintenance"], lambda row: row["name"]):
         own = list(grouped)
         days = listed(sorted(each["first_day"] for each in own), most=30)
-        rows.append([name, days, number(own[0]["hours"] / 168, 2)])
+        rows.append([name, days, number(own[0]["hours"] / HOURS_PER_WEEK, 2)])
     if rows:
         caption = "Planned maintenance. Days are counted from the start of the weather year."
         columns = ["", "Each unit's first day", "Weeks"]

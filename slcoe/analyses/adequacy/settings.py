@@ -8,7 +8,7 @@ from pydantic import Field
 from slcoe.core.errors import Problem
 from slcoe.core.tables import Amount, Confidence, Positive, Table, Whole
 from slcoe.system.conditions import Hourly
-from slcoe.system.technology import Technology
+from slcoe.system.technology import OutageRate, RepairHours, Technology
 
 DEFAULT_YEARS = 100_000
 _MOST_YEARS = 2**32
@@ -21,10 +21,10 @@ class Import(Table):
     hourly_availability: Hourly | None = Field(
         None, description="The share of that which the neighbour can spare, as for a technology."
     )
-    forced_outage_rate: Annotated[float, Field(ge=0, lt=1)] = Field(
+    forced_outage_rate: OutageRate = Field(
         0.0, description="The share of the time that the whole link is out."
     )
-    mean_repair_hours: Annotated[float, Field(ge=1, le=8760)] | None = Field(
+    mean_repair_hours: RepairHours | None = Field(
         None, description="How long such an outage lasts, on average."
     )
 

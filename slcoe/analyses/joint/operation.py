@@ -10,13 +10,14 @@ from numpy.lib.stride_tricks import sliding_window_view
 from slcoe.analyses.joint.planner import Planner
 from slcoe.core.arrays import Floats
 from slcoe.core.errors import listed
+from slcoe.core.units import HOURS_PER_WEEK
 from slcoe.dispatch.certain import Certain
 from slcoe.dispatch.hourly import Flows, HourlyYear
 from slcoe.dispatch.merit_order import MeritOrder
 from slcoe.system.system import System
 from slcoe.weather.years import Weather
 
-_WEEK, _DAY = 168, 24
+_DAY = 24
 _NOTABLE = 0.01  # a difference from the hourly programme
 
 
@@ -49,7 +50,7 @@ def operation(planner: Planner, weather: Weather, fleet: Floats) -> Operation:
         ours, theirs = fixed + running[year], fixed + flows.cost * hours.scale[year]
         both = {"year": weather.years[year], "cost": ours, "programme_cost": theirs}
         check = pd.Series(both | {"difference": (ours - theirs) / (abs(theirs) or 1)}, dtype=object)
-    return Operation(week.iloc[first : first + _WEEK], check)
+    return Operation(week.iloc[first : first + HOURS_PER_WEEK], check)
 
 
 def store_warnings(planner: Planner, fleet: Floats, check: pd.Series | None) -> Iterator[str]:
@@ -72,7 +73,9 @@ def store_warnings(planner: Planner, fleet: Floats, check: pd.Series | None) -> 
 
 def _weekly(hourly: Floats) -> Floats:
     """The sum over a week, from the start of each day."""
-    return np.asarray(sliding_window_view(hourly, min(_WEEK, len(hourly)))[::_DAY].sum(axis=1))
+    return np.asarray(
+        sliding_window_view(hourly, min(HOURS_PER_WEEK, len(hourly)))[::_DAY].sum(axis=1)
+    )
 
 
 def _hardest(unserved: Floats, load: Floats, unit: float) -> int:
