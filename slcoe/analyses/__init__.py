@@ -9,7 +9,10 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from slcoe.analyses.spec import Spec
 
-NAMES = ("lcoe", "frontier", "mix", "joint", "equilibrium", "expansion", "robust", "adequacy")
+NAMES = (
+    *("lcoe", "frontier", "mix", "joint", "equilibrium", "expansion", "robust", "adequacy"),
+    "plans",
+)
 """In the order of the report. One that builds on another comes after it."""
 
 

@@ -45,6 +45,7 @@ class Spec:
     kinds: Callable[[Any], Collection[str]] = lambda _: KINDS
     problems: Callable[[Any, Assumptions], Iterable[Problem]] = _nothing
     weather_problems: Callable[[Any, Assumptions], Iterable[Problem]] = _nothing
+    may_build_all: bool = True  # if not, its `problems` ask for the costs that it needs
     load_columns: Callable[[Any], Sequence[str]] = _nothing  # of the weather, beside the load
     conditions: Callable[[Any, Assumptions], Mapping[Key, Hourly]] = lambda *_: {}  # it follows
     numbers_kept: Callable[[Any, Assumptions], int] = lambda *_: 0  # in a result, if they are many
@@ -85,7 +86,8 @@ class Spec:
     def input_problems(self, settings: Any, given: Assumptions) -> Iterator[Problem]:
         """All that can be found wrong before the weather is read."""
         if self.needs_weather:
-            yield from checks.fleet_problems(given, self.kinds(settings), builds=self.needs_costs)
+            builds = self.needs_costs and self.may_build_all
+            yield from checks.fleet_problems(given, self.kinds(settings), builds=builds)
         if self.needs_prices:
             yield from checks.forecast_problems(given.prices, given.finance)
         yield from self.problems(settings, given)

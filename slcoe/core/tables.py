@@ -85,9 +85,9 @@ def one_or_table(one: Any, table: Any, holder: type | tuple[type, ...] = dict) -
     return Annotated[Annotated[one, Tag(_ONE)] | Annotated[table, Tag(_MANY)], which]
 
 
-_YearKey = Annotated[str, AfterValidator(_a_year)]
-ByYear = Annotated[dict[_YearKey, Positive], Field(min_length=1)]
-Forecast = Annotated[dict[_YearKey, Amount], Field(min_length=1)]
+YearKey = Annotated[str, AfterValidator(_a_year)]
+ByYear = Annotated[dict[YearKey, Positive], Field(min_length=1)]
+Forecast = Annotated[dict[YearKey, Amount], Field(min_length=1)]
 if TYPE_CHECKING:
     AmountBySite = float | dict[str, float]
     AmountByMonthOrColumn = float | list[float] | str

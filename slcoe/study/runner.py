@@ -184,7 +184,7 @@ def _work(
         for spec, settings in inputs.study.analyses.items():
             if spec.name in needed:
                 earlier = found.get(spec.builds_on or "")
-                given = replace(inputs.assumptions, chosen=job.chosen)
+                given = replace(inputs.assumptions, fleets={"": job.chosen} if job.chosen else {})
                 left_out = inputs.notes.not_modelled[spec.name]
                 found[spec.name] = spec.answer(settings, given, earlier, not_modelled=left_out)
                 if show:

@@ -18,6 +18,7 @@ _AS_STATED = {
     *("kind", "region", "unit_mw", "co2_t_per_mwh", "investment_tax_credit", "start_cost"),
     *("min_output_share", "ramp_share_per_hour", "min_up_hours", "min_down_hours"),
     *("mean_repair_hours", "maintenance_weeks", "hourly_availability", "hourly_outage_rate"),
+    *("variable_om_per_mwh", "degradation_per_year", "production_tax_credit_years"),
 }
 
 
@@ -69,12 +70,18 @@ class Asset:
     fixed_om_per_mw: float = 0.0  # which is all that existing capacity pays
     overnight_cost_per_mw: float = 0.0
     annuity: float = 0.0  # the yearly cost of each unit of that
+    investment_credit_per_mw: float = 0.0  # a year: it is in both of those, and is 0 or less
     investment_tax_credit: float = 0.0
     is_sunk: bool = False  # all of max_mw stands, and what is beyond existing_mw may be closed
     construction_years: int = 1
     life_years: float = math.inf
     remaining_years: float = math.inf
-    running_cost_per_mwh: float = 0.0
+    degradation_per_year: float = 0.0
+    overrun_log_std: float = 0.0
+    running_cost_per_mwh: float = 0.0  # variable O&M, less the levelised production credit
+    variable_om_per_mwh: float = 0.0
+    paid_credit_per_mwh: float = 0.0  # that credit while it is paid
+    production_tax_credit_years: int = 0
     purchases: Mapping[str, float] = field(default_factory=dict)
     co2_t_per_mwh: float = 0.0
     availability: float = 1.0
@@ -101,7 +108,11 @@ class Asset:
         finance: Finance,
         prices: Mapping[str, Price],
         profile: str | None = None,
+        *,
+        year: int = 1,
     ) -> Asset:
+        """New capacity costs what it would if it first served in this year of the horizon."""
+        stated = costs.as_built(stated, finance, year)
         yearly, annuity = costs.fixed_cost(stated, finance), costs.annuity(stated, finance)
         hours, per_kwh = stated.duration_hours or 0.0, stated.overnight_cost_per_kwh or 0.0
         energy_cost = stated.annual_cost_per_kwh or annuity * per_kwh
@@ -125,6 +136,7 @@ class Asset:
         existing, is_sunk = at_site(stated.existing_mw, profile, 0.0), costs.is_sunk(stated)
         credit = costs.production_credit_per_mwh(stated, finance)
         life = stated.life_years or math.inf
+        uncredited = costs.annuity(stated.model_copy(update={"investment_tax_credit": 0}), finance)
         return cls(
             technology=name,
             existing_mw=existing,
@@ -134,6 +146,9 @@ class Asset:
             fixed_om_per_mw=1000 * yearly.fixed_om,
             overnight_cost_per_mw=0.0 if is_sunk else 1000 * overnight,
             annuity=annuity,
+            investment_credit_per_mw=1000 * overnight * (annuity - uncredited),
+            overrun_log_std=costs.overrun_log_std(stated.overnight_cost_relative_std or 0.0),
+            paid_credit_per_mwh=costs.paid_credit_per_mwh(stated, finance),
             construction_years=stated.construction_years or finance.construction_years,
             life_years=life,
             remaining_years=stated.remaining_years or (life if is_sunk else math.inf),

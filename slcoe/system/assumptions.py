@@ -1,7 +1,8 @@
 """What every analysis of a study is given."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 from slcoe.core.errors import InputError
 from slcoe.finance.terms import Finance
@@ -30,7 +31,12 @@ class Assumptions:
     finance: Finance
     seed: int
     hourly: Weather | None = None
-    chosen: ChosenFleet | None = None  # by the analysis that this one draws on
+    fleets: Mapping[str, ChosenFleet] = field(default_factory=dict)  # that it draws on, by name
+
+    @property
+    def chosen(self) -> ChosenFleet | None:
+        """For an analysis that draws on one fleet at most."""
+        return next(iter(self.fleets.values()), None)
 
     @property
     def weather(self) -> Weather:
@@ -70,9 +76,14 @@ class Assumptions:
         bare = {name: each.model_copy(update=unpaid) for name, each in self.technologies.items()}
         return replace(self, technologies=bare)._resolved(KINDS, ())
 
-    def _resolved(self, kinds: Collection[str], held_out: Collection[int]) -> System:
+    def system_built_in(self, year: int) -> System:
+        """Every technology, at the costs of what first serves in this year of the horizon."""
+        return self._resolved(KINDS, (), year)
+
+    def _resolved(self, kinds: Collection[str], held_out: Collection[int], year: int = 1) -> System:
+        resolve = partial(Asset.of, finance=self.finance, prices=self.prices, year=year)
         assets = {
-            name: Asset.of(owner, self.technologies[owner], self.finance, self.prices, column)
+            name: resolve(owner, self.technologies[owner], profile=column)
             for name, (owner, column) in self.places(kinds).items()
         }
         return System({name: self._with_inflow(each, held_out) for name, each in assets.items()})

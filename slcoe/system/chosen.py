@@ -11,6 +11,9 @@ class ChosenFleet:
     A store has its `energy_mwh` or `charge_mw` here if the analysis chose that size itself.
     `load_scale` is that of the load which the fleet was built for. `notes` are sentences for the
     user, on what of that analysis's system is not in this fleet.
+
+    If that analysis dates its fleet, `builds` and `closures` are MW by name, and then by the first
+    year with or without them, counted from 1.
     """
 
     capacity_mw: Mapping[str, float]
@@ -18,3 +21,5 @@ class ChosenFleet:
     charge_mw: Mapping[str, float] = field(default_factory=dict)
     load_scale: float = 1.0
     notes: Sequence[str] = ()
+    builds: Mapping[str, Mapping[int, float]] | None = None
+    closures: Mapping[str, Mapping[int, float]] = field(default_factory=dict)

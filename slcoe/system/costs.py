@@ -4,8 +4,10 @@ Each is the constant real revenue, before tax, that just repays it. Running cost
 deducted from taxable income as they occur, so the tax rate cancels out of them.
 """
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +17,11 @@ from slcoe.finance.depreciation import schedule
 from slcoe.finance.terms import NO_WACC, Finance, discount_factors
 from slcoe.prices.price import CARBON, MWH_PER_UNIT, Price
 from slcoe.system.technology import Technology
+
+_OF_BUILDING = (
+    *("overnight_cost_per_kw", "overnight_cost_per_kwh", "overnight_cost_per_charge_kw"),
+    *("annual_cost_per_kwh", "annual_cost_per_charge_kw"),
+)
 
 
 @dataclass(frozen=True)
@@ -28,6 +35,39 @@ class FixedCost:
     @property
     def total(self) -> float:
         return self.capital + self.fixed_om + self.investment_credit
+
+
+def as_built(technology: Technology, finance: Finance, year: int = 1) -> Technology:
+    """With the costs and credits of what first serves in this year, which then need no dates."""
+    late, keys = finance.lead_years + year - 1, dict[str, Any]()
+    first_year = (finance.base_year or 0) + late + 1
+    if technology.cost_escalation or technology.overnight_cost_forecast:
+        factor = _cost_factor(technology, first_year - late, first_year)
+        keys = {key: factor * cost for key in _OF_BUILDING if (cost := getattr(technology, key))}
+        if (annual := technology.annual_cost_per_kw) is not None:
+            fixed_om = technology.fixed_om_per_kw_year
+            keys["annual_cost_per_kw"] = fixed_om + factor * (annual - fixed_om)
+        keys |= {"cost_escalation": 0.0, "overnight_cost_forecast": None}
+    if technology.credits_last_year is not None:
+        keys["credits_last_year"] = None
+        if first_year > technology.credits_last_year:
+            keys |= {"investment_tax_credit": 0.0, "production_tax_credit_per_mwh": 0.0}
+    return technology.model_copy(update=keys) if keys else technology
+
+
+def _cost_factor(technology: Technology, stated_for: int, first_year: int) -> float:
+    """On the stated cost, which is that of a first year of service `stated_for`."""
+    known, stated = {stated_for: 1.0}, technology.overnight_cost_per_kw or 1.0
+    known |= {int(at): x / stated for at, x in (technology.overnight_cost_forecast or {}).items()}
+    years = sorted(known)
+    within = min(max(first_year, years[0]), years[-1])
+    factor = np.interp(within, years, [known[at] for at in years])
+    return float(factor * (1 + technology.cost_escalation) ** (first_year - within))
+
+
+def output_shares(degradation_per_year: Any, ages: Any) -> Floats:
+    """Of the first year's output, after so many whole years of service."""
+    return np.asarray((1.0 - degradation_per_year) ** np.maximum(ages, 0))
 
 
 def year_weights(technology: Technology, finance: Finance) -> Floats:
@@ -98,7 +138,17 @@ def production_credit_per_mwh(technology: Technology, finance: Finance) -> float
     if not technology.production_tax_credit_per_mwh:
         return 0.0
     earning = year_weights(technology, finance)[: technology.production_tax_credit_years].sum()
-    return float(technology.production_tax_credit_per_mwh * earning / (1 - finance.tax_rate))
+    return float(paid_credit_per_mwh(technology, finance) * earning)
+
+
+def paid_credit_per_mwh(technology: Technology, finance: Finance) -> float:
+    """The same before it is levelised: what a MWh earns while the credit is paid."""
+    return technology.production_tax_credit_per_mwh / (1 - finance.tax_rate)
+
+
+def overrun_log_std(relative_std: float) -> float:
+    """Of a lognormal cost, whose std is this share of its mean."""
+    return math.sqrt(math.log1p(relative_std**2))
 
 
 def cost_problems(

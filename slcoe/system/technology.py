@@ -11,10 +11,12 @@ from slcoe.core.tables import (
     Amount,
     AmountByMonthOrColumn,
     AmountBySite,
+    Forecast,
     Positive,
     Share,
     Table,
     Whole,
+    Year,
     any_case,
 )
 from slcoe.finance.depreciation import Depreciation
@@ -56,6 +58,18 @@ class Technology(Table):
     annual_cost_per_kw: Amount | None = Field(
         None, description="Capital and fixed O&M together, in place of the overnight cost."
     )
+    cost_escalation: float = Field(
+        0.0,
+        ge=-0.5,
+        le=0.5,
+        description="Real change a year in the cost of building, from the base year to the year in "
+        "which building ends; or beyond a forecast's last year.",
+    )
+    overnight_cost_forecast: Forecast | None = Field(
+        None,
+        description="overnight_cost_per_kw by the first year of service, as { 2030 = 900, 2040 = "
+        "700 }, joined by straight lines. A store's other costs of building move in proportion.",
+    )
     fixed_om_per_kw_year: Amount = Field(
         0.0,
         description="Paid whatever the output. Beside annual_cost_per_kw, it is the part of "
@@ -67,6 +81,11 @@ class Technology(Table):
     )
     life_years: Annotated[Whole, Field(ge=1, le=100)] | None = Field(
         None, description="Years of output."
+    )
+    degradation_per_year: Annotated[float, Field(ge=0, le=0.5)] = Field(
+        0.0,
+        description="The share of output that is lost each year, compounding from the second year "
+        "of service.",
     )
     construction_years: ConstructionYears | None = Field(
         None, description="In place of that in [finance]."
@@ -110,6 +129,9 @@ class Technology(Table):
     )
     production_tax_credit_years: Annotated[Whole, Field(ge=1, le=100)] = Field(
         10, description="For which that credit is paid. It is levelised over life_years."
+    )
+    credits_last_year: Year | None = Field(
+        None, description="What first serves after this year earns neither credit."
     )
 
     round_trip_efficiency: Annotated[float, Field(gt=0, le=1)] | None = Field(
@@ -194,7 +216,7 @@ class Technology(Table):
         description="Capacity already built, which pays only O&M: one number, or a table by site.",
     )
     remaining_years: Annotated[Whole, Field(ge=1, le=100)] | None = Field(
-        None, description="In expansion, the planning years for which what stands still serves."
+        None, description="In expansion and plans, the years for which what stands still serves."
     )
     region: str | None = Field(None, description="One of [robust.regions].")
 

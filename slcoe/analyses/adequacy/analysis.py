@@ -96,7 +96,8 @@ def resource_adequacy(
         "keep_part_years": keep_part_years,
     }
     if fleet is not None:
-        given, keys["fleet"] = replace(given, chosen=chosen_fleet(fleet)), fleet_name(fleet)
+        chosen, keys["fleet"] = chosen_fleet(fleet), fleet_name(fleet)
+        given = replace(given, fleets={fleet_name(fleet): chosen})
     return call(SPEC, given, keys, load, profiles)
 
 
