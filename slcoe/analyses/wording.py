@@ -3,7 +3,8 @@
 import json
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import groupby
 from typing import Any
 
 from slcoe.core.errors import listed
@@ -84,6 +85,14 @@ def fleet_rows(
         [f"{name}, {unit}", *(fixed(each[name] / scale, places) for each in fleets)]
         for name in fleets[0]
     ]
+
+
+def spans(years: Iterable[int]) -> str:
+    """Years in order, with runs of them joined: "2030 to 2032 and 2035"."""
+    runs = [
+        [year for _, year in run] for _, run in groupby(enumerate(years), lambda x: x[1] - x[0])
+    ]
+    return listed(f"{run[0]} to {run[-1]}" if len(run) > 1 else run[0] for run in runs)
 
 
 def power_unit(size: float) -> tuple[float, str]:

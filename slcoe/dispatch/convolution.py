@@ -60,6 +60,7 @@ def first_short(spare: float, last: int) -> Any:
     return np.uint64(min(max(spare + 1 + _ROUNDING, 0.0), last))
 
 
+@lru_cache(1024)
 def _plant(count: int, size: float, rate: float) -> list[tuple[int, float]]:
     """The steps that may be out of so many like units, each with its chance."""
     out = np.arange(count + 1)
@@ -75,12 +76,17 @@ def _trimmed(rows: Floats) -> Floats:
     return rows[:, : np.flatnonzero(rows[0] > NEGLIGIBLE)[-1] + 1]
 
 
+def with_plant(chances: Floats, count: int, size: float, rate: float) -> Floats:
+    """Those of each step of MW out, in one row, once these like units are added."""
+    return _trimmed(shifted(chances, _plant(count, size, rate)))
+
+
 @lru_cache(512)
 def whole_units(units: Units) -> Floats:
     """The chance of each step of MW out."""
     found: Floats = np.ones((1, 1))
     for plant in units:
-        found = _trimmed(shifted(found, _plant(*plant)))
+        found = with_plant(found, *plant)
     return np.asarray(found[0])
 
 

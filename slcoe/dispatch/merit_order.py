@@ -16,6 +16,7 @@ from slcoe.dispatch import kernel
 from slcoe.dispatch.engine import Engine
 from slcoe.dispatch.hours import Hours, Sums
 from slcoe.dispatch.linear import Dispatch
+from slcoe.dispatch.orders import ranked
 from slcoe.dispatch.outages import Outages
 from slcoe.dispatch.routes import NONE, Routes
 from slcoe.dispatch.stored import Terms
@@ -163,10 +164,8 @@ def _ranked(cost: Rates, surcharges: tuple[float, ...], block: Scenarios) -> _Ra
     kept = block.kept.setdefault("rankings", {})
     if surcharges in kept:
         return cast(_Ranking, kept[surcharges])
-    offers, ahead = (cost.base + surcharges)[:, None], np.empty(block.paths, np.uint32)
-    orders = np.empty((len(block.prices), len(offers), block.paths), np.uint8)
-    for prices, order in zip(block.prices, orders, strict=True):
-        kernel.rank(_running_costs(cost.use, offers, prices), ahead, order)
+    offers = cost.base + surcharges
+    orders = np.array([ranked(Rates(offers, cost.use), prices) for prices in block.prices])
     sets = np.zeros((_MOST_SETS + 1, len(offers) // 8 + 1), np.uint8)
     after = np.zeros((len(sets), len(offers)), np.uint32)
     count = kernel.find_sets(orders, sets, after)
@@ -176,14 +175,6 @@ def _ranked(cost: Rates, surcharges: tuple[float, ...], block: Scenarios) -> _Ra
     masks = sets[:count].copy().view(f"V{sets.shape[1]}").ravel()  # which sort as single values
     kept[surcharges] = ranking = _Ranking(orders, masks, after[:count].copy())
     return ranking
-
-
-def _running_costs(use: Floats, offers: Floats, prices: Floats) -> Floats:
-    """By the same steps for every plant, so that twins tie. A matrix product need not."""
-    costs = np.repeat(offers, prices.shape[1], axis=1)
-    for row, own in zip(costs, use, strict=True):
-        kernel.add_series(prices, np.ascontiguousarray(own), row)
-    return costs
 
 
 def _sets_in(cost: Rates, surcharges: tuple[float, ...], block: Scenarios) -> Integers:

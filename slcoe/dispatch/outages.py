@@ -10,16 +10,18 @@ from itertools import pairwise
 
 import numpy as np
 
-from slcoe.core.arrays import Floats, Integers, ratio
+from slcoe.core.arrays import Flags, Floats, Integers, ratio
 from slcoe.core.compiling import compiled
 from slcoe.core.parallel import spread
 from slcoe.dispatch.convolution import (
+    NEGLIGIBLE,
     Units,
     first_short,
     grid_step,
     shifted,
     states_of,
     whole_units,
+    with_plant,
 )
 from slcoe.dispatch.hours import Hours, Sums
 from slcoe.dispatch.stored import States
@@ -42,14 +44,14 @@ class Outages:
     held: Floats | None = None  # in place of each fleet's own `units`
 
     @classmethod
-    def of(cls, system: System, hours: Hours) -> Outages | None:
-        """None if no plant does."""
+    def of(cls, system: System, hours: Hours, *, peak_mw: float = 0.0) -> Outages | None:
+        """None if no plant does. `peak_mw` is for a load that grows beyond that of the hours."""
         plants = enumerate(system.plants.values(), len(system.sites))
         failing = {at: each for at, each in plants if each.fails_in_units}
         if not failing:
             return None
         places, sizes = np.array(list(failing)), np.array([x.unit_mw for x in failing.values()])
-        most = np.ceil(_ENOUGH * hours.series[-2].max() / sizes)
+        most = np.ceil(_ENOUGH * max(hours.series[-2].max(), peak_mw) / sizes)
         rates = 1 - system.each("availability")[places]
         step = grid_step(sizes, system.standing_mw[places], finest=_FINEST * hours.mean_load)
         return cls(places, sizes, rates, step, most)
@@ -75,14 +77,7 @@ class Outages:
 
     def unmet(self, hours: Hours, fleet: Floats, sets: Floats) -> Sums:
         """As `Hours.unmet`, expected over the outages. An hour with no MW to spare is not short."""
-        counts = self.units(fleet)[0]
-        rests = np.maximum(fleet[self.places] - counts * self.unit_mw, 0)
-        is_cut = (counts < self.most_units) & (rests > _ROUNDING * self.unit_mw)
-        # A unit counts at its whole size, less what is out. A last one of no size yet is derated:
-        # it would be out as often in the short hours as in any.
-        whole, rated = fleet.copy(), sets.copy()
-        in_units = counts * self.unit_mw + is_cut * rests
-        whole[self.places] += in_units * self.rates / (1 - self.rates)
+        (counts, rests, is_cut, whole), rated = self._in_units(fleet), sets.copy()
         rated[:, self.places] /= 1 - is_cut * self.rates
         firm, are_in = sets[:, hours.sites :] @ whole[hours.sites :], sets[:, self.places] > 0
         cuts = [np.flatnonzero(each & is_cut) for each in are_in]
@@ -105,6 +100,49 @@ class Outages:
 
         years = spread(in_year, [slice(*ends) for ends in pairwise(hours.bounds)])
         return Sums(*map(np.array, zip(*years, strict=True))).scaled(hours.scale)
+
+    def capacities(self, fleet: Floats, sets: Floats, sites: int) -> list[tuple[Floats, Floats]]:
+        """For each set: the MW that its plants may have in an hour, and the chance of each.
+
+        A set is built on one that has a plant fewer, if there is one, as in a merit order.
+        """
+        counts, rests, is_cut, whole = self._in_units(fleet)
+        units = self._described(counts, self.unit_mw / self.step_mw)
+        are_in = (sets[:, self.places] > 0) & ((counts > 0) | is_cut)
+        members = [frozenset(np.flatnonzero(each).tolist()) for each in are_in]
+        known: dict[frozenset[int], Floats] = {frozenset(): np.ones((1, 1))}
+        for own in sorted(set(members), key=len):
+            base = next((own - {at} for at in sorted(own) if own - {at} in known), frozenset())
+            found = known[base]
+            for at in sorted(own - base):
+                found = with_plant(found, *units[at])
+                if is_cut[at]:
+                    found = with_plant(found, 1, rests[at] / self.step_mw, self.rates[at])
+            known[own] = found
+        steps = {own: np.flatnonzero(found[0] > NEGLIGIBLE) for own, found in known.items()}
+        return [
+            (firm - self.step_mw * steps[own], known[own][0, steps[own]])
+            for firm, own in zip(sets[:, sites:] @ whole[sites:], members, strict=True)
+        ]
+
+    def variances(self, fleet: Floats) -> Floats:
+        """Of the MW that each asset has in an hour."""
+        counts, rests, is_cut, _ = self._in_units(fleet)
+        found, squares = np.zeros(len(fleet)), counts * self.unit_mw**2 + is_cut * rests**2
+        found[self.places] = squares * self.rates * (1 - self.rates)
+        return found
+
+    def _in_units(self, fleet: Floats) -> tuple[Floats, Floats, Flags, Floats]:
+        """By plant: whole units, the MW left over, and whether those are a unit. Then the fleet
+        that would, derated, have as many MW as this one has with no unit out."""
+        counts = self.units(fleet)[0]
+        rests = np.maximum(fleet[self.places] - counts * self.unit_mw, 0)
+        is_cut = (counts < self.most_units) & (rests > _ROUNDING * self.unit_mw)
+        # A unit counts at its whole size, less what is out. A last one of no size yet is derated:
+        # it would be out as often in the short hours as in any.
+        whole, in_units = fleet.copy(), counts * self.unit_mw + is_cut * rests
+        whole[self.places] += in_units * self.rates / (1 - self.rates)
+        return counts, rests, is_cut, whole
 
     def states(self, fleet: Floats) -> States:
         """A state is a range of the total that is out, with each plant at its mean in it."""

@@ -60,10 +60,13 @@ class Routes:
 
         Taking such credits would make a fleet's cost lose its convexity.
         """
-        rates = np.column_stack([running.base, running.use])
-        is_paid = self.are_paid_to_cycle(running.at(usual_prices))[:, None]
-        found = np.where(is_paid, self._at_origin(rates, 1.0), self.amounts(rates))
+        found = self.paid(np.column_stack([running.base, running.use]), running.at(usual_prices))
         return Rates(found[:, 0], found[:, 1:])
+
+    def paid(self, parts: Floats, usual_costs: Floats) -> Floats:
+        """From assets × any parts of a running cost, to the same for the routes' `costs`."""
+        is_paid = self.are_paid_to_cycle(usual_costs)[:, None]
+        return np.where(is_paid, self._at_origin(parts, 1.0), self.amounts(parts))
 
     def are_paid_to_cycle(self, costs: Floats) -> Flags:
         return (self.amounts(costs) < self._at_origin(costs, 1.0)) & (self.origins != NONE)

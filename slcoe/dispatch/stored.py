@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from slcoe.core.lanes import WIDTH, aligned
 from slcoe.core.parallel import spread
 from slcoe.dispatch import cut_slopes as rows
 from slcoe.dispatch.cuts import Levels, Scratch, Year, count_short
+from slcoe.dispatch.greedy import run_store
 from slcoe.dispatch.hours import Hours, Sums
 from slcoe.system.assets import Asset
 from slcoe.system.stores import Sizes, alike
@@ -44,6 +46,11 @@ class Terms:
 
     def of(self, places: Integers) -> Terms:
         return Terms(*(each[places] for each in vars(self).values()))
+
+    def with_stores(self, groups: Integers) -> Terms:
+        """For `Storage.only` these."""
+        flags = (each[:, groups] for each in (self.charges, self.fed, self.from_stores))
+        return Terms(self.sets[:, [0, *1 + groups]], *flags)
 
     def with_idle(self, direct: Floats) -> Terms:
         """These, and then a term for each of those sets in which the stores can do nothing."""
@@ -93,6 +100,11 @@ class Storage:
         places = np.array([list(system.stores).index(group[0]) for group in groups], dtype=int)
         return cls(groups, assets, places, sizes, always_first, pools)
 
+    def only(self, groups: Integers) -> Storage:
+        names, assets = [self.groups[at] for at in groups], [self.assets[at] for at in groups]
+        sizes = Sizes(*(each[groups] for each in vars(self.sizes).values()))
+        return Storage(names, assets, self.places[groups], sizes, self.always_first, self.pools)
+
     def unmet(self, hours: Hours, fleet: Floats, terms: Terms, states: States) -> Sums:
         """The expected yearly MWh.
 
@@ -113,6 +125,19 @@ class Storage:
         found = states.chances @ self._by_lane(work, hours, fleet, terms, states)
         return ratio(found[:, :, 0], found[:, :, 1])
 
+    def shortfalls(
+        self, hours: Hours, fleet: Floats, terms: Terms, states: States, more_load: Floats
+    ) -> tuple[Floats, Floats]:
+        """Years × terms, with this load added and no slopes: the MWh unmet, and `hours_per_mwh`."""
+        least, case = _NO_SHORTFALL * hours.mean_load, (hours, fleet, terms, states, more_load)
+        is_one = len(self.groups) == 1
+        found = states.chances @ self._by_lane(partial(_runs if is_one else _counts, least), *case)
+        unmet = found[:, :, 1]
+        if not is_one:
+            work = partial(_falls, hours.series[:0], np.zeros(0, int))
+            unmet = np.maximum(self._by_lane(work, *case)[..., rows.UNMET] @ states.chances, 0)
+        return unmet * hours.scale[:, None], ratio(found[:, :, 0], found[:, :, 1])
+
     def _by_lane(
         self,
         work: Callable[[Task], Floats],
@@ -120,10 +145,12 @@ class Storage:
         fleet: Floats,
         terms: Terms,
         states: States,
+        more_load: Floats | float = 0.0,
     ) -> Floats:
         """Years × terms × states × the rows that `work` gives."""
         levels = self._levels(terms, fleet - states.out, hours.sites)
-        firsts, years = range(0, len(levels), _VECTORS_IN_A_TASK), self._years(hours, fleet)
+        firsts = range(0, len(levels), _VECTORS_IN_A_TASK)
+        years = self._years(hours, fleet, more_load)
         tasks = [(*year, levels[at : at + _VECTORS_IN_A_TASK]) for year in years for at in firsts]
         found = np.concatenate(spread(work, tasks))
         lanes = found.swapaxes(1, 2).reshape(hours.years, -1, found.shape[1])
@@ -141,10 +168,10 @@ class Storage:
         by_lane = firm[term, :, fleet], pools[term], terms.fed[term], terms.from_stores[term]
         return list(map(Levels, *map(_in_lanes, by_lane)))
 
-    def _years(self, hours: Hours, fleet: Floats) -> list[tuple[int, Year]]:
+    def _years(self, hours: Hours, fleet: Floats, more_load: Any) -> list[tuple[int, Year]]:
         """Each with its first hour."""
         others = (hours.left(fleet, each) - hours.series[-2] for each in self.pools)
-        left = np.column_stack([hours.left(fleet, self.always_first), *others])
+        left = np.column_stack([hours.left(fleet, self.always_first) + more_load, *others])
         power, charging, energy, fed = (each @ fleet for each in vars(self.sizes).values())
         inflow = np.empty((len(left), len(fed)))
         for column, place, scale in zip(inflow.T, self.places, fed, strict=True):
@@ -192,6 +219,14 @@ def _falls(profiles: Floats, columns: Integers, task: Task) -> Floats:
     found = aligned((len(vectors), rows.FIRST_STORE + rows.OF_STORE * stores + len(columns), WIDTH))
     for levels, falls in zip(vectors, found, strict=True):
         rows.add_falls(year, levels, sites, work, tape, falls)
+    return found
+
+
+def _runs(least: float, task: Task) -> Floats:
+    _, year, vectors = task
+    found = aligned((len(vectors), 2, WIDTH))
+    for levels, own in zip(vectors, found, strict=True):
+        run_store(year, levels, least, own)
     return found
 
 

@@ -59,11 +59,12 @@ class Simulator:
         constant: Floats,
         *,
         one_offs: int = 0,
+        are_last: bool = False,
     ) -> Simulator:
         key, prices = philox_key(sampler.seed, sampler.stream), len(process.reversion)
         source: tuple[Any, Any] = key, None
         if sampler.kind == "sobol":
-            source = None, Sobol.of(key, prices, process.years, one_offs)
+            source = None, Sobol.of(key, prices, process.years, one_offs, are_last=are_last)
         steps, payoff = _steps(process, weights), _payoff(process, weights, constant)
         parts = *source, _jumps(process, key), steps, payoff
         return cls(parts, (prices, process.years, len(constant), one_offs))

@@ -39,11 +39,14 @@ class Sobol(NamedTuple):
     rotation: Floats  # steps × components, in single precision
 
     @classmethod
-    def of(cls, key: Integers, prices: int, years: int, one_offs: int) -> "Sobol":
+    def of(
+        cls, key: Integers, prices: int, years: int, one_offs: int, *, are_last: bool = False
+    ) -> "Sobol":
+        """If the one-offs `are_last`, the prices are drawn as they would be without them."""
         # The sequence's early dimensions are its best: first components, one-offs, then the rest.
         components = np.add.outer(np.arange(prices), prices * np.arange(years))
-        components[:, 1:] += one_offs
-        used = np.append(components, prices + np.arange(one_offs))
+        components[:, 1:] += 0 if are_last else one_offs
+        used = np.append(components, prices * (years if are_last else 1) + np.arange(one_offs))
         round_keys = (key + np.outer(np.arange(10), [0x9E3779B9, 0xBB67AE85])).astype(np.uint64)
         generator = np.random.default_rng(round_keys.ravel())
         words = generator.integers(2**64, size=(len(used), SCRAMBLINGS), dtype=np.uint64)[used]

@@ -10,12 +10,13 @@ A design is a row of ones, and then a row for each control less its known mean, 
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from slcoe.core.arrays import Floats
 from slcoe.risk.sampling import BATCHES, LANES, STUDENT, lane_error
+from slcoe.risk.summary import Summary
 
 FEWEST_PATHS = 1024
 """With fewer, fitting the controls would add more error than it took away."""
@@ -45,6 +46,25 @@ class Sampled:
 
 
 @dataclass(frozen=True, eq=False)
+class Risk:
+    mean: Sampled
+    cvard: Sampled
+
+    @classmethod
+    def of(cls, mean: Sampled, cvar: Sampled) -> Risk:
+        """What is left of a certain amount's CVaRD is rounding."""
+        cvard = cvar - mean
+        return cls(mean, cvard * 0.0 if abs(cvard.value) <= 1e-11 * abs(mean.value) else cvard)
+
+    def within(self, summary: Summary) -> Summary:
+        """That of the plain sample, with these better estimates in it."""
+        better = {"mean": self.mean, "cvard": self.cvard, "cvar": self.mean + self.cvard}
+        value = summary.value | {name: each.value for name, each in better.items()}
+        error = summary.error | {name: each.error for name, each in better.items()}
+        return replace(summary, value=value, error=error)
+
+
+@dataclass(frozen=True, eq=False)
 class Regression:
     """The sums behind the estimates of some rows of values. Those of separate paths add up."""
 
@@ -57,6 +77,11 @@ class Regression:
 
     def __add__(self, other: Regression) -> Regression:
         return Regression(self.products + other.products)
+
+    def beside(self, other: Regression) -> Regression:
+        """With the rows of another on the same paths."""
+        size = self.products.shape[1]
+        return Regression(np.concatenate([self.products, other.products[:, :, size:]], axis=2))
 
     def estimates(self) -> list[Sampled]:
         """Each lane is left out in turn, since a few extreme paths can decide the fit."""

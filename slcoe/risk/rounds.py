@@ -6,11 +6,17 @@ import operator
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
+import numpy as np
+
 from slcoe.core.arrays import Floats
 from slcoe.core.parallel import distribute, spread, tracked
 from slcoe.risk import stream
 from slcoe.risk.stream import MissedError, Stream
+from slcoe.risk.summary import Summary, summarise
 
+KEPT_PATHS = 2**16
+"""Those of a system that are held; any more are streamed."""
+_STEP = 2**15
 _BLOCKS_PER_TASK = 16  # at most: long tasks keep a cluster's scheduler idle
 _TASKS_PER_ROUND = 128
 
@@ -19,6 +25,36 @@ Streams = Mapping[int, Stream]
 """By the row of the costs that each follows."""
 Draw = Callable[[int, int], tuple[Floats, Any]]
 """From a first path and a count: rows of costs, and anything else that adds up over paths."""
+
+
+def summarised(
+    rows: Floats,
+    total: Any,
+    draw_for: Callable[[Floats], Draw],
+    *,
+    paths: int,
+    confidence: float,
+    replicates: int | None,
+) -> tuple[list[Summary], Any]:
+    """Of rows of costs on the first paths, and on the rest of the `paths` too; and the whole total.
+
+    `draw_for` is given each row's value at risk so far.
+    """
+    if rows.shape[1] == paths:
+        summary = functools.partial(summarise, confidence=confidence, replicates=replicates)
+        return spread(summary, list(rows)), total
+
+    def draw_at_edges(streams: Streams) -> Draw:
+        return draw_for(np.array([each.quantile(confidence) for each in streams.values()]))
+
+    def attempt(reach: float) -> tuple[list[Summary], Any]:
+        begun = {at: Stream.begun(row, confidence, reach) for at, row in enumerate(rows)}
+        rest = range(rows.shape[1], paths, _STEP)
+        streams, whole = extended(begun, total, draw_at_edges, rest, reach)
+        pairs = zip(streams.values(), rows, strict=True)
+        return [x.summary(row, confidence, by_lane=bool(replicates)) for x, row in pairs], whole
+
+    return replayed(attempt)
 
 
 def replayed(attempt: Callable[[float], Found]) -> Found:

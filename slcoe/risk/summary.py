@@ -8,7 +8,7 @@ of that difference errs less, so the multiple, called the `control`, is fitted.
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -47,6 +47,9 @@ class Summary:
     error: dict[Key, float]
     lanes: dict[Key, Floats] = field(default_factory=dict)
     doubtful: tuple[Key, ...] = ()
+
+    def doubting(self, *keys: Key) -> "Summary":
+        return replace(self, doubtful=tuple(dict.fromkeys([*self.doubtful, *keys])))
 
 
 @dataclass(frozen=True, eq=False)

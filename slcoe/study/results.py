@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from slcoe.analyses.joint.result import JointResult
     from slcoe.analyses.lcoe.result import LcoeResult
     from slcoe.analyses.mix.result import MixResult
+    from slcoe.analyses.plans.result import CandidatesResult
     from slcoe.analyses.robust.result import RobustResult
 
 _LIBRARIES = ("numpy", "numba", "scipy", "pandas", "cvxpy", "clarabel", "highspy")
@@ -63,6 +64,10 @@ class Results:
     @property
     def adequacy(self) -> AdequacyResult | None:
         return cast("AdequacyResult | None", self._others.get("adequacy"))
+
+    @property
+    def plans(self) -> CandidatesResult | None:
+        return cast("CandidatesResult | None", self._others.get("plans"))
 
     def __getattr__(self, name: str) -> Any:
         if name not in specs():

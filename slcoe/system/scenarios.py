@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import functools
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any, TypeVar
@@ -20,6 +20,7 @@ from slcoe.prices.ceilings import capped, capped_means
 from slcoe.prices.outlook import Outlook
 from slcoe.prices.simulate import Sampler, Simulator
 from slcoe.risk.controls import FEWEST_PATHS, PathWeights
+from slcoe.risk.summary import UNSEEN_BY_MEAN
 from slcoe.weather.resampling import year_chances
 
 BLOCK = 2**12
@@ -36,6 +37,7 @@ class Scenarios:
     first: int
     prices: Floats  # years × prices × paths
     chances: Floats  # paths × years, uniform on 0 to 1: each picks a weather year
+    normals: Floats  # one-offs × paths
     futures: Futures
     kept: dict[Any, Any] = field(default_factory=dict)
 
@@ -78,12 +80,16 @@ class Scenarios:
 
 @dataclass(frozen=True, eq=False)
 class Futures:
-    """All of them. Above its `ceilings`, a price is expected to move a cost no further."""
+    """All of them. Above its `ceilings`, a price is expected to move a cost no further.
+
+    Each has `one_offs` standard normals of its own, which leave its prices as they are.
+    """
 
     outlook: Outlook
     sampler: Sampler
     paths: int
     ceilings: Floats
+    one_offs: int = 0
     _blocks: dict[int, Scenarios] | None = None
 
     def __getstate__(self) -> dict[str, Any]:
@@ -123,10 +129,11 @@ class Futures:
         if self._blocks and first in self._blocks:
             return self._blocks[first]
         paths, years = min(BLOCK, self.paths - first), self.outlook.operating_years
-        prices = self._simulator.draw(first, paths).reshape(years, len(self.outlook.prices), paths)
+        count = len(self.outlook.prices)
+        prices, normals = np.split(self._simulator.draw(first, paths), [years * count])
         seed, stream = self.sampler.seed, self.sampler.stream
         chances = year_chances(paths, years, seed=seed, stream=stream, first_path=first)
-        found = Scenarios(first, prices, chances, self._alone)
+        found = Scenarios(first, prices.reshape(years, count, paths), chances, normals, self._alone)
         if self._blocks is not None and first + paths <= self._kept_paths:
             self._blocks[first] = found
         return found
@@ -168,7 +175,24 @@ class Futures:
     @cached_property
     def _simulator(self) -> Simulator:
         rows = self.outlook.each_price
-        return Simulator.of(self.outlook.process, self.sampler, rows, np.zeros(len(rows)))
+        payoff = self.outlook.process, self.sampler, rows, np.zeros(len(rows))
+        return Simulator.of(*payoff, one_offs=self.one_offs, are_last=True)
+
+    def misses_tail(self, weights: Floats) -> bool:
+        """Whether so much of a cost, given as weights on the price factors, lies in undrawn paths
+        that its errors are too low."""
+        power = 2 if self.weights.are_equal else 1
+        return bool(self.outlook.unseen(weights, self.paths, power).sum() > UNSEEN_BY_MEAN)
+
+    def tail_warnings(self, cost: str, weights: Floats) -> Iterator[str]:
+        if self.misses_tail(weights):
+            yield (
+                f"The tail of {cost} is too heavy for {self.paths:,} paths, even with the prices' "
+                "known means, so its CVaRD may be off by more than its error. Add paths, or check "
+                "the prices' volatility and mean reversion."
+            )
+        else:
+            yield from self.outlook.heavy_tail(cost, weights, self.paths)
 
     def one_year_of_each(self) -> tuple[Floats, Floats]:
         """Paths × prices, each in a year drawn by its weight in a levelised sum; and the design."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
@@ -49,6 +50,12 @@ def sized_apart(system: System) -> dict[str, list[str]]:
         "energy_mwh": [name for name, each in stores.items() if each.annual_cost_per_mwh],
         "charge_mw": [name for name, each in stores.items() if each.charge_ratio is None],
     }
+
+
+def chosen_sizes(asset: Asset) -> list[str]:
+    """The keys that would fix the sizes of a store that are left to be chosen."""
+    is_chosen = bool(asset.store.annual_cost_per_mwh), asset.store.charge_ratio is None
+    return list(compress(("duration_hours", "charge_ratio"), is_chosen))
 
 
 def hours_in_a_unit(asset: Asset) -> float:

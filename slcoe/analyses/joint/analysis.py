@@ -26,9 +26,7 @@ from slcoe.finance.terms import Finance
 from slcoe.prices.outlook import Outlook
 from slcoe.prices.price import Correlation, Price
 from slcoe.prices.simulate import Sampler
-from slcoe.risk.summary import UNSEEN_BY_MEAN
 from slcoe.system.assumptions import Assumptions
-from slcoe.system.scenarios import Futures
 from slcoe.system.stores import with_parts
 from slcoe.system.system import System
 from slcoe.system.technology import Technology
@@ -98,7 +96,7 @@ def _answer(planner: Planner, weather: Weather) -> JointResult:
         choice.fleet,
         output,
         found.assessor,
-        outcomes(found.assessor, found.seen, unseen, _is_beyond_controls(futures, bought)),
+        outcomes(found.assessor, found.seen, unseen, futures.misses_tail(bought)),
         standard_errors(planner, choice, found.seen, paid),
         point=pd.Series(chosen),
         frontier=pd.DataFrame.from_dict(points, orient="index").rename_axis("risk_weight"),
@@ -111,7 +109,7 @@ def _answer(planner: Planner, weather: Weather) -> JointResult:
             *_warnings(settings, chosen, len(weather.years)),
             *store_warnings(planner, choice.fleet, check),
             *settings.thin_tail(settings.paths),
-            *_tail_warnings(futures, bought),
+            *futures.tail_warnings("the system's cost", bought),
         ),
     )
 
@@ -178,20 +176,3 @@ def _price_weights(assessor: Assessor) -> Floats:
     outlook = assessor.dispatch.futures.outlook
     bought = [assessor.expected(use) for use in assessor.dispatch.cost.use.T]
     return outlook.weights(np.outer(bought, outlook.discount))
-
-
-def _is_beyond_controls(futures: Futures, weights: Floats) -> bool:
-    """Whether so much of the cost lies in undrawn paths that its errors are too low."""
-    power = 2 if futures.weights.are_equal else 1
-    return bool(futures.outlook.unseen(weights, futures.paths, power).sum() > UNSEEN_BY_MEAN)
-
-
-def _tail_warnings(futures: Futures, weights: Floats) -> Iterator[str]:
-    if _is_beyond_controls(futures, weights):
-        yield (
-            f"The tail of the system's cost is too heavy for {futures.paths:,} paths, even with "
-            "the prices' known means, so its CVaRD may be off by more than its error. Add paths, "
-            "or check the prices' volatility and mean reversion."
-        )
-    else:
-        yield from futures.outlook.heavy_tail("the system's cost", weights, futures.paths)

@@ -8,22 +8,9 @@ import numpy as np
 
 from slcoe.core.arrays import Floats
 from slcoe.dispatch.linear import Dispatch
-from slcoe.risk.controls import Sampled
 from slcoe.system.scenarios import Scenarios
 
 AMOUNTS = ("cost", "co2_t", "unserved_mwh")
-
-
-@dataclass(frozen=True, eq=False)
-class Risk:
-    mean: Sampled
-    cvard: Sampled
-
-    @classmethod
-    def of(cls, mean: Sampled, cvar: Sampled) -> Risk:
-        """What is left of a certain amount's CVaRD is rounding."""
-        cvard = cvar - mean
-        return cls(mean, cvard * 0.0 if abs(cvard.value) <= 1e-11 * abs(mean.value) else cvard)
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from slcoe.analyses.joint.assessment import Assessor, Risk
+from slcoe.analyses.joint.assessment import Assessor
 from slcoe.analyses.joint.exposure import Weigher
 from slcoe.analyses.joint.planner import CAP, Choice, Planner
 from slcoe.analyses.joint.stores import label, sizes
 from slcoe.core.arrays import Floats
 from slcoe.dispatch.merit_order import MeritOrder
-from slcoe.risk.controls import Regression
+from slcoe.risk.controls import Regression, Risk
 from slcoe.risk.measures import tail_values
 from slcoe.system.scenarios import Futures, Scenarios
 from slcoe.system.system import renewable_share

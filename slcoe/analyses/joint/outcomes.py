@@ -8,24 +8,21 @@ from __future__ import annotations
 import functools
 import operator
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
-from slcoe.analyses.joint.assessment import AMOUNTS, Assessor, Risk
+from slcoe.analyses.joint.assessment import AMOUNTS, Assessor
 from slcoe.analyses.joint.variance import exact_variances, sampled_variances, split, variance_sums
 from slcoe.core.arrays import Floats
 from slcoe.core.parallel import spread
 from slcoe.risk import rounds
-from slcoe.risk.controls import Regression
+from slcoe.risk.controls import Regression, Risk
 from slcoe.risk.measures import tail_values, value_at_risk
-from slcoe.risk.stream import Stream
-from slcoe.risk.summary import UNSEEN_BY_MEAN, UNSEEN_BY_STD, Summary, summarise
+from slcoe.risk.rounds import KEPT_PATHS
+from slcoe.risk.summary import UNSEEN_BY_MEAN, UNSEEN_BY_STD, Summary
 from slcoe.system.scenarios import BLOCK, Scenarios
-
-KEPT_PATHS = 2**16
-_STEP = 2**15
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +61,7 @@ def outcomes(assessor: Assessor, cost: Risk, unseen: float, is_doubtful: bool) -
     outlook = assessor.dispatch.futures.outlook
     summaries, sums, samples = _drawn(assessor, cost.mean.value)
     risks = [cost, *(Risk.of(*each.estimates()) for each in sums.regressions[1:])]
-    summaries = [_controlled(*pair) for pair in zip(summaries, risks, strict=True)]
+    summaries = [*map(Risk.within, risks, summaries)]
     if by_price := assessor.dispatch.by_price(assessor.values):
         parts = exact_variances(by_price, outlook)
     else:
@@ -74,13 +71,13 @@ def outcomes(assessor: Assessor, cost: Risk, unseen: float, is_doubtful: bool) -
         if by_price and unseen > UNSEEN_BY_MEAN:
             summaries[row].value["std"], summaries[row].error["std"] = own.sum() ** 0.5, 0.0
         elif unseen > UNSEEN_BY_STD:
-            summaries[row] = _doubting(summaries[row], "std")
+            summaries[row] = summaries[row].doubting("std")
     if is_doubtful:
         mean = ["mean"] if assessor.dispatch.futures.weights.are_equal else []
-        summaries[0] = _doubting(summaries[0], *mean, "cvar", "cvard")
+        summaries[0] = summaries[0].doubting(*mean, "cvar", "cvard")
     # A rare price can make it cheaper to shed load than to serve it.
     if unseen > UNSEEN_BY_MEAN and summaries[row := AMOUNTS.index("unserved_mwh")].value["std"]:
-        summaries[row] = _doubting(summaries[row], "mean", "std", "cvar", "cvard")
+        summaries[row] = summaries[row].doubting("mean", "std", "cvar", "cvard")
     splits = [split(own, risks[row].mean.value) for row, own in zip(costs, parts, strict=True)]
     return Outcomes(summaries, splits, samples)
 
@@ -108,44 +105,24 @@ def _samples(assessor: Assessor, year: int | None, block: Scenarios) -> list[Flo
     return [assessor.in_year(block, year)[0][None]]
 
 
-def _doubting(summary: Summary, *keys: str) -> Summary:
-    return replace(summary, doubtful=tuple(dict.fromkeys([*summary.doubtful, *keys])))
-
-
-def _controlled(summary: Summary, risk: Risk) -> Summary:
-    better = {"mean": risk.mean, "cvard": risk.cvard, "cvar": risk.mean + risk.cvard}
-    value = summary.value | {name: each.value for name, each in better.items()}
-    error = summary.error | {name: each.error for name, each in better.items()}
-    return replace(summary, value=value, error=error)
-
-
 def _drawn(assessor: Assessor, centre: float) -> tuple[list[Summary], _Sums, Floats]:
     futures, confidence = assessor.dispatch.futures, assessor.confidence
-    replicates, kept = futures.sampler.replicates, min(futures.paths, KEPT_PATHS)
+    kept = min(futures.paths, KEPT_PATHS)
     sheets = spread(lambda at: _sheet(assessor, centre, futures.block(at)), range(0, kept, BLOCK))
     rows = np.concatenate([sheet.drawn for sheet in sheets], axis=1)
     edges = np.array([value_at_risk(row, confidence) for row in rows])
     sums = functools.reduce(operator.add, spread(partial(_sums, assessor, edges), sheets))
     samples = rows[: len(AMOUNTS)].copy()
     del sheets
-    if kept == futures.paths:
-        summary = partial(summarise, confidence=confidence, replicates=replicates)
-        return spread(summary, list(rows)), sums, samples
-
-    def draw_for(streams: rounds.Streams) -> rounds.Draw:
-        latest = np.array([each.quantile(confidence) for each in streams.values()])
-        return partial(_streamed, assessor, centre, latest)
-
-    def attempt(reach: float) -> tuple[list[Summary], _Sums, Floats]:
-        begun = {at: Stream.begun(row, confidence, reach) for at, row in enumerate(rows)}
-        streams, total = rounds.extended(
-            begun, sums, draw_for, range(kept, futures.paths, _STEP), reach
-        )
-        pairs = zip(streams.values(), rows, strict=True)
-        found = [each.summary(row, confidence, by_lane=bool(replicates)) for each, row in pairs]
-        return found, total, samples
-
-    return rounds.replayed(attempt)
+    summaries, total = rounds.summarised(
+        rows,
+        sums,
+        lambda latest: partial(_streamed, assessor, centre, latest),
+        paths=futures.paths,
+        confidence=confidence,
+        replicates=futures.sampler.replicates,
+    )
+    return summaries, total, samples
 
 
 def _streamed(

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from slcoe.analyses.joint.assessment import Risk
-from slcoe.analyses.joint.outcomes import KEPT_PATHS
 from slcoe.analyses.joint.planner import Choice, Planner
 from slcoe.analyses.joint.problem import Problem, Supports
 from slcoe.analyses.joint.stores import sizes
 from slcoe.core.arrays import Floats
 from slcoe.core.parallel import spread
+from slcoe.risk.controls import Risk
+from slcoe.risk.rounds import KEPT_PATHS
 from slcoe.risk.sampling import BATCHES, batch_error
 from slcoe.risk.tails import Band
 

@@ -1,7 +1,6 @@
 """The `[joint]` table, and what the analysis needs from the rest of a study."""
 
 from collections.abc import Iterator
-from itertools import compress
 from typing import Annotated, Literal
 
 import numpy as np
@@ -16,13 +15,12 @@ from slcoe.prices.settings import MAX_SAMPLES, Sampling
 from slcoe.system.assets import Asset, at_site
 from slcoe.system.assumptions import Assumptions
 from slcoe.system.checks import fleet_problems as fleet_checks
-from slcoe.system.stores import MAX_STORES, alike
+from slcoe.system.stores import MAX_STORES, alike, chosen_sizes
 from slcoe.system.system import System
 from slcoe.system.technology import KINDS
 
 DispatchKind = Literal["quadratic", "merit_order"]
 
-MAX_PLANTS = 60
 _QUADRATIC_KEYS = ("alpha", "follows", "co2_t_per_mwh")
 
 
@@ -96,12 +94,9 @@ def problems(settings: JointSettings, given: Assumptions) -> Iterator[Problem]:
     prices, dispatched = given.prices, given.of_kind("dispatchable")
     if given.finance.wacc_nominal is None:
         yield NO_WACC
-    if settings.dispatch == "merit_order" and not 0 < len(dispatched) <= MAX_PLANTS:
-        yield Problem(
-            ("joint", "dispatch"),
-            f"needs from 1 to {MAX_PLANTS} dispatchable technologies, and the study has "
-            f'{len(dispatched)}. Change them, or write "quadratic".',
-        )
+    if settings.dispatch == "merit_order" and not dispatched:
+        fault = "needs a dispatchable technology, and the study has none."
+        yield Problem(("joint", "dispatch"), f'{fault} Add one, or write "quadratic".')
     for name in settings.basket:
         yield from unless_known(("joint", "follows"), name, prices, "in [prices]")
         if name in prices and 0 in _base_price(prices[name], given.finance):
@@ -137,7 +132,7 @@ def fleet_problems(settings: JointSettings, given: Assumptions) -> Iterator[Prob
             yield Problem(key, f"is not a site or a dispatched plant. {suggest(name, places)}")
             continue
         owner, column = places[name]
-        for size in _chosen_sizes(stores[name]) if capacity and name in stores else ():
+        for size in chosen_sizes(stores[name]) if capacity and name in stores else ():
             yield Problem(("technologies", name, size), "is missing. A given fleet needs it.")
         if capacity < (standing := at_site(given.technologies[owner].existing_mw, column, 0)):
             yield Problem(key, f"is below the {standing:g} MW that exist. It includes them.")
@@ -148,12 +143,6 @@ def _stores(settings: JointSettings, given: Assumptions) -> dict[str, Asset]:
     if "storage" not in settings.kinds or not given.of_kind("storage"):
         return {}
     return {} if any(fleet_checks(given, settings.kinds)) else given.system(settings.kinds).stores
-
-
-def _chosen_sizes(asset: Asset) -> list[str]:
-    """The keys that would fix them."""
-    is_chosen = bool(asset.store.annual_cost_per_mwh), asset.store.charge_ratio is None
-    return list(compress(("duration_hours", "charge_ratio"), is_chosen))
 
 
 def unused(settings: JointSettings, given: Assumptions) -> Unused:
@@ -183,7 +172,7 @@ def cautions(settings: JointSettings, given: Assumptions) -> Iterator[str]:
     for name, asset in _stores(settings, given).items():
         if asset.store.is_unlimited:
             yield f"In joint, {name} holds any amount of energy. To limit it, add duration_hours."
-        for size in _chosen_sizes(asset) if asset.existing_mw else ():
+        for size in chosen_sizes(asset) if asset.existing_mw else ():
             yield (
                 f"What exists of {name} has no {size}, so joint takes that part of it as not yet "
                 "built. Add the key."

@@ -1,0 +1,205 @@
+"""From the sums over the futures to each plan's figures, and the differences between plans."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import permutations
+
+import numpy as np
+import pandas as pd
+
+from slcoe.analyses.plans.costing import BY_YEAR, Costing
+from slcoe.analyses.plans.drivers import ByWeather, weather_error
+from slcoe.analyses.plans.operation import AMOUNTS, RUNNING_COSTS
+from slcoe.analyses.plans.sampling import Drawn
+from slcoe.core.arrays import Floats, ratio
+from slcoe.core.parallel import spread
+from slcoe.risk.controls import Risk, Sampled
+from slcoe.risk.sampling import LANES, lane_error, lane_sizes
+from slcoe.risk.summary import PERCENTILES, STATISTICS, summarise
+from slcoe.system.schedule import FIXED_COSTS
+
+PARTS = ("capital", "fixed_om", *RUNNING_COSTS)
+FAN = (5, 25, 50, 75, 95)
+_ROUNDING = 1e-11
+
+Row = dict[str, float]
+
+
+def certain(value: float) -> Sampled:
+    return Sampled(float(value), np.zeros(LANES))
+
+
+def row_of(figures: Mapping[str, Sampled], size: float = 0.0) -> Row:
+    """Each with its error, unless that is the rounding of a sum of this size, or of its own."""
+    row = {name: each.value + 0.0 for name, each in figures.items()}
+    for name, each in figures.items():
+        error = each.error
+        row[f"{name}_standard_error"] = error * (error > _ROUNDING * max(abs(each.value), size))
+    return row
+
+
+def _within(figure: Sampled, low: float, high: float = np.inf) -> Sampled:
+    """Interpolation and rounding can take an amount just beyond what is possible."""
+    return Sampled(float(np.clip(figure.value, low, high)), figure.lanes)
+
+
+@dataclass(frozen=True, eq=False)
+class Score:
+    """One plan's estimates."""
+
+    breakdown: dict[str, Sampled]
+    cost: Risk
+    regret: Risk
+    cheapest: Sampled
+    years: list[dict[str, Sampled]]
+
+    @classmethod
+    def of(cls, costing: Costing, drawn: Drawn, plan: int, load_mwh: Floats) -> Score:
+        means, fixed = iter(drawn.sums.means[plan].estimates()), costing.fixed[plan]
+        breakdown = {"capital": certain(0), "fixed_om": certain(0)}
+        breakdown |= dict(zip(RUNNING_COSTS, means, strict=False))
+        for name, costs in zip(FIXED_COSTS, fixed, strict=True):
+            breakdown[name] += certain(costs @ costing.discount)
+        regret, cheapest, years = _within(next(means), 0), _within(next(means), 0, 1), []
+        for fixed_cost, load in zip(fixed.sum(axis=0), load_mwh, strict=True):
+            own = dict(zip(BY_YEAR, means, strict=False))
+            cost = own.pop("running_cost") + certain(fixed_cost)
+            renewable = certain(1) - own.pop("non_renewable_mwh") * (1 / load)
+            own |= {name: _within(own[name], 0) for name in own if name != "co2_t"}
+            shares = {"renewable_share": _within(renewable, 0, 1)}
+            years.append({"mean": cost, "cost_per_mwh": cost * (1 / load)} | own | shares)
+        mean, tails = sum(breakdown.values(), certain(0)), drawn.cvars[plan :: len(costing.fixed)]
+        return cls(breakdown, Risk.of(mean, tails[0]), Risk.of(regret, tails[1]), cheapest, years)
+
+    @property
+    def cvar(self) -> Sampled:
+        return self.cost.mean + self.cost.cvard
+
+    def objective(self, risk_weight: float) -> Sampled:
+        return self.cost.mean + self.cost.cvard * risk_weight
+
+
+@dataclass(frozen=True, eq=False)
+class Scorecard:
+    costing: Costing
+    drawn: Drawn
+    by_weather: ByWeather
+    names: list[str]
+    calendar: list[int]
+    load_mwh: Floats  # expected, in each year
+
+    @cached_property
+    def scores(self) -> list[Score]:
+        return [Score.of(self.costing, self.drawn, at, self.load_mwh) for at in self._plans]
+
+    @cached_property
+    def leader(self) -> int:
+        return int(np.argmin([each.objective(self._risk_weight).value for each in self.scores]))
+
+    def summary(self) -> pd.DataFrame:
+        rows, standard = [], self.costing.operation.settings.target_lole_hours
+        for plan, score in enumerate(self.scores):
+            found = score.cost.within(self.drawn.summaries[plan])
+            names = {x: x for x in STATISTICS} | {x: f"percentile_{x}" for x in PERCENTILES}
+            row = {}
+            for key, name in names.items():
+                sizes = np.array([found.value[key], found.error[key]])
+                value, error = sizes * (np.abs(sizes) > _ROUNDING * abs(score.cost.mean.value))
+                row |= {name: value, f"{name}_standard_error": error}
+            hours = [each["lole_hours"] for each in score.years]
+            figures = {
+                "objective": score.objective(self._risk_weight),
+                "cost_per_mwh": score.cost.mean * (1 / (self.costing.discount @ self.load_mwh)),
+                "co2_t": sum((each["co2_t"] for each in score.years), certain(0)),
+                "eue_mwh": sum((each["eue_mwh"] for each in score.years), certain(0)),
+                "worst_lole_hours": max(hours, key=lambda each: each.value),
+                "mean_regret": score.regret.mean,
+                "regret_cvar": score.regret.mean + score.regret.cvard,
+                "probability_cheapest": score.cheapest,
+            }
+            row |= row_of(figures) | {"years_short": sum(x.value > standard for x in hours)}
+            rows.append(
+                row | {"mean_weather_error": weather_error(self.by_weather.present[:, plan])}
+            )
+        return self._by_plan(rows)
+
+    def breakdown(self) -> pd.DataFrame:
+        return self._by_plan([row_of(each.breakdown) for each in self.scores])
+
+    def by_year(self) -> pd.DataFrame:
+        """The percentiles are of the first paths."""
+        settings, futures = self.costing.operation.settings, self.costing.operation.world.futures
+        errors, rows = weather_error(self.by_weather.amounts), []
+        options = {"confidence": settings.confidence, "replicates": futures.sampler.replicates}
+        yearly = list(self.drawn.yearly.reshape(-1, self.drawn.yearly.shape[-1]))
+        fans = iter(spread(lambda costs: summarise(costs, **options), yearly))  # type: ignore[arg-type]
+        for plan, score in enumerate(self.scores):
+            for year, (figures, fan) in enumerate(zip(score.years, fans, strict=False)):
+                row = {"load_mwh": self.load_mwh[year]} | row_of(figures)
+                row["meets_standard"] = row["lole_hours"] <= settings.target_lole_hours
+                for name in ("lole_hours", "eue_mwh"):
+                    row[f"{name}_weather_error"] = errors[plan, year, AMOUNTS.index(name)]
+                for at in FAN:
+                    row[f"percentile_{at}"] = fan.value[at]
+                    row[f"percentile_{at}_standard_error"] = fan.error[at]
+                rows.append(row)
+        index = pd.MultiIndex.from_product([self.names, self.calendar], names=["plan", "year"])
+        return pd.DataFrame(rows, index)
+
+    def differences(self) -> pd.DataFrame:
+        """Each plan less each other, on the same futures. A share is of the other's figure."""
+        rows, paths = {}, self.costing.operation.world.futures.paths
+        for own, other in permutations(self._plans, 2):
+            first, second = self.scores[own], self.scores[other]
+            pairs = {
+                "mean": (first.cost.mean, second.cost.mean),
+                "cvar": (first.cvar, second.cvar),
+                "cvard": (first.cost.cvard, second.cost.cvard),
+                "objective": (
+                    first.objective(self._risk_weight),
+                    second.objective(self._risk_weight),
+                ),
+            }
+            row = row_of(
+                {x: ours - theirs for x, (ours, theirs) in pairs.items()}, abs(second.cvar.value)
+            )
+            row |= row_of({f"{x}_share": _relative(*pairs[x]) for x in ("mean", "cvar")}, 1.0)
+            wins = self.drawn.sums.wins[own, other]
+            row |= row_of(
+                {"probability_cheaper": Sampled(wins.sum() / paths, wins / lane_sizes(paths))}
+            )
+            apart = self.by_weather.present[:, own] - self.by_weather.present[:, other]
+            rows[self.names[own], self.names[other]] = row | {
+                "mean_weather_error": weather_error(apart)
+            }
+        index = pd.MultiIndex.from_tuples(list(rows), names=["plan", "against"])
+        return pd.DataFrame(list(rows.values()), index)
+
+    def outputs(self, technologies: list[str]) -> tuple[Floats, Floats]:
+        """Plans × years × technologies: the mean MWh, and their errors."""
+        sums = self.drawn.sums
+        lanes = self.costing.operation.outputs(technologies) @ sums.given
+        means = np.maximum(lanes.sum(axis=-1) / sums.weights.sum(), 0)
+        errors = lane_error(ratio(lanes, sums.weights))
+        return means, errors * (errors > _ROUNDING * self.load_mwh[:, None])
+
+    @property
+    def _plans(self) -> range:
+        return range(len(self.names))
+
+    @property
+    def _risk_weight(self) -> float:
+        return self.costing.operation.settings.risk_weight
+
+    def _by_plan(self, rows: list[Row]) -> pd.DataFrame:
+        return pd.DataFrame(rows, pd.Index(self.names, name="plan"))
+
+
+def _relative(own: Sampled, other: Sampled) -> Sampled:
+    if not other.value:
+        return certain(np.nan)
+    lanes = own.lanes - other.lanes * (own.value / other.value)
+    return Sampled(own.value - other.value, lanes) * (1 / abs(other.value))
