@@ -18,21 +18,21 @@ def ranked(cost: Rates, prices: Floats) -> Integers:
     Every source is costed by the same steps, so that twins tie. A matrix product need not.
     """
     count, paths = len(cost.base), prices.shape[1]
-    orders = np.empty((count, paths), np.min_scalar_type(count - 1))
     if count <= _FEW:
+        orders = np.empty((count, paths), np.uint8)
         costs = np.repeat(cost.base[:, None], paths, axis=1)
         for row, own in zip(costs, cost.use, strict=True):
             kernel.add_series(prices, np.ascontiguousarray(own), row)
         kernel.rank(costs, np.empty(paths, np.uint32), orders)
         return orders
+    orders = np.empty((paths, count), np.min_scalar_type(count - 1))
     base, use = np.ascontiguousarray(cost.base), np.ascontiguousarray(cost.use.T)
     for first in range(0, paths, _PATHS_AT_ONCE):
         costs = np.empty((min(_PATHS_AT_ONCE, paths - first), count))
         _write_keys(base, use, prices, first, costs, keys := costs.view(np.int64))
         keys.sort()
-        keys &= _PLACE
-        orders[:, first : first + len(keys)] = keys.astype(orders.dtype).T
-    return orders
+        np.bitwise_and(keys, _PLACE, orders[first : first + len(keys)], casting="unsafe")
+    return orders.T
 
 
 @compiled

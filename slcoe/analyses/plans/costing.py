@@ -126,8 +126,9 @@ class Costing:
         operation = self.operation
         walk = operation.run(plan, year, None)
         parts, given = operation.parts(year, walk), _weighted_lanes(walk.given, shares)
-        if operation.weather_years > 1:
-            walk = operation.run(plan, year, block.weather(operation.weather_years)[year.place])
+        if operation.weather_years == 1:
+            return parts, parts[: len(RUNNING_COSTS)].sum(axis=0), given
+        walk = operation.run(plan, year, block.weather(operation.weather_years)[year.place])
         return parts, operation.cost(year, walk), given
 
 

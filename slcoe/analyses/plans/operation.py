@@ -92,10 +92,7 @@ class Operation:
         """In each path's weather year, in one for all, or with None averaged over them."""
         rows = np.empty(year.prices.shape[1], np.uint32)
         rows[:] = self.weather_years if weather is None else weather
-        walk = Walk(
-            year.orders, rows, year.between, np.empty(year.orders.shape), np.empty(len(rows))
-        )
-        table.walk(walk)
+        walk = table.walk(year.orders, rows, year.between)
         if not np.isfinite(walk.given[-1]).all():
             raise SolverError("A future's merit order was not among those that were run.")
         return walk

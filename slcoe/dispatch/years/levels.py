@@ -13,7 +13,7 @@ from slcoe.core.arrays import Floats, Integers
 
 _REACH = 4.5  # standard deviations
 _FINEST, _USUAL = 0.004, 0.03  # steps in the log of the load
-_POINTS = 4
+POINTS = 4
 
 
 class Between(NamedTuple):
@@ -39,7 +39,7 @@ class Loads:
         if not log_std:
             return cls(scale, flat_mw, np.ones(1))
         step = min(max(log_std / 3, _FINEST), max(log_std / 6, _USUAL))
-        steps = max(math.ceil(_REACH * log_std / step), _POINTS // 2)
+        steps = max(math.ceil(_REACH * log_std / step), POINTS // 2)
         return cls(scale, flat_mw, np.exp(step * np.arange(-steps, steps + 1) - log_std**2 / 2))
 
     def added(self, load: Floats, level: float) -> Floats:
@@ -51,9 +51,9 @@ class Loads:
         if len(self.levels) == 1:
             return Between(np.zeros(len(factors), np.uint32), np.ones((len(factors), 1)))
         levels, within = self.levels, np.clip(factors, self.levels[0], self.levels[-1])
-        first = np.clip(levels.searchsorted(within) - _POINTS // 2, 0, len(levels) - _POINTS)
-        nodes, weights = levels[first + np.arange(_POINTS)[:, None]], np.ones((_POINTS, len(first)))
-        for own, other in permutations(range(_POINTS), 2):
+        first = np.clip(levels.searchsorted(within) - POINTS // 2, 0, len(levels) - POINTS)
+        nodes, weights = levels[first + np.arange(POINTS)[:, None]], np.ones((POINTS, len(first)))
+        for own, other in permutations(range(POINTS), 2):
             weights[own] *= (within - nodes[other]) / (nodes[own] - nodes[other])
         for end, inner, is_beyond in ((0, 1, factors < within), (-1, -2, factors > within)):
             further = is_beyond * (factors - within) / (levels[end] - levels[inner])

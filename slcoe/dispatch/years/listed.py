@@ -8,28 +8,26 @@ from typing import NamedTuple
 import numpy as np
 
 from slcoe.core.arrays import Flags, Floats, Integers
-from slcoe.core.compiling import compiled
+from slcoe.core.compiling import compiled, inlined
 from slcoe.dispatch import kernel
 from slcoe.dispatch.routes import Routes
 from slcoe.dispatch.stored import Terms
 from slcoe.dispatch.years.fleet_year import FleetYear
-from slcoe.dispatch.years.levels import Between
+from slcoe.dispatch.years.levels import POINTS, Between
 
 
 class Walk(NamedTuple):
-    """What a table is told of some paths, and where it writes."""
+    """What a fleet does on some paths. The last route is lost load."""
 
-    orders: Integers  # places × paths; the last route is lost load
-    weather: Integers  # paths: a weather year, or the one after the last for their mean
-    between: Between
     given: Floats  # routes × paths, in MWh
-    hours_short: Floats  # paths
+    hours_short: Floats
 
 
 def sets_in(orders: Integers, most: int) -> frozenset[int] | None:
     """Each with a bit for each of its routes. None if there are more than the `most`."""
     sets = np.zeros((most + 1, len(orders) // 8 + 1), np.uint8)
-    count = kernel.find_sets(orders[None], sets, np.zeros((len(sets), len(orders)), np.uint32))
+    after = np.zeros((len(sets), len(orders)), np.uint32)
+    count = kernel.find_sets(np.ascontiguousarray(orders)[None], sets, after)
     return frozenset(int.from_bytes(x, "little") for x in sets[:count]) if count > 0 else None
 
 
@@ -70,35 +68,48 @@ class Listed:
         has, after = joined_up(sets, len(routes))
         return cls.of(run, routes.terms(has), after)
 
-    def walk(self, paths: Walk) -> None:
-        ahead, before = np.zeros(len(paths.weather), np.uint32), np.empty(len(paths.weather))
-        _walk(paths, self.after, self.mwh, self.hours, ahead, before)
+    def walk(self, orders: Integers, weather: Integers, between: Between) -> Walk:
+        found = Walk(np.empty(orders.shape), np.empty(len(weather)))
+        ahead, before = np.zeros(len(weather), np.uint32), np.empty(len(weather))
+        tables = self.after, self.mwh, self.hours
+        _walk(*tables, np.ascontiguousarray(orders), weather, between, ahead, before, found)
+        return found
 
 
 @compiled
 def _walk(
-    paths: Walk, after: Integers, mwh: Floats, hours: Floats, ahead: Integers, before: Floats
+    after: Integers,
+    mwh: Floats,
+    hours: Floats,
+    orders: Integers,
+    weather: Integers,
+    between: Between,
+    ahead: Integers,
+    before: Floats,
+    found: Walk,
 ) -> None:
     """A route gives what those ahead of it leave unmet, less what is unmet with it."""
-    (first, weights), lost = paths.between, len(paths.orders) - 1
-    for place in range(-1, lost + 1):
+    lost, shed = len(orders) - 1, len(after)
+    for path in range(len(before)):
+        before[path] = _at_load(mwh, weather[path], ahead[path], between, path)
+    for place in range(lost + 1):
         for path in range(len(before)):
-            route = paths.orders[max(place, 0), path]
-            row, was, table = paths.weather[path], ahead[path], mwh
-            if place < 0:
-                at = was
-            elif was == len(after):  # load has been shed, so nothing dearer runs
-                paths.given[route, path] = 0.0
-                continue
-            elif route == lost:
-                at, table, ahead[path] = was, hours, len(after)
-            else:
-                at = ahead[path] = after[was, route]
-            value = 0.0
-            for level in range(weights.shape[1]):
-                value += weights[path, level] * table[row, at, np.uint64(first[path] + level)]
-            if place >= 0 and route == lost:
-                paths.hours_short[path], value = value, 0.0
-            if place >= 0:
-                paths.given[route, path] = before[path] - value
-            before[path] = value
+            route, was, unmet = orders[place, path], ahead[path], 0.0
+            if route == lost:
+                found.hours_short[path] = _at_load(hours, weather[path], was, between, path)
+                ahead[path] = shed
+            elif was != shed:  # nothing runs that is dearer than lost load
+                ahead[path] = after[was, route]
+                unmet = _at_load(mwh, weather[path], ahead[path], between, path)
+            found.given[route, path], before[path] = before[path] - unmet, unmet
+
+
+@inlined
+def _at_load(table: Floats, weather: int, term: int, between: Between, path: int) -> float:
+    if table.shape[2] == 1:
+        return table[weather, term, 0]
+    total = 0.0
+    for point in range(POINTS):
+        level = np.uint64(between.first[path] + point)
+        total += between.weights[path, point] * table[weather, term, level]
+    return total

@@ -13,6 +13,7 @@ from slcoe.dispatch.orders import ranked
 from slcoe.dispatch.routes import Routes
 from slcoe.dispatch.years.fleet_year import FleetYear
 from slcoe.dispatch.years.gridded import Gridded, Others
+from slcoe.dispatch.years.levels import Between
 from slcoe.dispatch.years.listed import Listed, Walk, joined_up, sets_in
 from slcoe.system.system import Rates
 
@@ -24,7 +25,9 @@ Sets = frozenset[int] | None
 
 
 class Table(Protocol):
-    def walk(self, paths: Walk) -> None: ...
+    def walk(self, orders: Integers, weather: Integers, between: Between) -> Walk:
+        """`orders` is places × paths. A path's `weather` is a year's place, or the place after the
+        last for the mean of all."""
 
 
 @dataclass(frozen=True)
