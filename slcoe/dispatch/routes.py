@@ -12,7 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
-from slcoe.core.arrays import Flags, Floats, Integers
+from slcoe.core.arrays import Flags, Floats, Integers, ratio
 from slcoe.dispatch.stored import Storage, Terms
 from slcoe.system.system import Rates, System
 
@@ -54,6 +54,25 @@ class Routes:
     def amounts(self, per_mwh: Floats) -> Floats:
         """For a MWh that arrives by each route, from those for a MWh that each asset gives."""
         return self._at_origin(per_mwh, self._drawn) + self._at_store(per_mwh)
+
+    def outputs(self, by_route: Floats, available: Floats) -> Floats:
+        """From the MWh that arrive by each route to those that each asset gives, on the last axis.
+
+        A pool's or a group's are shared as what is `available` is. The first route is here that of
+        the sites that are `ALWAYS_FIRST`, straight to the load.
+        """
+        system, first = self.system, self.storage.always_first
+        origins = np.vstack([system.members > 0, first, 0 * first])[self.origins]
+        names = list(system.assets)
+        groups = [[name in group for name in names] for group in [*self.storage.groups, []]]
+        stores = np.reshape(groups, (len(groups), len(names)))[self.through]
+        found = np.zeros((*by_route.shape[:-1], len(names)))
+        for owners, factors in (
+            (np.vstack([first, origins]), np.append(1.0, self._drawn)),
+            (np.vstack([0 * first, stores]), 1.0),
+        ):
+            found += ratio(by_route * factors, owners @ available) @ owners * available
+        return found
 
     def costs(self, running: Rates, usual_prices: Floats) -> Rates:
         """Where credits would pay for cycling a store, a route costs what its origin does.

@@ -46,11 +46,13 @@ class System:
     """A fleet is a capacity in MW for each asset: sites, plants, stores and lines, in that order.
 
     Any `PARTS` of its stores come last. `regions` is (None,) for a copper plate.
+    Plants are ranked one by one, unless it `pools_plants` that cost and emit alike.
     """
 
     assets: Mapping[str, Asset]
     regions: tuple[str | None, ...] = (None,)
     vehicles: Mapping[str, Vehicles] = field(default_factory=dict)
+    pools_plants: bool = False
 
     @cached_property
     def sites(self) -> dict[str, Asset]:
@@ -123,12 +125,25 @@ class System:
     def sources(self) -> Integers:
         """What a merit order ranks: each pool by the place of its first site, and each plant."""
         firsts = [row.argmax() for row in self.pools]
-        return np.array([*firsts, *len(self.sites) + np.arange(len(self.plants))], dtype=int)
+        return np.array([*firsts, *np.unique(self._ranked_as)], dtype=int)
+
+    @cached_property
+    def _ranked_as(self) -> Integers:
+        """For each plant, the place of the first in its pool."""
+        firsts, found = dict[object, int](), []
+        for place, each in enumerate(self.plants.values(), len(self.sites)):
+            rates = each.running_cost_per_mwh, each.variable_om_per_mwh, each.co2_t_per_mwh
+            key = (*rates, *each.purchases.items()) if self.pools_plants else place
+            found.append(firsts.setdefault(key, place))
+        return np.array(found, dtype=int)
 
     @cached_property
     def members(self) -> Floats:
         """Sources × assets: what a MW adds to each source; a site's, for each 1 of its profile."""
-        members = np.diag(self.each("availability"))[self.sources]
+        members, plants = np.zeros((len(self.sources), len(self.assets))), len(self.plants)
+        own = slice(len(self.sites), len(self.sites) + plants)
+        is_in = self.sources[:, None] == self._ranked_as
+        members[:, own] = is_in * self.each("availability")[own]
         members[: len(self.pools), : len(self.sites)] = self.pools
         return members
 

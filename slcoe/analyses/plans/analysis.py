@@ -13,7 +13,7 @@ from slcoe.analyses.plans.accuracy import Accuracy, accuracy_warnings
 from slcoe.analyses.plans.candidates import Plan, year_zero
 from slcoe.analyses.plans.costing import Costing
 from slcoe.analyses.plans.fleets import Fleets
-from slcoe.analyses.plans.futures import World, expected_mwh
+from slcoe.analyses.plans.futures import World
 from slcoe.analyses.plans.losses import Losses, states
 from slcoe.analyses.plans.operation import Operation
 from slcoe.analyses.plans.result import CandidatesResult
@@ -46,13 +46,13 @@ def analyse(given: Assumptions, settings: PlansSettings) -> CandidatesResult:
     costing = Costing.of(operation, schedules)
     drawn = draw(costing)
     calendar = [year_zero(given.finance) + 1 + at for at in range(settings.horizon_years)]
-    load_mwh = np.array([expected_mwh(each, usual_mwh) for each in loads])
+    load_mwh = np.array([each.mwh(usual_mwh) for each in loads])
     card = Scorecard(costing, drawn, drivers.ByWeather.of(costing), names, calendar, load_mwh)
     turned_out = states(costing, drawn.present.shape[1])
     losses = Losses(drawn.regret, names, card.leader, world.futures.sampler.replicates)
     accuracy, by_year = Accuracy(operation, fleets, hours), card.by_year()
     checks = accuracy.of_interpolation(), accuracy.of_stores(given.weather)
-    fleet, exposures = _fleet(plans, card), _exposures(card)
+    fleet, exposures = _fleet(plans, card, fleets, hours), _exposures(card)
     return CandidatesResult(
         leader=names[card.leader],
         scorecard=card.summary(),
@@ -93,7 +93,7 @@ def analyse(given: Assumptions, settings: PlansSettings) -> CandidatesResult:
     )
 
 
-def _fleet(plans: Sequence[Plan], card: Scorecard) -> pd.DataFrame:
+def _fleet(plans: Sequence[Plan], card: Scorecard, fleets: Fleets, hours: Hours) -> pd.DataFrame:
     """Of the technologies that some plan has in some year; of all, if none has any."""
     owners = plans[0].schedule.vintages.system.owners
     mw = np.array([list(each.schedule.capacity_mw().values()) for each in plans])
@@ -101,7 +101,7 @@ def _fleet(plans: Sequence[Plan], card: Scorecard) -> pd.DataFrame:
     held = list(dict.fromkeys(owners[mw.any(axis=(0, 2))] if mw.any() else owners))
     owned = 1.0 * (owners[:, None] == np.array(held, dtype=object))
     keys = "technology_mw", "output_mwh", "output_mwh_standard_error"
-    columns = zip(keys, (mw.swapaxes(1, 2) @ owned, *card.outputs(held)), strict=True)
+    columns = zip(keys, (mw.swapaxes(1, 2) @ owned, *card.outputs(fleets, hours, held)), strict=True)
     levels = {"plan": card.names, "year": card.calendar, "technology": held}
     index = pd.MultiIndex.from_product(list(levels.values()), names=list(levels))
     return pd.DataFrame({key: values.ravel() for key, values in columns}, index)

@@ -32,14 +32,13 @@ class Sums:
 
     means: Sequence[Regression]
     given: Floats  # plans × years × routes × lanes: MWh, by the paths' weights
+    load: Floats  # years × lanes: its factor, by the same
     weights: Floats  # lanes
     wins: Floats  # plans × plans × lanes
 
     def __add__(self, other: Sums) -> Sums:
-        means = [*map(operator.add, self.means, other.means)]
-        return Sums(
-            means, self.given + other.given, self.weights + other.weights, self.wins + other.wins
-        )
+        arrays = (getattr(self, x) + getattr(other, x) for x in ("given", "load", "weights", "wins"))
+        return Sums([*map(operator.add, self.means, other.means)], *arrays)
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +78,7 @@ class Costing:
     def sheet(self, block: Scenarios) -> Sheet:
         """A mean takes each path through every weather year, and each overrun at its mean."""
         operation, plans = self.operation, range(len(self.fixed))
-        years = list(operation.years(operation.world.conditions(block)))
+        years = list(operation.years(conditions := operation.world.conditions(block)))
         shares, users = self.weights.of(block.design)[0], Counter(operation.table_of.flat)
         yearly = np.empty((len(plans), len(years), block.paths))
         given = np.empty((*yearly.shape[:2], len(years[0].orders), LANES))
@@ -110,7 +109,8 @@ class Costing:
             costs.beside(self._means(block, np.array(pair))).beside(rows)
             for (costs, rows), *pair in zip(means, regret, cheapest, strict=True)
         ]
-        sums = Sums(joined, given, lane_sums(shares), wins(regret))
+        load = _weighted_lanes(conditions.load, shares)
+        sums = Sums(joined, given, load, lane_sums(shares), wins(regret))
         return Sheet(yearly, present, regret, averaged, sums)
 
     def present_value(self, yearly: Sequence[Floats] | Floats) -> Floats:

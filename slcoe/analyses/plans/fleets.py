@@ -52,7 +52,7 @@ class Fleets:
             assets[each.technology], rated[each.technology] = each, np.full(shape, each.max_mw)
         held = [name for name in assets if name in rated and rated[name].any()]
         held.sort(key=lambda name: _ORDER.index(assets[name].kind))
-        system = with_parts(System({name: assets[name] for name in held}))
+        system = with_parts(System({name: assets[name] for name in held}, pools_plants=True))
         for name in list(system.assets)[len(held) :]:  # a store's inflow, while the store stands
             store = name.rpartition("\0")[0]
             whole = store.removesuffix(_CREDITED)

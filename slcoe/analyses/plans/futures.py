@@ -14,7 +14,6 @@ from slcoe.analyses.plans.candidates import year_zero
 from slcoe.analyses.plans.checks import LOAD, load_pairs
 from slcoe.analyses.plans.settings import PlansSettings
 from slcoe.core.arrays import Floats
-from slcoe.core.units import HOURS_PER_YEAR
 from slcoe.dispatch.years.levels import Loads
 from slcoe.prices.outlook import Outlook
 from slcoe.prices.price import CARBON, Price
@@ -129,7 +128,3 @@ class World:
         if LOAD in self.outlook.prices:
             stds = self.outlook.process.log_variance_ratio()[-1, self.outlook.early_years :] ** 0.5
         return list(map(Loads.of, scales, flat, stds))
-
-
-def expected_mwh(loads: Loads, load_mwh: float) -> float:
-    return loads.scale * load_mwh + loads.flat_mw * HOURS_PER_YEAR

@@ -122,12 +122,6 @@ class Operation:
         energy = unserved, bought, sold, non_renewable - self._sale_limit_mwh
         return np.array([*costs, *others, co2_t, walk.hours_short, *energy])
 
-    def outputs(self, technologies: Sequence[str]) -> Floats:
-        """Technologies × routes: the MWh that each gives, for one that arrives."""
-        routes = self.ranking.routes
-        owned = 1.0 * (routes.system.owners[:, None] == np.array(technologies, dtype=object))
-        return np.pad(routes.amounts(owned).T, [(0, 0), (0, 1)])
-
     @property
     def _sale_limit_mwh(self) -> float:
         return HOURS_PER_YEAR * (self.settings.market.max_sale_mw if self.settings.market else 0.0)

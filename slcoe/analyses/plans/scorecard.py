@@ -12,10 +12,12 @@ import pandas as pd
 
 from slcoe.analyses.plans.costing import BY_YEAR, Costing
 from slcoe.analyses.plans.drivers import ByWeather, weather_error
+from slcoe.analyses.plans.fleets import Fleets
 from slcoe.analyses.plans.operation import AMOUNTS, RUNNING_COSTS
 from slcoe.analyses.plans.sampling import Drawn
 from slcoe.core.arrays import Floats, ratio
 from slcoe.core.parallel import spread
+from slcoe.dispatch.hours import Hours
 from slcoe.risk.controls import Risk, Sampled
 from slcoe.risk.sampling import LANES, lane_error, lane_sizes
 from slcoe.risk.summary import PERCENTILES, STATISTICS, summarise
@@ -178,13 +180,25 @@ class Scorecard:
         index = pd.MultiIndex.from_tuples(list(rows), names=["plan", "against"])
         return pd.DataFrame(list(rows.values()), index)
 
-    def outputs(self, technologies: list[str]) -> tuple[Floats, Floats]:
-        """Plans × years × technologies: the mean MWh, and their errors."""
-        sums = self.drawn.sums
-        lanes = self.costing.operation.outputs(technologies) @ sums.given
-        means = np.maximum(lanes.sum(axis=-1) / sums.weights.sum(), 0)
-        errors = lane_error(ratio(lanes, sums.weights))
-        return means, errors * (errors > _ROUNDING * self.load_mwh[:, None])
+    def outputs(self, fleets: Fleets, hours: Hours, technologies: list[str]) -> Floats:
+        """2 × plans × years × technologies: the mean MWh, and their errors."""
+        sums, routes, system = self.drawn.sums, self.costing.operation.ranking.routes, fleets.system
+        means = sums.given.sum(axis=-1, keepdims=True) / sums.weights.sum()
+        lanes = np.concatenate([means, ratio(sums.given, sums.weights)], axis=-1).swapaxes(2, 3)
+        # What no route gives, and is not lost, comes from the sites that always run first.
+        factors = sums.load.sum(axis=1) / sums.weights.sum(), ratio(sums.load, sums.weights)
+        loads = zip(self.costing.operation.loads, np.column_stack(factors), strict=True)
+        whole = [each.mwh(factor * hours.load_mwh.mean()) for each, factor in loads]
+        per_mw = np.append(hours.site_mwh, system.each("availability")[hours.sites :])
+        owned = 1.0 * (system.owners[:, None] == np.array(technologies, dtype=object))
+        found = np.empty((*lanes.shape[:3], len(technologies)))
+        for plan, year in np.ndindex(*lanes.shape[:2]):
+            own = lanes[plan, year]
+            by_route = np.column_stack([whole[year] - own.sum(axis=1), own[:, :-1]])
+            found[plan, year] = routes.outputs(by_route, per_mw * fleets.mw[plan, year]) @ owned
+        errors = lane_error(found[:, :, 1:].swapaxes(2, 3))
+        errors *= errors > _ROUNDING * self.load_mwh[:, None]
+        return np.array([np.maximum(found[:, :, 0], 0), errors])
 
     @property
     def _plans(self) -> range:

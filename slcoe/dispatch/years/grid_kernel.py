@@ -10,6 +10,7 @@ from slcoe.dispatch.years.levels import Between
 
 STEPS = 256
 """Of a curve, from no plant to all."""
+_NEGLIGIBLE = 1e-6  # of the load: with less unmet, the dearer plants are taken to give nothing
 
 
 class Tables(NamedTuple):
@@ -59,6 +60,9 @@ def walk(
         ahead, every_share, last = np.uint32(0), tables.shares[row, level], lost
         curve, shares = curves[tables.kinds[0] * 2 * (STEPS + 1) :], every_share[0:]
         before = curve[0]
+        least = _NEGLIGIBLE * before if order[lost] == lost else -np.inf
+        for route in range(lost):
+            own[route] = 0.0
         for place in range(lost):
             route = order[place]
             if route == lost:
@@ -74,8 +78,8 @@ def walk(
             if len(strides) > 1:
                 unmet *= _on_grid(shares, reached, strides, cells)
             own[route], before = before - unmet, unmet
-        for dearer in range(last + 1, lost + 1):
-            own[order[dearer]] = 0.0
+            if unmet <= least:
+                break
         if last == lost:
             own[lost] = hours_short[path] = 0.0
             for point in range(weights.shape[1]):

@@ -24,7 +24,7 @@ from slcoe.dispatch.years.listed import Walk, with_mean
 from slcoe.system.system import Rates
 from slcoe.weather.resampling import distinct_rows
 
-_CELLS = (1, 20, 10, 6, 4)  # along each side of the grid, by the count of stores
+_CELLS = (1, 16, 8, 6, 4)  # along each side of the grid, by the count of stores
 _MOST_LEVELS = 6  # of the load, at which the grid is worked out
 
 
@@ -94,10 +94,12 @@ class Gridded:
 
 def _added(run: FleetYear, routes: Routes, plants: Floats) -> Floats:
     """See `Tables.added`. It holds for the routes that start at a plant."""
-    places, outages = np.append(routes.system.sources, [0, 0])[routes.origins], run.engine.outages
+    members, outages = routes.system.members, run.engine.outages
+    members = np.vstack([members, np.zeros((2, len(plants)))])[routes.origins]
     variances = outages.variances(run.fleet) if outages else 0 * plants
     is_on = routes.through[:, None] == [NONE, *run.stores, NONE]
-    mean, variance = (ratio(x[places], x.sum()) for x in (plants * run.fleet, variances))
+    mean = ratio(members @ run.fleet, plants @ run.fleet)
+    variance = ratio((members > 0) @ variances, variances.sum())
     return is_on * np.column_stack([mean] * (1 + len(run.stores)) + [variance])
 
 

@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from itertools import permutations
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from slcoe.core.arrays import Floats, Integers
+from slcoe.core.units import HOURS_PER_YEAR
 
 _REACH = 4.5  # standard deviations
 _FINEST, _USUAL = 0.004, 0.03  # steps in the log of the load
@@ -45,6 +46,10 @@ class Loads:
     def added(self, load: Floats, level: float) -> Floats:
         """To the weather's hourly load."""
         return (self.scale * level - 1) * load + self.flat_mw
+
+    def mwh(self, weather_mwh: Any) -> Any:
+        """In a year, from that of the weather's load times any factor."""
+        return self.scale * weather_mwh + self.flat_mw * HOURS_PER_YEAR
 
     def between(self, factors: Floats) -> Between:
         """Lagrange's cubic, and beyond the levels a straight line."""
