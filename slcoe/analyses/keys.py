@@ -2,11 +2,14 @@
 
 from collections.abc import Collection, Iterator, Mapping
 
+from slcoe.analyses.dated_keys import EXPIRED, depends_on_date, has_credit, has_expired, idle_in
 from slcoe.core.errors import Key, dotted, listed
 from slcoe.core.tables import Table
 from slcoe.system.assumptions import Assumptions
-from slcoe.system.costs import has_capital, is_sunk, purchases
-from slcoe.system.technology import OF_COMMITMENT, OF_STORAGE, Technology
+from slcoe.system.costs import as_built, building_costs, has_capital, is_sunk, purchases
+from slcoe.system.cycling import purchases_with_charging
+from slcoe.system.technology import Technology
+from slcoe.system.technology_checks import OF_COMMITMENT, OF_CYCLING, OF_STORAGE
 
 Unused = Iterator[tuple[Key, str]]
 """Keys, each with what follows from its being left out."""
@@ -19,12 +22,13 @@ def named(names: str) -> frozenset[str]:
 # What a SPEC may honour. "emissions" stands for reporting them even where they have no price.
 CAPITAL = named(
     "overnight_cost_per_kw overnight_cost_per_kwh overnight_cost_per_charge_kw "
-    "overnight_cost_relative_std investment_tax_credit"
+    "overnight_cost_relative_std investment_tax_credit cost_escalation overnight_cost_forecast"
 )
 COSTS = named(
     "kind overnight_cost_per_kw annual_cost_per_kw fixed_om_per_kw_year variable_om_per_mwh "
     "life_years construction_years wacc_nominal depreciation capital_is_sunk investment_tax_credit "
-    "production_tax_credit_per_mwh production_tax_credit_years inflation tax_rate"
+    "production_tax_credit_per_mwh production_tax_credit_years inflation tax_rate "
+    "cost_escalation overnight_cost_forecast credits_last_year base_year start_year"
 )
 PRICES = named(
     "fuel heat_rate_btu_per_kwh efficiency co2_t_per_mwh price unit escalation forecast "
@@ -34,7 +38,10 @@ PRICE_RISK = named("volatility mean_reversion_per_year jumps history volatility_
 PLANT_RISK = named("capacity_factor capacity_factor_std overnight_cost_relative_std")
 FLEET = named("profiles max_mw existing_mw forced_outage_rate")
 STORES, UNITS = named(OF_STORAGE), named(f"unit_mw {OF_COMMITMENT}")
+CYCLING = named(OF_CYCLING)  # with it, a store that has cycles_per_year counts, whatever the kinds
 
+_CREDITS = named("investment_tax_credit production_tax_credit_per_mwh production_tax_credit_years")
+_UNDATED = "no cost here depends on the date"
 _WITHOUT = {
     named("capacity_factor capacity_factor_std"): "output follows from the weather and dispatch",
     named("overnight_cost_relative_std"): "overnight costs are taken at their mean",
@@ -46,7 +53,10 @@ _WITHOUT = {
         "forced_outage_rate alone sets what is available, in every hour alike"
     ),
     named("remaining_years"): "nothing retires",
-    named("base_year start_year"): "no cost here depends on the date",
+    named("degradation_per_year"): "output does not fall with age",
+    CYCLING: "a store's cycles, and what charging costs, follow from how the fleet runs",
+    named("inflow_mw"): "a store buys all of its energy at charging_price_per_mwh",
+    named("base_year start_year"): _UNDATED,
     named("region"): "there is one region, with no grid",
     FLEET: "the cost is of new plant at its capacity_factor, in any amount",
     UNITS: "capacity is divisible, and plants start, stop and ramp freely",
@@ -60,7 +70,8 @@ _LEFT_OUT = {
     "dispatchable": "a quadratic cost stands for all dispatchable plant",
 }
 NO_WEATHER = "output is each technology's capacity_factor"
-_OF_WHOLE_TABLES = {NOT_PAID, NO_WEATHER, *_LEFT_OUT.values()}
+_NOT_CYCLED = "stores are left out unless they have cycles_per_year"
+_OF_WHOLE_TABLES = {NOT_PAID, NO_WEATHER, _NOT_CYCLED, *_LEFT_OUT.values()}
 
 
 def stated(table: Table) -> list[str]:
@@ -72,8 +83,11 @@ def unused(
     given: Assumptions, honours: Collection[str], kinds: Collection[str], also_paid: Collection[str]
 ) -> Unused:
     """Of the shared tables. A key is unused too if it needs another to have any effect."""
-    modelled, finance = given.of_kind(*kinds).values(), given.finance
-    bought = {name for each in modelled for name in purchases(each, given.prices)}
+    finance, cycles = given.finance, "cycles_per_year" in honours
+    left_out = _LEFT_OUT | ({"storage": _NOT_CYCLED} if cycles else {})
+    technologies = given.technologies.values()
+    modelled = [x for x in technologies if x.kind in kinds or (cycles and x.cycles_per_year)]
+    bought = {name for each in modelled for name in _bought(each, given, honours)}
     paid = bought | set(also_paid) if "price" in honours else set()
     risky = {name for name in paid if given.prices[name].volatility or given.prices[name].jumps}
 
@@ -86,7 +100,7 @@ def unused(
                 yield (*where, key), idle[key]
 
     for name, each in given.technologies.items():
-        whole = "" if each.kind in kinds else _LEFT_OUT.get(each.kind, "it is left out")
+        whole = "" if each in modelled else left_out.get(each.kind, "it is left out")
         yield from of(each, _idle(each, given, honours), "technologies", name, whole=whole)
     for name, price in given.prices.items():
         idle = {} if name in risky else {"mean_reversion_per_year": "the price has no volatility"}
@@ -102,20 +116,38 @@ def unused(
             idle[key] = "no technology's cost depends on it"
     if paid or "remaining_years" in honours or not finance.wacc_nominal:
         idle.pop("wacc_nominal", None)  # it discounts the years
-    if not any(has_capital(each) or each.production_tax_credit_per_mwh for each in modelled):
-        is_discounted = paid or "remaining_years" in honours
+    credits = [as_built(each, finance).production_tax_credit_per_mwh for each in modelled]
+    if not any([*map(has_capital, modelled), *credits]):
+        degrades = "degradation_per_year" in honours and any(
+            each.degradation_per_year for each in modelled
+        )
+        is_discounted = paid or degrades or "remaining_years" in honours
         untouched = ["tax_rate"] if is_discounted else ["tax_rate", "inflation"]
         idle |= dict.fromkeys(untouched, "no overnight cost or credit is levelised")
     if not (finance.lead_years and risky):
         idle["volatility_from"] = "no price is uncertain before start_year"
+    if "price" not in honours and not any(map(depends_on_date, modelled)):
+        idle |= dict.fromkeys(("base_year", "start_year"), _UNDATED)
     yield from of(finance, idle, "finance")
+
+
+def _bought(plant: Technology, given: Assumptions, honours: Collection[str]) -> dict[str, float]:
+    buy = purchases_with_charging if "charging_price_per_mwh" in honours else purchases
+    return buy(plant, given.prices)
 
 
 def _idle(plant: Technology, given: Assumptions, honours: Collection[str]) -> dict[str, str]:
     """Keys that would do nothing for this technology, and why."""
     is_dated, is_fleet, stands = "remaining_years" in honours, "max_mw" in honours, is_sunk(plant)
-    capital, credit = has_capital(plant), plant.production_tax_credit_per_mwh
-    levelises = capital or credit or (not is_fleet and purchases(plant, given.prices))
+    capital = has_capital(plant)
+    credit = as_built(plant, given.finance).production_tax_credit_per_mwh
+    buys = not is_fleet and _bought(plant, given, honours)
+    is_fixed = any(building_costs(plant)) or plant.fixed_om_per_kw_year
+    can_degrade = is_fleet or (plant.life_years != 1 and (is_fixed or buys or credit))
+    degrades = "degradation_per_year" in honours and plant.degradation_per_year and can_degrade
+    levelises = capital or credit or buys or (degrades and not is_fleet)
+    is_cycled = "cycles_per_year" in honours and plant.cycles_per_year
+    pays_to_charge = plant.overnight_cost_per_charge_kw or plant.annual_cost_per_charge_kw
     serves_its_life = is_dated and not (stands and plant.remaining_years)
     no_capital = "it has no overnight cost to repay"
     is_inside = is_fleet and plant.annual_cost_per_kw is not None and not plant.existing_mw
@@ -128,6 +160,12 @@ def _idle(plant: Technology, given: Assumptions, honours: Collection[str]) -> di
     rules = [
         (stands, CAPITAL, "its capital is sunk"),
         (not capital, ["depreciation", "investment_tax_credit"], no_capital),
+        (not any(building_costs(plant)), ["cost_escalation"], "it has no cost of building"),
+        (not has_credit(plant), ["credits_last_year"], "it has no tax credit"),
+        (has_expired(plant, given.finance), _CREDITS, EXPIRED),
+        (not can_degrade, ["degradation_per_year"], "no cost is spread over several years"),
+        (is_cycled, ["capacity_factor", "capacity_factor_std"], "cycles_per_year sets its output"),
+        (is_cycled and not pays_to_charge, ["charge_ratio"], "charging has no cost of its own"),
         (not given.finance.tax_rate, ["depreciation"], "there is no tax_rate"),
         (not capital and (stands or not is_dated), ["construction_years"], no_capital),
         (not levelises, ["wacc_nominal"], no_capital),
@@ -139,7 +177,8 @@ def _idle(plant: Technology, given: Assumptions, honours: Collection[str]) -> di
         (not plant.inflow_mw, ["inflow_is_renewable"], "it has no inflow_mw"),
         (not plant.unit_mw, ["min_output_share", *times], divisible),
     ]
-    return {key: why for holds, keys, why in reversed(rules) if holds for key in keys}
+    by_date = {} if is_dated else idle_in([1], plant, given.finance)
+    return by_date | {key: why for holds, keys, why in reversed(rules) if holds for key in keys}
 
 
 def in_words(found: Mapping[Key, str], *, brief: bool = False) -> Iterator[str]:

@@ -56,12 +56,15 @@ class Assumptions:
             places |= {name: (name, None) for name in self.of_kind(kind)}
         return places
 
-    def system(self, kinds: Collection[str] = KINDS, *, held_out: Collection[int] = ()) -> System:
+    def system(
+        self, kinds: Collection[str] = KINDS, *, held_out: Collection[int] = (), year: int = 1
+    ) -> System:
         """The technologies of these kinds, which must have passed `fleet_problems`.
 
-        The weather years that are `held_out` do not count in the monthly means of an inflow.
+        The weather years that are `held_out` do not count in the monthly means of an inflow. New
+        capacity first serves in this `year` of the horizon.
         """
-        system = self._resolved(kinds, held_out)
+        system = self._resolved(kinds, held_out, year)
         for name, each in system.assets.items():
             if each.profile and each.annual_cost_per_mw <= 0 and each.max_mw == float("inf"):
                 raise InputError(

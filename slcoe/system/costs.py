@@ -42,7 +42,8 @@ def as_built(technology: Technology, finance: Finance, year: int = 1) -> Technol
     late, keys = finance.lead_years + year - 1, dict[str, Any]()
     first_year = (finance.base_year or 0) + late + 1
     if technology.cost_escalation or technology.overnight_cost_forecast:
-        factor = _cost_factor(technology, first_year - late, first_year)
+        is_built = not is_sunk(technology)
+        factor = _cost_factor(technology, first_year - late, first_year) if is_built else 1.0
         keys = {key: factor * cost for key in _OF_BUILDING if (cost := getattr(technology, key))}
         if (annual := technology.annual_cost_per_kw) is not None:
             fixed_om = technology.fixed_om_per_kw_year
@@ -70,10 +71,23 @@ def output_shares(degradation_per_year: Any, ages: Any) -> Floats:
     return np.asarray((1.0 - degradation_per_year) ** np.maximum(ages, 0))
 
 
-def year_weights(technology: Technology, finance: Finance) -> Floats:
-    """Each operating year's share of the discounted output; the shares sum to 1."""
+def year_weights(technology: Technology, finance: Finance, *, degrades: bool = False) -> Floats:
+    """Each operating year's share of the discounted output; the shares sum to 1.
+
+    Output is the same in every year, unless the analysis is one in which it `degrades`.
+    """
     factors = _real_factors(technology, finance)
+    if degrades:
+        factors = factors * output_shares(technology.degradation_per_year, np.arange(len(factors)))
     return factors / factors.sum()
+
+
+def levelised_output(technology: Technology, finance: Finance) -> float:
+    """The constant share of the first year's output that is worth as much as the degrading one."""
+    if not technology.degradation_per_year:
+        return 1.0
+    weights = year_weights(technology, finance)
+    return float(weights @ output_shares(technology.degradation_per_year, np.arange(len(weights))))
 
 
 def fixed_cost(technology: Technology, finance: Finance) -> FixedCost:
@@ -116,6 +130,15 @@ def has_capital(technology: Technology) -> bool:
     return bool(stated and not technology.capital_is_sunk)
 
 
+def building_costs(technology: Technology) -> list[float]:
+    """The costs that move with the year of building: overnight, or the capital in an annual one."""
+    if is_sunk(technology):
+        return []
+    annual = technology.annual_cost_per_kw
+    capital = 0.0 if annual is None else annual - technology.fixed_om_per_kw_year
+    return [capital, *(getattr(technology, key) or 0.0 for key in _OF_BUILDING)]
+
+
 def annuity(technology: Technology, finance: Finance) -> float:
     """The yearly cost of each unit of overnight cost, with any investment credit."""
     if not has_capital(technology):
@@ -133,11 +156,14 @@ def purchases(technology: Technology, prices: Mapping[str, Price]) -> dict[str, 
     return use
 
 
-def production_credit_per_mwh(technology: Technology, finance: Finance) -> float:
+def production_credit_per_mwh(
+    technology: Technology, finance: Finance, *, degrades: bool = False
+) -> float:
     """The production tax credit, as the revenue before tax that it replaces."""
     if not technology.production_tax_credit_per_mwh:
         return 0.0
-    earning = year_weights(technology, finance)[: technology.production_tax_credit_years].sum()
+    weights = year_weights(technology, finance, degrades=degrades)
+    earning = weights[: technology.production_tax_credit_years].sum()
     return float(paid_credit_per_mwh(technology, finance) * earning)
 
 
@@ -164,6 +190,24 @@ def cost_problems(
             yield Problem((*key, "life_years"), "is missing. Add the years the plant will run.")
         if technology.wacc_nominal is None and finance.wacc_nominal is None:
             yield NO_WACC
+    yield from date_problems(name, technology, finance)
+
+
+def date_problems(name: str, technology: Technology, finance: Finance) -> Iterator[Problem]:
+    """Calendar years that do not fit the study's dates."""
+    if finance.base_year is None:
+        for key in technology.changed(("overnight_cost_forecast", "credits_last_year")):
+            fault = f"is missing. Add the year that costs are stated in: {key} needs it."
+            yield Problem(("finance", "base_year"), fault)
+        return
+    first, stated = finance.base_year + 1, technology.overnight_cost_per_kw
+    forecast = (technology.overnight_cost_forecast or {}).get(str(first))
+    if stated and forecast is not None and not math.isclose(forecast, stated):
+        yield Problem(
+            ("technologies", name, "overnight_cost_forecast"),
+            f"gives {forecast:.10g} for {first}, but overnight_cost_per_kw is the cost of what "
+            f"first serves in that year, and is {stated:.10g}. Make them agree, or remove {first}.",
+        )
 
 
 def _wacc(technology: Technology, finance: Finance) -> float:

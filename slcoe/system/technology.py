@@ -1,8 +1,7 @@
 """A way of making electricity, as every analysis sees it."""
 
-import re
 from collections.abc import Iterator
-from typing import Annotated, ClassVar, Literal, get_args
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, get_args
 
 from pydantic import Field
 
@@ -18,29 +17,24 @@ from slcoe.core.tables import (
     Whole,
     Year,
     any_case,
+    one_or_table,
 )
 from slcoe.finance.depreciation import Depreciation
 from slcoe.finance.terms import ConstructionYears, Wacc
-from slcoe.system.conditions import Curve, Hourly
+from slcoe.system.conditions import Hourly
+from slcoe.system.technology_checks import technology_problems
 
 Kind = Literal["dispatchable", "renewable", "storage"]
 OutageRate = Annotated[float, Field(ge=0, lt=1)]
 RepairHours = Annotated[float, Field(ge=1, le=8760)]
+if TYPE_CHECKING:
+    NumberOrName = float | str
+else:
+    NumberOrName = one_or_table(Annotated[float, Field(ge=-1e30, le=1e30)], str, str)
 
 KINDS: tuple[str, ...] = get_args(Kind)
 
 BTU_PER_KWH = 3600 / 1.05505585262
-
-# Keys that shape the yearly cost of an overnight cost, and mean nothing without one.
-_OF_OVERNIGHT_COST = ("overnight_cost_relative_std", "investment_tax_credit", "capital_is_sunk")
-_OF_CHARGING = ("charge_ratio", "overnight_cost_per_charge_kw", "annual_cost_per_charge_kw")
-_QUOTED_AMOUNT = re.compile(r"[-+\d.,\s]*(\de[-+]?\d+)?\s*([kmg]w)?\s*", re.IGNORECASE)
-OF_STORAGE = (
-    "round_trip_efficiency duration_hours overnight_cost_per_kwh annual_cost_per_kwh "
-    "min_state_of_charge inflow_mw inflow_is_renewable can_charge charge_ratio "
-    "overnight_cost_per_charge_kw annual_cost_per_charge_kw"
-)
-OF_COMMITMENT = "min_output_share ramp_share_per_hour min_up_hours min_down_hours start_cost"
 
 
 class Technology(Table):
@@ -49,7 +43,7 @@ class Technology(Table):
     _is_public: ClassVar[bool] = True
 
     kind: Annotated[Kind, any_case(Kind)] = Field(
-        "dispatchable", description="Storage has no LCOE."
+        "dispatchable", description="In lcoe, a store needs cycles_per_year."
     )
 
     overnight_cost_per_kw: Amount | None = Field(
@@ -99,7 +93,9 @@ class Technology(Table):
     )
 
     capacity_factor: Annotated[float, Field(gt=0, le=1)] | None = Field(
-        None, description="For lcoe and frontier. The other analyses take it from the weather."
+        None,
+        description="Of the first year, for lcoe and frontier. The other analyses take it from the "
+        "weather.",
     )
     fuel: str | None = Field(None, description="A name from [prices].")
     heat_rate_btu_per_kwh: Annotated[float, Field(ge=3412, le=100_000)] | None = Field(
@@ -166,6 +162,16 @@ class Technology(Table):
     )
     inflow_is_renewable: bool = Field(True, description="Whether that water counts as renewable.")
     can_charge: bool = Field(True, description="false makes a store a reservoir.")
+    cycles_per_year: Annotated[float, Field(ge=1e-3, le=1e9)] | None = Field(
+        None,
+        description="From full to min_state_of_charge and back. With it, lcoe gives a store's cost "
+        "per MWh discharged.",
+    )
+    charging_price_per_mwh: NumberOrName | None = Field(
+        None,
+        description="In lcoe, what a store pays for a MWh that it draws: a number, or a name from "
+        "[prices].",
+    )
 
     unit_mw: Positive | None = Field(
         None,
@@ -239,58 +245,4 @@ class Technology(Table):
         return {key: getattr(self, key) for key in keys}
 
     def problems(self) -> Iterator[Problem]:
-        for key, share in self.hourly_shares.items():
-            if isinstance(share, Curve):
-                yield from (problem.under(key) for problem in share.problems())
-        if self.annual_cost_per_kw is not None:
-            if self.overnight_cost_per_kw:
-                remedy = "is already inside annual_cost_per_kw. Keep one of the two."
-                yield Problem(("overnight_cost_per_kw",), remedy)
-            if self.fixed_om_per_kw_year > self.annual_cost_per_kw:
-                remedy = "is above annual_cost_per_kw, which includes it. Raise that."
-                yield Problem(("fixed_om_per_kw_year",), remedy)
-            for key in (each for each in _OF_OVERNIGHT_COST if getattr(self, each)):
-                yield Problem((key,), "needs overnight_cost_per_kw in place of annual_cost_per_kw.")
-        for key in self.changed(OF_STORAGE.split() if self.kind != "storage" else ()):
-            yield Problem((key,), 'is for a store. Remove it, or set kind = "storage".')
-        for key in self.changed(OF_COMMITMENT.split() if self.kind != "dispatchable" else ()):
-            yield Problem((key,), "is for a dispatchable plant. Remove it.")
-        if self.start_cost and not self.unit_mw:
-            yield Problem(
-                ("unit_mw",), "is missing. Add the size of the unit that start_cost starts."
-            )
-        if self.min_output_share > 1 - self.forced_outage_rate:
-            fault = "is above what forced_outage_rate leaves of a unit. Lower one of the two."
-            yield Problem(("min_output_share",), fault)
-        if self.overnight_cost_per_kwh and self.annual_cost_per_kwh:
-            yield Problem(("annual_cost_per_kwh",), "repeats overnight_cost_per_kwh. Keep one.")
-        if self.overnight_cost_per_charge_kw and self.annual_cost_per_charge_kw:
-            fault = "repeats overnight_cost_per_charge_kw. Keep one."
-            yield Problem(("annual_cost_per_charge_kw",), fault)
-        for key in self.changed(() if self.can_charge else _OF_CHARGING):
-            yield Problem((key,), "has no place beside can_charge = false. Remove one of the two.")
-        if self.inflow_column is not None and _QUOTED_AMOUNT.fullmatch(self.inflow_column):
-            yield Problem(
-                ("inflow_mw",),
-                f"is the text {self.inflow_mw!r}. Write a number of MW with no quotes or unit, or "
-                "name a column of the weather. A column whose name is a number must be renamed.",
-            )
-        if self.kind == "storage" and (self.fuel or self.efficiency):
-            yield Problem(("kind",), "is storage, which burns no fuel. Give round_trip_efficiency.")
-            return
-        if self.efficiency and self.heat_rate_btu_per_kwh:
-            yield Problem(("efficiency",), "repeats heat_rate_btu_per_kwh. Keep one of the two.")
-        if self.fuel is not None and not self.fuel_mwh_per_mwh:
-            yield Problem(("efficiency",), "is missing. Add it, or heat_rate_btu_per_kwh.")
-        if self.fuel is None and self.fuel_mwh_per_mwh:
-            yield Problem(("fuel",), "is missing. Name the [prices] table of the fuel it burns.")
-        if self.capacity_factor_std and self.capacity_factor:
-            # Wider than this, too much weight lies near zero output, where cost is unbounded.
-            widest = 0.75 * self.capacity_factor**0.5 * (1 - self.capacity_factor) ** 0.5
-            widest = min(widest, self.capacity_factor / 2)
-            if self.capacity_factor_std > widest:
-                yield Problem(
-                    ("capacity_factor_std",),
-                    f"is too wide for a capacity factor of {self.capacity_factor:g}, which must "
-                    f"stay between 0 and 1. Give at most {int(widest * 1000) / 1000:g}.",
-                )
+        return technology_problems(self)

@@ -90,9 +90,14 @@ def hours(days):
 # that change is made; None removes a key.
 ALL, GAS, STORE = ("gas", "wind", "store"), ("gas",), ("store",)
 ANNUAL = {"overnight_cost_per_kw": None, "overnight_cost_per_kwh": None, "annual_cost_per_kw": 60}
+CYCLED = {"cycles_per_year": 300, "charging_price_per_mwh": 20}
 TECHNOLOGY = {
     "overnight_cost_per_kw": (ALL, 500),
     "annual_cost_per_kw": (ALL, 20, ANNUAL),
+    "cost_escalation": (ALL, -0.05),
+    "overnight_cost_forecast": (ALL, {"2030": 40}),
+    "credits_last_year": (ALL, 2027, {"investment_tax_credit": 0.3}),
+    "degradation_per_year": (ALL, 0.05),
     "fixed_om_per_kw_year": (ALL, 9),
     "variable_om_per_mwh": (ALL, 7),
     "life_years": (ALL, 12),
@@ -121,6 +126,8 @@ TECHNOLOGY = {
     "inflow_mw": (STORE, 3),
     "inflow_is_renewable": (STORE, False, {"inflow_mw": 3}),
     "can_charge": (STORE, False, {"inflow_mw": 3}),
+    "cycles_per_year": (STORE, 200, CYCLED),
+    "charging_price_per_mwh": (STORE, "gas", CYCLED),
     "unit_mw": (ALL, 40, {"existing_mw": None, "max_mw": None}),
     "min_output_share": (GAS, 1),
     "ramp_share_per_hour": (GAS, 0.01, {"start_cost": 3000}),

@@ -17,6 +17,7 @@ from slcoe.dispatch.commitment.weeks import Block, Grid, Week
 from slcoe.finance.terms import discount_factors
 from slcoe.prices.outlook import Outlook
 from slcoe.system.assumptions import Assumptions
+from slcoe.system.system import System
 from slcoe.weather.steps import Steps, load_steps
 from slcoe.weather.weeks import Selection, matched_series, select_weeks, week_starts
 from slcoe.weather.years import Weather
@@ -123,22 +124,36 @@ class Horizon:
                 blocks += [Block((week,), year) for week in weeks]
         return blocks
 
+    def as_ordered(self, attribute: str) -> Floats:
+        """Years of order × assets: one of `Asset`'s numbers, for the year in which it first serves.
+
+        An order that would come too late to serve is never placed, and is priced as of the last.
+        """
+        by_year = np.array([each.each(attribute) for each in self._systems_by_year])
+        waits = self.system.each("construction_years").astype(int) - 1
+        first_served = np.minimum(np.add.outer(self.years, waits), self.years[-1])
+        return np.take_along_axis(by_year, first_served, axis=0)
+
+    @cached_property
+    def _systems_by_year(self) -> list[System]:
+        return [self.given.system(year=year + 1) for year in self.years]
+
     @cached_property
     def investment(self) -> Investment:
         finance, system = self.outlook.finance, self.system
         discount = discount_factors(len(self.years), rate=finance.real_rate)
         standing, serves = system.in_service(len(self.years))
-        yearly, once = system.annual_cost_per_mw, 0 * standing
+        yearly, once = self.as_ordered("annual_cost_per_mw"), 0 * standing
         if self.settings.capital == "overnight":
-            overnight = system.each("overnight_cost_per_mw")
-            yearly = yearly - overnight * system.each("annuity")
+            overnight = self.as_ordered("overnight_cost_per_mw")
+            yearly = yearly - overnight * self.as_ordered("annuity")
             # An order is paid evenly over its years of building, of which the last is its year 0.
             building = (each.construction_years for each in system.assets.values())
             spread_out = [
                 discount_factors(each, rate=finance.real_rate).mean() for each in building
             ]
-            once = np.outer(discount * (1 + finance.real_rate) ** 2, overnight * spread_out)
-            once *= 1 - system.each("investment_tax_credit")
+            once = (discount * (1 + finance.real_rate) ** 2)[:, None] * (overnight * spread_out)
+            once *= 1 - self.as_ordered("investment_tax_credit")
         costs = once + np.tensordot(discount, serves * yearly, 1)
         fixed_om = float(discount @ standing @ system.fixed_om_per_mw)
         bare = Investment(system, standing, 1.0 * serves, costs, fixed_om, discount)
@@ -152,10 +167,10 @@ class Horizon:
             yield Limit(
                 f"expansion.max_new_mw.{name}", -np.tile(built, (len(self.years), 1)), -most
             )
+        overnight = self.as_ordered("overnight_cost_per_mw")
         for year, label in enumerate(self.weather.years):
             if settings.budget is not None:
-                overnight = self.system.each("overnight_cost_per_mw")
-                spent = np.outer(np.eye(len(self.years))[year], overnight)
+                spent = np.outer(np.eye(len(self.years))[year], overnight[year])
                 yield Limit("expansion.budget", -spent, -settings.in_year("budget", year))
             if settings.reserve_margin is not None:
                 yield investment.on_fleet(

@@ -25,7 +25,7 @@ def by_year(horizon: Horizon, plan: Plan, schedules: Years) -> pd.DataFrame:
     if horizon.outlook.finance.base_year:
         table["calendar_year"] = horizon.outlook.calendar[horizon.outlook.early_years :]
     return table.assign(
-        investment=plan.ordered @ horizon.system.each("overnight_cost_per_mw"),
+        investment=(plan.ordered * horizon.as_ordered("overnight_cost_per_mw")).sum(axis=1),
         discount_factor=plan.investment.discount,
     )
 

@@ -5,12 +5,14 @@ from typing import Annotated, Literal, get_args
 
 from pydantic import Field
 
+from slcoe.analyses.expansion import dates
 from slcoe.analyses.keys import Unused
 from slcoe.core.errors import Problem, counted, listed, unless_known
 from slcoe.core.tables import Amount, AmountByYear, Share, ShareByYear, Whole, any_case
 from slcoe.dispatch.commitment.settings import Commitment, commitment_problems, inflow_cautions
 from slcoe.prices.settings import Sampling
 from slcoe.system.assumptions import Assumptions
+from slcoe.system.costs import as_built
 
 PlanName = Literal["screening", "commitment"]
 Capital = Literal["annuity", "overnight"]
@@ -123,10 +125,11 @@ def horizon_problems(settings: ExpansionSettings, given: Assumptions) -> Iterato
 
 
 def unused(settings: ExpansionSettings, given: Assumptions) -> Unused:
+    yield from dates.unused(given)
     if settings.capital == "annuity":
         return
     why = 'capital = "overnight" is paid in full, with no tax'
-    plants = given.technologies
+    plants = {name: as_built(each, given.finance) for name, each in given.technologies.items()}
     credited = [name for name in plants if plants[name].production_tax_credit_per_mwh]
     for key in given.finance.changed(["depreciation", *["tax_rate"] * (not credited)]):
         yield ("finance", key), why
@@ -137,6 +140,7 @@ def unused(settings: ExpansionSettings, given: Assumptions) -> Unused:
 
 def cautions(settings: ExpansionSettings, given: Assumptions) -> Iterator[str]:
     yield from inflow_cautions("expansion", given)
+    yield from dates.cautions(given)
     years, finance = given.weather.years, given.finance
     if years[-1] - years[0] >= len(years):
         first = (finance.start_year or finance.base_year or 0) + 1

@@ -1,8 +1,7 @@
 """Which portfolios trade cost against risk best? (Lucheroni & Mari 2018)"""
 
 from slcoe.analyses.frontier import settings
-from slcoe.analyses.keys import COSTS, PLANT_RISK, PRICE_RISK, PRICES
-from slcoe.analyses.lcoe.settings import GENERATORS
+from slcoe.analyses.lcoe.settings import GENERATORS, OF_GENERATORS
 from slcoe.analyses.spec import Spec, later
 from slcoe.core.units import PER_MWH, SHARE
 from slcoe.risk.measures import MEASURES
@@ -16,7 +15,7 @@ SPEC = Spec(
     needs_weather=False,
     kinds=lambda _: GENERATORS,
     problems=settings.problems,
-    honours=COSTS | PRICES | PRICE_RISK | PLANT_RISK | {"emissions"},
+    honours=OF_GENERATORS | {"emissions"},
     unused=settings.unused,
     units={SHARE: "weight_*", PER_MWH: "mean risk fresh_risk contribution standard_error"},
     headlines=later("frontier.section.headlines"),

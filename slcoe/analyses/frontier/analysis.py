@@ -48,13 +48,17 @@ def system_frontier(lcoe: LcoeResult, **settings: object) -> FrontierResult:
 
 
 def analyse(lcoe: LcoeResult, chosen: FrontierSettings) -> FrontierResult:
-    system = Integration(lcoe._model, chosen)
+    model = lcoe._model.without_stores()
+    system = Integration(model, chosen)
     size, emissions = len(system.names), system.emissions
     stated = list(stated_limits(chosen, system.names, emissions))
     frontiers, portfolios, contributions, producer = {}, {}, {}, {}
     alone: dict[str, list[float]] = {}
     allowed = FeasibleSet.checked(size, [*system.limits(), *stated])
-    bare = Paths.of(lcoe._model, lcoe._sampler, lcoe.confidence, lcoe._drawn.costs)
+    samples = lcoe._drawn.costs
+    if lcoe.stores:  # their draws are interleaved with the generators', so rows cannot be dropped
+        samples = model.sample(lcoe._sampler, samples.shape[1])
+    bare = Paths.of(model, lcoe._sampler, lcoe.confidence, samples)
     paths = bare.under(system.model)
     for name in chosen.measures:
         measure = Measure(name, lcoe.confidence)

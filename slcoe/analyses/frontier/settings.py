@@ -109,6 +109,8 @@ def problems(settings: FrontierSettings, given: Assumptions) -> Iterator[Problem
     """Names that are not technologies, or not of the kind that their key is for."""
     renewable, firm = list(given.of_kind("renewable")), list(given.of_kind("dispatchable"))
     found = list(settings.unknown_names(firm + renewable))
+    if given.technologies and not firm + renewable:
+        found.append(Problem((), "has only stores, which make no output to share. Add a plant."))
     for key, known, kind in [
         ("renewable_share", renewable, 'a technology with kind = "renewable"'),
         ("displacement", firm, "a dispatchable technology"),

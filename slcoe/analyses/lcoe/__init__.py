@@ -1,10 +1,10 @@
 """What does each technology cost, and how uncertain is that? (Lucheroni & Mari 2018)"""
 
 from slcoe.analyses.headlines import CVARD
-from slcoe.analyses.keys import COSTS, PLANT_RISK, PRICE_RISK, PRICES
+from slcoe.analyses.keys import CYCLING, STORES, named
 from slcoe.analyses.lcoe import settings
 from slcoe.analyses.spec import Spec, later
-from slcoe.core.units import PER_MWH, SHARE
+from slcoe.core.units import COUNT, PER_MWH, SHARE
 
 SPEC = Spec(
     name="lcoe",
@@ -15,9 +15,11 @@ SPEC = Spec(
     kinds=lambda _: settings.GENERATORS,
     problems=settings.problems,
     numbers_kept=lambda own, given: min(own.paths * len(given.technologies), settings.MOST_KEPT),
-    honours=COSTS | PRICES | PRICE_RISK | PLANT_RISK,
+    honours=settings.OF_GENERATORS
+    | CYCLING
+    | (STORES - named("inflow_mw inflow_is_renewable can_charge")),
     unused=settings.unused,
-    units={SHARE: "lcoe_probability_cheaper:*", PER_MWH: "lcoe:* lcoe_*:*"},
+    units={COUNT: "basis", SHARE: "lcoe_probability_cheaper:*", PER_MWH: "lcoe:* lcoe_*:*"},
     headlines=later("lcoe.section.headlines"),
     section=later("lcoe.section.section"),
     plot=later("lcoe.figures.plot"),

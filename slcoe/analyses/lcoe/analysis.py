@@ -7,7 +7,7 @@ from slcoe.analyses.lcoe import SPEC
 from slcoe.analyses.lcoe.model import LcoeModel
 from slcoe.analyses.lcoe.result import LcoeResult
 from slcoe.analyses.lcoe.sampling import Drawn, draw
-from slcoe.analyses.lcoe.settings import GENERATORS, LcoeSettings
+from slcoe.analyses.lcoe.settings import LcoeSettings, costed
 from slcoe.finance.terms import Finance
 from slcoe.prices.price import Correlation, Price
 from slcoe.prices.simulate import Sampler
@@ -26,6 +26,8 @@ def simulate_lcoe(
 ) -> LcoeResult:
     """The distribution of each technology's levelised cost of electricity.
 
+    A store with `cycles_per_year` has a cost too, for each MWh that it discharges.
+
     `technologies` and `prices` map names to tables; a DataFrame with a row for each name
     serves too. `settings` are the keys of `[lcoe]`, such as `paths` and `sampler`.
     """
@@ -34,7 +36,7 @@ def simulate_lcoe(
 
 
 def analyse(given: Assumptions, chosen: LcoeSettings) -> LcoeResult:
-    model = LcoeModel(given.of_kind(*GENERATORS), given.prices, given.finance, given.correlations)
+    model = LcoeModel(costed(given), given.prices, given.finance, given.correlations)
     sampler = Sampler(chosen.sampler, given.seed)
     model.outlook.refuse_overflow()
     drawn = draw(model, sampler, chosen)

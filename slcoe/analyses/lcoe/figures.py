@@ -10,23 +10,33 @@ _PARTS = {
     "fixed_om": ("fixed O&M", "#88CCEE"),
     "variable_om": ("variable O&M", "#44AA99"),
     "fuel": ("fuel", "#DDCC77"),
+    "charging": ("charging", "#CC6677"),
     "co2": ("CO₂", "#882255"),
     "tax_credits": ("tax credits", "#999999"),
 }
 _MOST_BARS = 8
 
 
+def is_store(plant: Data) -> bool:
+    return bool(plant.get("basis") == "discharged")
+
+
+def label(name: str, plant: Data) -> str:
+    """A store's cost is not that of new energy, so its name always says so."""
+    return f"{name} (discharged)" if is_store(plant) else name
+
+
 def plot(ax: Axes, data: Data, style: Style) -> None:
     """The densities of the LCOE; a certain cost is an upright line."""
     handles = {}
     for name, each in data["technologies"].items():
-        colour = style.colour(name)
+        colour, shown = style.colour(name), label(name, each)
         if (bins := each["histogram"]) is None:
-            handles[f"{name} (certain)"] = ax.axvline(each["expected"], color=colour, linewidth=2)
+            handles[f"{shown} (certain)"] = ax.axvline(each["expected"], color=colour, linewidth=2)
             continue
         edges = np.linspace(bins["low"], bins["high"], len(bins["density"]) + 1)
         centres = (edges[1:] + edges[:-1]) / 2
-        [handles[name]] = ax.plot(centres, bins["density"], color=colour)
+        [handles[shown]] = ax.plot(centres, bins["density"], color=colour)
         ax.fill_between(centres, bins["density"], color=colour, alpha=0.14, linewidth=0)
         look = {"markeredgecolor": "white", "markersize": 8, "clip_on": False, "zorder": 5}
         for key, marker in (("mean", "o"), ("cvar", "^")):
@@ -53,16 +63,17 @@ def fans(canvas: Canvas, prices: Data, style: Style) -> None:
 def breakdown(canvas: Canvas, plants: Data, style: Style, with_risk: bool) -> None:
     axes = panels(canvas, 1 + with_risk, sharey=True)
     costs = [each["breakdown"] for each in plants.values()]
-    parts = {name: [each[key] for each in costs] for key, (name, _) in _PARTS.items()}
+    parts = {name: [each.get(key, 0.0) for each in costs] for key, (name, _) in _PARTS.items()}
     below = BELOW | {"columnspacing": 1}
     legend(axes[0], stack_rows(axes[0], parts, dict(_PARTS.values())), **below)
-    name_rows(axes[0], list(plants))
+    names = [label(name, each) for name, each in plants.items()]
+    name_rows(axes[0], names)
     describe(axes[0], f"Expected LCOE, {style.per('MWh')}")
     for ax in axes[1:]:
         risks = [each["std_by_source"] for each in plants.values()]
         parts = {source: [each[source] for each in risks] for source in risks[0]}
         legend(ax, stack_rows(ax, parts, {name: style.colour(name) for name in parts}), **below)
-        name_rows(ax, list(plants))
+        name_rows(ax, names)
         describe(ax, f"Standard deviation, {style.per('MWh')}")
 
 
@@ -87,5 +98,5 @@ def tornado(canvas: Canvas, plants: Data, style: Style) -> None:
             ax.axvline(centre, color=INK, linewidth=0.8)
             ax.use_sticky_edges = False
             name_rows(ax, widest)
-            describe(ax, title=f"{name}: {key}, {style.per('MWh')}")
+            describe(ax, title=f"{label(name, plant)}: {key}, {style.per('MWh')}")
     legend(canvas, handles)

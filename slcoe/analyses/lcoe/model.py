@@ -1,7 +1,7 @@
 """Each technology's LCOE as a linear function of the price factors, with its exact moments."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -15,7 +15,8 @@ from slcoe.prices.price import CARBON, Correlation, Price
 from slcoe.prices.process import PriceProcess
 from slcoe.prices.simulate import Sampler, simulate
 from slcoe.risk.measures import Known
-from slcoe.system.costs import purchases, year_weights
+from slcoe.system.costs import year_weights
+from slcoe.system.cycling import purchases_with_charging
 from slcoe.system.technology import Technology
 
 PARTS = ("capital", "fixed_om", "variable_om", "fuel", "co2", "tax_credits")
@@ -40,6 +41,15 @@ class LcoeModel:
         return [Plant.of(technology, self.finance) for technology in self.technologies.values()]
 
     @property
+    def stores(self) -> list[str]:
+        """The technologies whose cost is that of a MWh discharged."""
+        return [name for name, each in self.technologies.items() if each.kind == "storage"]
+
+    def without_stores(self) -> "LcoeModel":
+        kept = {name: each for name, each in self.technologies.items() if name not in self.stores}
+        return replace(self, technologies=kept) if self.stores else self
+
+    @property
     def fixed_parts(self) -> Floats:
         return np.array([plant.fixed_part for plant in self.plants])
 
@@ -49,7 +59,7 @@ class LcoeModel:
 
     @cached_property
     def outlook(self) -> Outlook:
-        paying = [each for each in self.technologies.values() if purchases(each, self.prices)]
+        paying = [each for each in self.technologies.values() if self._bought(each)]
         longest = max((technology.life_years or 1 for technology in paying), default=1)
         return Outlook(self.prices, self.correlations, self.finance, longest)
 
@@ -62,22 +72,25 @@ class LcoeModel:
         """What each price in each year adds to the expected LCOE: technologies × prices × years."""
         weights = np.zeros((len(self.technologies), *self.outlook.expected.shape))
         for row, technology in zip(weights, self.technologies.values(), strict=True):
-            if bought := purchases(technology, self.prices):
-                shares, first = year_weights(technology, self.finance), self.outlook.early_years
+            if bought := self._bought(technology):
+                shares = year_weights(technology, self.finance, degrades=True)
+                first = self.outlook.early_years
                 use = [bought.get(name, 0.0) for name in self.prices]
                 row[:, first : first + len(shares)] = np.outer(use, shares)
         return weights * self.outlook.expected
 
     @cached_property
     def breakdown(self) -> pd.DataFrame:
-        """Technologies × `PARTS`; each row sums to the expected LCOE."""
+        """Technologies × `PARTS`, and any store's charging; each row sums to the expected LCOE."""
         by_price = self.weights.sum(axis=2)
         carbon = np.array([name == CARBON for name in self.prices], dtype=bool)
-        parts = [
-            plant.breakdown | {"fuel": costs[~carbon].sum(), "co2": costs[carbon].sum()}
-            for plant, costs in zip(self.plants, by_price, strict=True)
-        ]
-        return pd.DataFrame(parts, index=list(self.technologies), columns=list(PARTS)) + 0.0
+        parts = []
+        for name, plant, costs in zip(self.technologies, self.plants, by_price, strict=True):
+            bought = {"fuel": 0.0, "co2": costs[carbon].sum(), "charging": plant.charging}
+            bought["charging" if name in self.stores else "fuel"] += costs[~carbon].sum()
+            parts.append(plant.breakdown | bought)
+        columns = [*PARTS, "charging"] if self.stores else list(PARTS)
+        return pd.DataFrame(parts, index=list(self.technologies), columns=columns) + 0.0
 
     @cached_property
     def expected(self) -> Floats:
@@ -148,12 +161,14 @@ class LcoeModel:
 
     @property
     def _unpriced(self) -> Floats:
-        running = [plant.variable_om - plant.production_credit for plant in self.plants]
-        return self._borne @ self.fixed_parts + running
+        return self._borne @ self.fixed_parts + [plant.running_part for plant in self.plants]
 
     @property
     def _borne(self) -> Floats:
         return np.eye(len(self.plants)) if self.fixed_shares is None else self.fixed_shares
+
+    def _bought(self, technology: Technology) -> dict[str, float]:
+        return purchases_with_charging(technology, self.prices)
 
     def _by_price(self, portfolio: Floats) -> Floats:
         """The portfolio's weights, split into one row for each price."""

@@ -27,7 +27,7 @@ _MOST_PRICE_PATHS = 2**22
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LcoeResult(Result):
-    """LCOE distributions, in real money per MWh."""
+    """LCOE distributions, in real money per MWh. For `stores`, that is a MWh discharged."""
 
     analysis: ClassVar[str] = "lcoe"
 
@@ -50,6 +50,11 @@ class LcoeResult(Result):
     @property
     def paths(self) -> int:
         return self._drawn.paths
+
+    @property
+    def stores(self) -> list[str]:
+        """The technologies whose cost is that of a MWh discharged, with its charging."""
+        return self._model.stores
 
     @property
     def samples(self) -> pd.DataFrame:
@@ -126,6 +131,10 @@ class LcoeResult(Result):
             "lcoe_std_by_source": self.std_by_source,
             "lcoe_probability_cheaper": self.probability_cheaper,
         }
+        if self.stores:
+            basis = ["discharged" if name in self.stores else "generated" for name in self._names]
+            for title in ("lcoe", "lcoe_breakdown", "lcoe_percentiles", "lcoe_std_by_source"):
+                tables[title] = tables[title].assign(basis=basis)
         named = {name: table.rename_axis("technology") for name, table in tables.items()}
         return named | {"lcoe_sensitivities": self.sensitivities}
 
@@ -146,6 +155,8 @@ class LcoeResult(Result):
             entry |= {"doubtful": found.doubtful, "replicates": found.lanes}
             entry["histogram"] = histogram(costs)
             entry["sensitivities"] = {}
+            if name in self.stores:
+                entry["basis"] = "discharged"
         for (name, key), row in self.sensitivities.iterrows():
             technologies[name]["sensitivities"][key] = row
         return {

@@ -7,6 +7,7 @@ from slcoe.analyses.content import Data, Figure, Listing, Section, Style
 from slcoe.analyses.drawing import height
 from slcoe.analyses.headlines import margin_of
 from slcoe.analyses.lcoe import figures as draw
+from slcoe.analyses.lcoe.figures import is_store, label
 from slcoe.analyses.wording import level, number, percent, sampled, tail, with_error
 from slcoe.core.units import PER_MWH, Estimate
 
@@ -27,20 +28,20 @@ def headlines(data: Data) -> Iterator[Estimate]:
 def section(data: Data, style: Style) -> Section:
     plants, unit, at = data["technologies"], style.per("MWh"), level(data)
     risky = {name: each for name, each in plants.items() if each["exact_std"] > 0}
-    cheapest = min(plants, key=lambda name: plants[name]["expected"])
-    least = number(plants[cheapest]["expected"])
-    findings = [f"The lowest expected cost is that of {cheapest}: {least} {unit}."]
+    findings = list(_cheapest(plants, unit))
     if risky:
         name = max(risky, key=lambda name: risky[name]["cvard"])
         worst = risky[name]
         findings.append(
-            f"The widest tail is that of {name}: its worst {tail(data)} of outcomes average "
-            f"{sampled(worst, 'cvar')} {unit}, against an expected {number(worst['expected'])}."
+            f"The widest tail is that of {label(name, worst)}: its worst {tail(data)} of outcomes "
+            f"average {sampled(worst, 'cvar')} {unit}, against an expected "
+            f"{number(worst['expected'])}."
         )
     keys = ("mean", "std", "value_at_risk", "cvar", "cvard")
+    labelled = {label(name, each): each for name, each in plants.items()}
     exact = [
         [name, number(each["expected"]), number(each["exact_std"]), sampled(each, "cvard")]
-        for name, each in plants.items()
+        for name, each in labelled.items()
     ]
     blocks: list[Figure | Listing] = [
         Listing(
@@ -59,11 +60,28 @@ def section(data: Data, style: Style) -> Section:
             f"Sampled statistics, {unit}, ± one standard error. CVaR is the mean beyond the value "
             "at risk, and CVaRD is CVaR less the mean. A figure with no error is exact.",
             ["Technology", "Mean", "Std", f"Value at risk {at}", f"CVaR {at}", f"CVaRD {at}"],
-            [[name, *(sampled(each, key) for key in keys)] for name, each in plants.items()],
+            [[name, *(sampled(each, key) for key in keys)] for name, each in labelled.items()],
         ),
         *_explanations(data, style, risky),
     ]
     return Section("lcoe", "Levelised cost of each technology", findings, blocks)
+
+
+def _cheapest(plants: Data, unit: str) -> Iterator[str]:
+    """Stores make no energy, so they are ranked apart."""
+    expected = {name: each["expected"] for name, each in plants.items()}
+    stores = [name for name, each in plants.items() if is_store(each)]
+    if generators := [name for name in plants if name not in stores]:
+        name = min(generators, key=expected.__getitem__)
+        what = "cost of generation" if stores else "cost"
+        yield f"The lowest expected {what} is that of {name}: {number(expected[name])} {unit}."
+    if stores:
+        name = min(stores, key=expected.__getitem__)
+        yield (
+            f"The lowest expected cost of storage is that of {name}: {number(expected[name])} "
+            f"{unit} discharged, of which charging is "
+            f"{number(plants[name]['breakdown']['charging'])}."
+        )
 
 
 def _explanations(data: Data, style: Style, risky: dict[str, Data]) -> Iterator[Figure | Listing]:
@@ -100,14 +118,15 @@ def _explanations(data: Data, style: Style, risky: dict[str, Data]) -> Iterator[
                 each["standard_error"]["probability_cheaper"],
             )
             cells = {other: percent(chances[other], errors[other]) for other in plants}
-            rows.append([name, *(cells | {name: ""}).values()])
+            rows.append([label(name, each), *(cells | {name: ""}).values()])
         caption = "The chance that the row's technology turns out cheaper than the column's."
         yield Listing(caption, ["", *plants], rows)
     if risky:
         ranks, rows = list(next(iter(plants.values()))["percentiles"]), []
         for name, each in risky.items():
             values, errors = each["percentiles"], each["standard_error"]["percentiles"]
-            rows.append([name, *(with_error(values[rank], errors[rank]) for rank in ranks)])
+            figures = [with_error(values[rank], errors[rank]) for rank in ranks]
+            rows.append([label(name, each), *figures])
         columns = ["Technology", *(f"{rank}{'st' if rank == '1' else 'th'}" for rank in ranks)]
         caption = "Percentiles of the LCOE. The 90th is a high cost, which one path in ten exceeds."
         yield Listing(caption, columns, rows, folded=True)

@@ -10,6 +10,7 @@ import pandas as pd
 
 from slcoe.analyses.lcoe.model import LcoeModel
 from slcoe.core.tables import SomeTable
+from slcoe.system.cycling import most_cycles
 from slcoe.system.technology import Technology
 
 STEP = 0.2
@@ -17,9 +18,17 @@ STEP = 0.2
 
 _TECHNOLOGY_KEYS = (
     "overnight_cost_per_kw annual_cost_per_kw fixed_om_per_kw_year variable_om_per_mwh "
-    "capacity_factor life_years heat_rate_btu_per_kwh efficiency overnight_cost_relative_std"
+    "capacity_factor life_years heat_rate_btu_per_kwh efficiency overnight_cost_relative_std "
+    "cost_escalation degradation_per_year overnight_cost_per_kwh annual_cost_per_kwh "
+    "overnight_cost_per_charge_kw annual_cost_per_charge_kw round_trip_efficiency "
+    "cycles_per_year charging_price_per_mwh"
 )
-_CEILINGS = {"capacity_factor": 1.0, "efficiency": 1.0, "tax_rate": 0.99}
+_CEILINGS = {
+    "capacity_factor": 1.0,
+    "efficiency": 1.0,
+    "round_trip_efficiency": 1.0,
+    "tax_rate": 0.99,
+}
 
 
 def sensitivities(model: LcoeModel) -> pd.DataFrame:
@@ -48,7 +57,7 @@ def _std(model: LcoeModel) -> float:
 def _variants(model: LcoeModel, scale: float) -> Iterator[tuple[str, LcoeModel]]:
     [(name, technology)] = model.technologies.items()
     for key in _TECHNOLOGY_KEYS.split():
-        if getattr(technology, key):
+        if (value := getattr(technology, key)) and not isinstance(value, str):
             yield key, replace(model, technologies={name: _possible(technology, key, scale)})
     plant = {name: _scaled(technology, scale, "wacc_nominal")}
     finance = _scaled(model.finance, scale, "wacc_nominal")
@@ -65,6 +74,10 @@ def _variants(model: LcoeModel, scale: float) -> Iterator[tuple[str, LcoeModel]]
 
 def _possible(technology: Technology, key: str, scale: float) -> Technology:
     """The technology with one key scaled; an uncertain capacity factor keeps its shape."""
+    if key == "overnight_cost_per_kw":  # a forecast is that same cost, in other years
+        return _scaled(technology, scale, key, "overnight_cost_forecast")
+    if key == "cycles_per_year" and technology.cycles_per_year:
+        scale = min(scale, most_cycles(technology) / technology.cycles_per_year)
     changed = _scaled(technology, scale, key)
     before, after = technology.capacity_factor, changed.capacity_factor
     if before and after and before != after and technology.capacity_factor_std:
