@@ -100,6 +100,8 @@ def faults(name, owners_of):
         unused = [line.partition(": ")[0] for line in said if line.startswith("No analysis")]
         own = re.compile(rf"\b{keys.STANDS_FOR.get(word, word)}\b")
         is_named = any(own.search(line) and ".".join(table) in line for line in unused)
+        if specs()[name].builds_on:  # which may use a table that this one leaves out whole
+            is_named |= any(line.startswith(f"{'.'.join(table)}: ") for line in said)
         if differ(known[label], after, word) == is_named:
             yield f"{key} " + ("is said to be unused, and is not" if is_named else "is ignored")
 
