@@ -98,6 +98,6 @@ def tornado(canvas: Canvas, plants: Data, style: Style) -> None:
             ax.axvline(centre, color=INK, linewidth=0.8)
             ax.use_sticky_edges = False
             name_rows(ax, widest)
-            basis = "\ndischarged" if is_store(plant) else ""
+            basis = " discharged" if is_store(plant) else ""
             describe(ax, title=f"{name}: {key}, {style.per('MWh')}{basis}")
     legend(canvas, handles)
