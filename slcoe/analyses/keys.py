@@ -131,6 +131,14 @@ def unused(
     yield from of(finance, idle, "finance")
 
 
+def derated_units(given: Assumptions, kinds: Collection[str]) -> Unused:
+    """For an analysis in which the size of a unit matters only to its outages."""
+    for name, each in given.of_kind(*kinds).items():
+        if each.unit_mw and not (each.kind == "dispatchable" and each.forced_outage_rate):
+            why = "capacity is divisible, and only a plant with a forced_outage_rate fails in units"
+            yield ("technologies", name, "unit_mw"), why
+
+
 def _bought(plant: Technology, given: Assumptions, honours: Collection[str]) -> dict[str, float]:
     buy = purchases_with_charging if "charging_price_per_mwh" in honours else purchases
     return buy(plant, given.prices)

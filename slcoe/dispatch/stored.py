@@ -74,6 +74,13 @@ class States:
     def derated(cls, assets: int) -> States:
         return cls(np.ones(1), np.zeros((1, assets)), np.ones((1, assets)))
 
+    def merged(self, most: int) -> States:
+        """Neighbours are joined at their mean, to leave at most so many."""
+        firsts = np.arange(0, len(self.chances), -(-len(self.chances) // most))
+        chances, weights = np.add.reduceat(self.chances, firsts), self.chances[:, None]
+        sums = (np.add.reduceat(weights * each, firsts) for each in (self.out, self.gains))
+        return States(chances, *(each / chances[:, None] for each in sums))
+
 
 @dataclass(frozen=True, eq=False)
 class Storage:

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from slcoe.analyses.keys import Unused
+from slcoe.analyses.keys import Unused, derated_units
 from slcoe.core.errors import Problem, listed, suggest, unless_known
 from slcoe.core.tables import Amount, Positive, Share, Whole, any_case, one_or_table
 from slcoe.finance.terms import NO_WACC, Finance
@@ -148,10 +148,7 @@ def _stores(settings: JointSettings, given: Assumptions) -> dict[str, Asset]:
 def unused(settings: JointSettings, given: Assumptions) -> Unused:
     for key in settings.changed([] if settings.capacity_mw is None else ["risk_weight"]):
         yield ("joint", key), "the fleet is given, and not chosen"
-    for name, each in given.of_kind(*settings.kinds).items():
-        if each.unit_mw and not (each.kind == "dispatchable" and each.forced_outage_rate):
-            why = "capacity is divisible, and only a plant with a forced_outage_rate fails in units"
-            yield ("technologies", name, "unit_mw"), why
+    yield from derated_units(given, settings.kinds)
     for name, each in given.of_kind("renewable").items():
         if each.co2_t_per_mwh and not (settings.has_emissions or CARBON in given.prices):
             yield ("technologies", name, "co2_t_per_mwh"), "without joint's own, none are counted"

@@ -32,8 +32,8 @@ _DOTS = 1024  # futures in the figure of where each plan wins
 
 
 def analyse(given: Assumptions, settings: PlansSettings) -> CandidatesResult:
-    vintages = Vintages(given, settings.horizon_years)
-    plans = [Plan.of(name, each, vintages) for name, each in settings.candidates.items()]
+    vintages, candidates = Vintages(given, settings.horizon_years), settings.candidates
+    plans = [Plan.of(name, each, vintages) for name, each in candidates.items()]
     refuse((problem for plan in plans for problem in plan.problems), "The study")
     names, schedules = [each.name for each in plans], [each.schedule for each in plans]
     world, fleets = World.of(given, settings, vintages.system), Fleets.of(schedules, settings)
@@ -72,6 +72,14 @@ def analyse(given: Assumptions, settings: PlansSettings) -> CandidatesResult:
             "years": given.weather.years,
             "synthetic": given.weather.synthetic,
             "technologies": list(fleet.index.unique("technology")),
+            "fuels": {name: each.fuel for name, each in given.technologies.items() if each.fuel},
+            "derated": list(
+                dict.fromkeys(
+                    each.technology
+                    for each in fleets.system.plants.values()
+                    if each.availability < 1 and not each.fails_in_units
+                )
+            ),
             "price_units": {name: given.prices[name].unit for name in world.prices},
             "interpolation_error": checks[0],
             "storage_check": checks[1],
@@ -84,7 +92,7 @@ def analyse(given: Assumptions, settings: PlansSettings) -> CandidatesResult:
         _first_samples=drawn.present,
         _costing=costing,
         warnings=(
-            *dict.fromkeys(line for each in plans for line in each.cautions),
+            *dict.fromkeys(x for own in plans if candidates[own.name].fleet for x in own.cautions),
             *_shortages(by_year, settings),
             *accuracy_warnings(*checks),
             *settings.thin_tail(settings.paths),
@@ -101,7 +109,9 @@ def _fleet(plans: Sequence[Plan], card: Scorecard, fleets: Fleets, hours: Hours)
     held = list(dict.fromkeys(owners[mw.any(axis=(0, 2))] if mw.any() else owners))
     owned = 1.0 * (owners[:, None] == np.array(held, dtype=object))
     keys = "technology_mw", "output_mwh", "output_mwh_standard_error"
-    columns = zip(keys, (mw.swapaxes(1, 2) @ owned, *card.outputs(fleets, hours, held)), strict=True)
+    columns = zip(
+        keys, (mw.swapaxes(1, 2) @ owned, *card.outputs(fleets, hours, held)), strict=True
+    )
     levels = {"plan": card.names, "year": card.calendar, "technology": held}
     index = pd.MultiIndex.from_product(list(levels.values()), names=list(levels))
     return pd.DataFrame({key: values.ravel() for key, values in columns}, index)

@@ -37,7 +37,9 @@ class Sums:
     wins: Floats  # plans × plans × lanes
 
     def __add__(self, other: Sums) -> Sums:
-        arrays = (getattr(self, x) + getattr(other, x) for x in ("given", "load", "weights", "wins"))
+        arrays = (
+            getattr(self, x) + getattr(other, x) for x in ("given", "load", "weights", "wins")
+        )
         return Sums([*map(operator.add, self.means, other.means)], *arrays)
 
 

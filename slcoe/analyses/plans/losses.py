@@ -89,7 +89,8 @@ class Losses:
         (inside, error), (outside, other) = shares[1:]
         if inside - outside < max(_NOTABLE * min(10 * inside, 1), _SURE * np.hypot(error, other)):
             return None
-        winner = (self.regret[:, within & loses] == 0).sum(axis=1).argmax()
+        gained = [(self.regret[:, each] == 0).mean(axis=1) for each in (within, ~within)]
+        winner = np.subtract(*gained).argmax()
         rule = {"side": "above" if is_above else "up to", "threshold": edge}
         for key, (value, error) in zip(_SHARES, shares, strict=True):
             rule |= {key: value, f"{key}_standard_error": error}

@@ -57,13 +57,14 @@ class FleetYear:
             hours[:, active] = np.where(is_seen, per_mwh * mwh[:, active], hours[:, active])
         return Shortfalls(mwh[:, places], hours[:, places])
 
-    def shares(self, terms: Terms) -> tuple[Floats, Floats]:
+    def shares(self, terms: Terms, most_states: int = 64) -> tuple[Floats, Floats]:
         """Of the shortfall, what the stores leave; and then its hours for each MWh.
 
         The terms have only the `stores` that stand.
         """
         hours, fleet, outages = self.hours, self.fleet, self.engine.outages
         states = outages.states(fleet) if outages else States.derated(len(fleet))
+        states = states.merged(most_states)
         direct, of_term = distinct_rows(terms.sets[:, 0])
         firm = direct[:, hours.sites :] @ (fleet - states.out)[:, hours.sites :].T
         idle = self.expected(direct, [(each, states.chances) for each in firm]).mwh[:, of_term]

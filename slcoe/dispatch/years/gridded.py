@@ -24,8 +24,8 @@ from slcoe.dispatch.years.listed import Walk, with_mean
 from slcoe.system.system import Rates
 from slcoe.weather.resampling import distinct_rows
 
-_CELLS = (1, 16, 8, 6, 4)  # along each side of the grid, by the count of stores
-_MOST_LEVELS = 6  # of the load, at which the grid is worked out
+_CELLS = (1, 32, 12, 6, 4)  # along each side of the grid, by the count of stores
+_MOST_LEVELS, _MOST_STATES = 6, 4  # of the load and of outage, at which the grid is worked out
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,7 +135,7 @@ def _shares(run: FleetYear, bare: Terms, every: Terms, plants: Floats, is_bare: 
         picked = np.linspace(0, len(levels) - 1, min(len(levels), _MOST_LEVELS)).round().astype(int)
         fewer = replace(run, loads=replace(run.loads, levels=levels[picked]))
         joins = [np.interp(levels, levels[picked], each) for each in np.eye(len(picked))]
-        found = fewer.shares(terms.of(active))[0] @ np.array(joins)
+        found = fewer.shares(terms.of(active), _MOST_STATES)[0] @ np.array(joins)
         shares[:, :, sets[active], at[active]] = found.swapaxes(1, 2)
     return shares
 

@@ -1,0 +1,212 @@
+"""The report's section on plans: its figures."""
+
+from itertools import cycle
+
+import numpy as np
+
+from slcoe.analyses.content import FAINT, INK, PALETTE, Axes, Canvas, Data, Style
+from slcoe.analyses.drawing import (
+    BELOW,
+    EDGED,
+    MOST_IN_LEGEND,
+    as_percent,
+    describe,
+    label,
+    legend,
+    name_rows,
+    note,
+    paired,
+    panels,
+    stack_rows,
+)
+from slcoe.analyses.plans import words
+from slcoe.analyses.wording import level, power_unit
+
+MOST_SHOWN = 6
+_OF_PLANS = ("#332288", "#44AA99", "#AA4499", "#999933", "#88CCEE", "#CC6677")
+_OF_PARTS = dict(zip(words.PARTS, ("#0072B2", "#56B4E9", "#999933", "#D55E00", "#009E73", "#222222", "#CC79A7", "#882255", "#DDCC77"), strict=True))  # fmt: skip
+_MOST_SOURCES = 7
+
+
+def shown(data: Data) -> dict[str, str]:
+    """The plans that are drawn one by one, with their colours: the best, in the study's order."""
+    plans = data["candidates"]
+    best = sorted(plans, key=lambda name: plans[name]["objective"])[:MOST_SHOWN]
+    return dict(zip((name for name in plans if name in best), _OF_PLANS, strict=False))
+
+
+def plot(ax: Axes, data: Data, style: Style) -> None:
+    """Mean cost against risk."""
+    plans, colours = data["candidates"], shown(data)
+    leader = plans[data["leader"]]
+    scale, unit = style.total(leader["mean"])
+    spots: dict[tuple[float, float], list[str]] = {}
+    for name, plan in plans.items():
+        spot = plan["cvard"] / scale, plan["mean"] / scale
+        mark, size = ("*", 15) if plan is leader else ("o", 8 if name in colours else 4)
+        ax.plot(*spot, mark, color=colours.get(name, FAINT), markersize=size, markeredgewidth=0)
+        spots.setdefault(spot, []).extend([name] * (name in colours))
+    for spot, names in spots.items():
+        note(ax, label(" = ".join(names)), spot, (0, 9), ha="center")
+    ax.margins(0.2)
+    ax.set(xlim=ax.get_xlim(), ylim=ax.get_ylim())
+    through = leader["cvard"] / scale, leader["mean"] / scale
+    ax.axline(
+        through, slope=-data["risk_weight"], color=FAINT, linestyle="--", linewidth=1, zorder=1
+    )
+    describe(ax, f"CVaRD {level(data)}, {unit}", f"Mean cost, {unit}")
+
+
+def choice(canvas: Canvas, data: Data, style: Style) -> None:
+    left, right = panels(canvas, 2)
+    plot(left, data, style)
+    plans = [data["candidates"][name] for name in shown(data)]
+    scale, unit = style.total(data["candidates"][data["leader"]]["mean"])
+    parts = {
+        title: [each["breakdown"][key] / scale for each in plans]
+        for key, title in words.PARTS.items()
+    }
+    colours = {title: _OF_PARTS[key] for key, title in words.PARTS.items()}
+    legend(right, stack_rows(right, parts, colours), **BELOW)
+    name_rows(right, list(shown(data)))
+    describe(right, f"Mean cost, {unit}")
+
+
+def capacity(canvas: Canvas, data: Data, style: Style) -> None:
+    groups, years, handles = _groups(data), _years(data), {}
+    stacks = {
+        plan: {
+            group: np.array(
+                [sum(row["technology_mw"][x] for x in names) for row in _rows(data, plan)]
+            )
+            for group, names in groups.items()
+        }
+        for plan in shown(data)
+    }
+    scale, unit = power_unit(max(np.max(sum(each.values())) for each in stacks.values()))
+    colours = Style.of(groups) if len(groups) < len(data["technologies"]) else style
+    for ax, plan in paired(canvas, stacks, sharey=True):
+        below = np.zeros(len(years))
+        for group, mw in stacks[plan].items():
+            look = EDGED | {"color": colours.colour(group)}
+            handles[group] = ax.bar(years, mw / scale, 1.0, below, **look)
+            below = below + mw / scale
+        _by_year(ax, f"Capacity, {unit}", plan)
+    legend(canvas, handles, ncols=min(len(handles), 7))
+
+
+def _groups(data: Data) -> dict[str, list[str]]:
+    """If the technologies are many, plants go by their fuel, and the smallest are put together."""
+    names, groups = data["technologies"], dict[str, list[str]]()
+    for name in names:
+        by_fuel = len(names) > MOST_IN_LEGEND and data["fuels"].get(name)
+        groups.setdefault(by_fuel or name, []).append(name)
+    if len(groups) <= MOST_IN_LEGEND:
+        return groups
+    rows = [row["technology_mw"] for plan in shown(data) for row in _rows(data, plan)]
+    order = sorted(groups, key=lambda key: -max(sum(x[y] for y in groups[key]) for x in rows))
+    rest = [name for key in order[MOST_IN_LEGEND - 1 :] for name in groups.pop(key)]
+    return groups | {f"{len(rest)} others": rest}
+
+
+def fans(canvas: Canvas, data: Data, style: Style) -> None:
+    years, colours = _years(data), shown(data)
+    scale, unit = style.total(max(row["mean"] for row in _rows(data, data["leader"])))
+    for ax, plan in paired(canvas, colours, sharey=True):
+        rows, look = _rows(data, plan), {"color": colours[plan]}
+        for ends in (("5", "95"), ("25", "75")):
+            low, high = (
+                np.array([row["percentiles"][end] for row in rows]) / scale for end in ends
+            )
+            ax.fill_between(years, low, high, alpha=0.22, linewidth=8 * (len(years) == 1), **look)
+        ax.plot(years, [row["mean"] / scale for row in rows], ".-", markersize=3, **look)
+        _by_year(ax, f"Cost, {unit} a year".replace("  ", " "), plan)
+
+
+def outcomes(canvas: Canvas, data: Data, style: Style) -> None:
+    (left, right), years, handles = panels(canvas, 2), _years(data), {}
+    for plan, colour in shown(data).items():
+        rows, look = _rows(data, plan), {"color": colour, "markersize": 3}
+        [handles[plan]] = left.plot(years, [row["lole_hours"] for row in rows], ".-", **look)
+        right.plot(years, [row["co2_t"] / 1e6 for row in rows], ".-", **look)
+    standard = data["target_lole_hours"]
+    line = left.axhline(standard, color=INK, linestyle="--", linewidth=1)
+    if left.get_ylim()[1] > 30 * standard:
+        left.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(standard)))
+        left.yaxis.set_major_formatter("{x:,g}")
+    left.set_ylim(bottom=0)
+    right.set_ylim(bottom=min(right.get_ylim()[0], 0))
+    _by_year(left, "Expected hours short")
+    _by_year(right, "CO₂, million t")
+    legend(canvas, handles | {"the standard": line}, ncols=len(handles) + 1)
+
+
+def drivers(canvas: Canvas, data: Data, style: Style) -> None:
+    left, *right = panels(canvas, 1 + bool(data["losses"]))
+    plans = [data["candidates"][name] for name in shown(data)]
+    scale, unit = style.total(max(each["cvard"] for each in plans))
+    sizes = {
+        source: np.array([each["risk_shares"][source] * each["cvard"] / scale for each in plans])
+        for source in plans[0]["risk_shares"]
+    }
+    named = sorted(sizes.keys() - {"interaction"}, key=lambda x: (-np.abs(sizes[x]).max(), x))
+    parts = {words.source(each): sizes.pop(each) for each in named[:_MOST_SOURCES]}
+    colours = dict(zip(parts, cycle(PALETTE[1:6] + PALETTE[7:]), strict=False))
+    rest = "together" if len(sizes) == 1 else "the rest"
+    handles = stack_rows(left, parts | {rest: sum(sizes.values())}, colours | {rest: "#BBBBBB"})
+    legend(left, handles, **BELOW | {"ncols": 2 if right else 4})
+    name_rows(left, list(shown(data)))
+    describe(left, f"CVaRD {level(data)}, {unit}")
+    for ax in right:
+        _winners(ax, data, style)
+
+
+def _winners(ax: Axes, data: Data, style: Style) -> None:
+    """Some futures by the two sources that tell most, in the colour of the cheapest plan."""
+    states, names = data["first_futures"]["states"], np.array(list(data["candidates"]), object)
+    cheapest, colours = names[data["first_futures"]["cheapest"]], shown(data)
+    sources = list(dict.fromkeys([*data["losses"], *states]))[:2]
+    across, *up = (_spread_out(np.array(states[each]), each) for each in sources)
+    rows = {name: at for at, name in enumerate(dict.fromkeys([*colours, *cheapest]))}
+    jitter = np.arange(len(across)) * 0.618 % 1 - 0.5
+    heights = up[0] if up else np.array([rows[name] for name in cheapest]) + 0.6 * jitter
+    look = {"s": 7, "linewidths": 0, "alpha": 0.8}
+    ax.scatter(across, heights, c=[colours.get(name, FAINT) for name in cheapest], **look)
+    for axis, source, values in zip((ax.xaxis, ax.yaxis), sources, (across, *up), strict=False):
+        low, high = np.percentile(values, [0, 99])
+        axis.axes.set(
+            **{f"{axis.axis_name}lim": (low - (high - low) / 30, high + (high - low) / 30)}
+        )
+        if words.is_share(source):
+            as_percent(axis)
+        elif source == "carbon_start":
+            _start_years(axis, sorted(set(states[source])), _years(data)[-1])
+    describe(ax, *(words.axis(each, data, style) for each in sources))
+    if not up:
+        name_rows(ax, list(rows))
+    won = (name for name in colours if name in cheapest)
+    legend(ax, {x: ax.plot([], [], "o", color=colours[x])[0] for x in won}, **BELOW)
+
+
+def _spread_out(values: np.ndarray, source: str) -> np.ndarray:
+    """Years are whole numbers, so their dots are moved apart."""
+    steps = np.arange(len(values)) * 0.7549 % 1 - 0.5
+    return values + (source == "carbon_start") * steps * max(np.ptp(values) / 8, 0.5)
+
+
+def _start_years(axis: Axes, years: list[float], last: int) -> None:
+    axis.set_ticks(years, ["never" if each > last else f"{each:.0f}" for each in years])
+
+
+def _by_year(ax: Axes, y: str, title: str = "") -> None:
+    ax.locator_params(axis="x", integer=True, nbins=5, steps=[1, 2, 5, 10], min_n_ticks=1)
+    ax.xaxis.set_major_formatter("{x:.0f}")
+    describe(ax, "", y if not title or ax.get_subplotspec().is_first_col() else "", title)
+
+
+def _rows(data: Data, plan: str) -> list[Data]:
+    return list(data["candidates"][plan]["by_year"])
+
+
+def _years(data: Data) -> list[int]:
+    return [row["year"] for row in _rows(data, data["leader"])]

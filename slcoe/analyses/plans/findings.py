@@ -1,0 +1,132 @@
+"""What the report says of the plans, in sentences. It opens with the choice."""
+
+from collections.abc import Iterator
+
+from slcoe.analyses.content import Data, Style
+from slcoe.analyses.plans import words
+from slcoe.analyses.wording import number, spans, tail
+from slcoe.core.errors import counted, listed
+from slcoe.risk.intervals import student
+
+_NOTABLE = 0.1  # of a plan's CVaRD
+_MOST_NAMED = 6
+
+
+def findings(data: Data, style: Style) -> Iterator[str]:
+    plans, leader = data["candidates"], data["candidates"][data["leader"]]
+    cheapest, *rest = sorted(plans, key=lambda name: plans[name]["mean"])
+    rival = min(rest, key=lambda name: plans[name]["cvar"], default=None)
+    if rival is not None:
+        yield _choice(data, rival, cheapest)
+    rank = f"leads at a risk weight of {data['risk_weight']:g}. It costs" if rest else "costs"
+    yield (
+        f"Plan {data['leader']} {rank} {style.sum(leader['mean'])} on average, in present value at "
+        f"{data['start_year']}, or {number(leader['cost_per_mwh'], 3)} {style.per('MWh')}"
+        + (f", and {style.sum(leader['cvar'])} in {_worst(data)}." if leader["cvard"] else ".")
+    )
+    if rival is not None:
+        yield from _turning_point(data, rival, cheapest)
+        yield from _doubts(data, style, rival, cheapest)
+        yield _losses(data, style)
+    yield from _drivers(data)
+    yield _reliability(data)
+
+
+def _worst(data: Data) -> str:
+    return f"the worst {tail(data)} of futures"
+
+
+def _more(share: float | None) -> str:
+    if not share or abs(share) < 1e-9:
+        return "the same"
+    size = 100 * abs(share)
+    return f"{number(size, 2) if size < 10 else f'{size:,.1f}'}% {'more' if share > 0 else 'less'}"
+
+
+def _choice(data: Data, rival: str, cheapest: str) -> str:
+    """The safest of the other plans, against the cheapest."""
+    apart = data["differences"][rival][cheapest]
+    mean, worst = _more(apart["mean_share"]), _more(apart["cvar_share"])
+    than = "as" if mean == "the same" else "than"
+    if not any(each["cvard"] for each in data["candidates"].values()):
+        return f"Plan {rival} costs {mean} {than} {cheapest}, and nothing is uncertain."
+    return f"Plan {rival} costs {mean} on average {than} {cheapest}, and {worst} in {_worst(data)}."
+
+
+def _turning_point(data: Data, rival: str, cheapest: str) -> Iterator[str]:
+    apart = data["differences"][rival][cheapest]
+    if apart["cvar"] < 0 < apart["mean"]:
+        weight = number(-apart["mean"] / apart["cvard"], 2)
+        yield f"Plan {rival} does better than {cheapest} at any risk weight above {weight}."
+
+
+def _doubts(data: Data, style: Style, rival: str, cheapest: str) -> Iterator[str]:
+    """Of the two rankings: by the mean, and by the objective."""
+    apart, years = data["differences"][rival][cheapest], len(data["years"])
+    if (error := apart["mean_weather_error"]) and apart["mean"] < student(years) * error:
+        yield (
+            f"With only {years} weather years, it is open which of {cheapest} and {rival} is "
+            f"cheaper on average: they are {style.sum(apart['mean'])} apart, with a standard error "
+            f"of {style.sum(error)} from the weather."
+        )
+    close = [
+        name
+        for name, each in data["differences"][data["leader"]].items()
+        if -each["objective"] < 1.96 * each["standard_error"]["objective"]
+    ]
+    if close:
+        yield f"Its lead over {listed(close)} is within the sampling error. Add paths to settle it."
+
+
+def _losses(data: Data, style: Style) -> str:
+    name, leader = data["leader"], data["candidates"][data["leader"]]
+    if not leader["mean_regret"]:
+        return f"No plan is cheaper than {name} in any future."
+    found = (
+        f"Plan {name} is the cheapest in {_chance(leader['probability_cheapest'])} of futures, and "
+        f"its mean regret is {style.sum(leader['mean_regret'])}."
+    )
+    for source, rule in list(data["losses"].items())[:1]:
+        found += (
+            f" If {words.condition(source, data, style)}, as in {_chance(rule['share_of_futures'])} "
+            f"of futures, it loses {_chance(rule['probability_loses'])} of the time, above all to "
+            f"{rule['winner']}. Otherwise it loses {_chance(rule['probability_loses_otherwise'])} "
+            "of the time."
+        )
+    return found
+
+
+def _chance(share: float) -> str:
+    """Rounding makes nothing certain or impossible."""
+    if 0 < share < 0.005 or 0.995 <= share < 1 - 1e-9:
+        return "under 1%" if share < 0.5 else "over 99%"
+    return f"{share:.0%}"
+
+
+def _drivers(data: Data) -> Iterator[str]:
+    plans, clauses = data["candidates"], []
+    for name in sorted(plans, key=lambda name: plans[name]["objective"])[:_MOST_NAMED]:
+        shares = sorted(plans[name]["risk_shares"].items(), key=lambda pair: -pair[1])
+        named = [f"{words.source(key)} ({x:.0%})" for key, x in shares[:2] if x >= _NOTABLE]
+        clauses += [f"for {name}, {listed(named)}"] * bool(named and plans[name]["cvard"])
+    if clauses:
+        yield f"What drives the risk: {'; '.join(clauses)}."
+
+
+def _reliability(data: Data) -> str:
+    standard = f"the standard of {data['target_lole_hours']:g} hours short a year"
+    plans, leader = data["candidates"], data["leader"]
+    missing = [name for name in plans if plans[name]["years_short"]]
+    if not missing:
+        return f"{'Every plan' if len(plans) > 1 else 'It'} meets {standard}, in every year."
+    others = [name for name in missing if name != leader]
+    if leader not in missing:
+        return f"Plan {leader} always meets {standard}, but not {listed(others)}."
+    years = [row["year"] for row in plans[leader]["by_year"] if not row["meets_standard"]]
+    also = (
+        f" {counted(len(others), 'other plan')} also {'miss' if len(others) > 1 else 'misses'} it."
+    )
+    return (
+        f"Plan {leader} misses {standard} in {spans(years)}, with up to "
+        f"{number(plans[leader]['worst_lole_hours'], 3)} hours.{also if others else ''}"
+    )

@@ -1,0 +1,207 @@
+"""The report's section on plans: its tables, and the order of it all."""
+
+from collections.abc import Iterator
+
+from slcoe.analyses.content import Data, Figure, Listing, Section, Style
+from slcoe.analyses.drawing import height, on_weather
+from slcoe.analyses.headlines import margin_of
+from slcoe.analyses.plans import figures as draw
+from slcoe.analyses.plans import words
+from slcoe.analyses.plans.findings import findings
+from slcoe.analyses.wording import fixed, number, percent, sampled, sentence, tail, with_error
+from slcoe.core.errors import counted, listed
+from slcoe.core.units import MONEY, Estimate
+from slcoe.risk.intervals import student
+
+
+def headlines(data: Data) -> Iterator[Estimate]:
+    for name, plan in data["candidates"].items():
+        error, errors = plan["mean_weather_error"], plan["standard_error"]
+        for key, title, weather in (
+            ("mean", "Plans' mean", error and student(len(data["years"])) * error),
+            ("cvard", "Plans' CVaRD", None),
+        ):
+            own = ("candidates", name, key), plan[key], MONEY, margin_of(errors[key]), weather
+            yield Estimate(*own, title=title, line=name, replicates=plan["replicates"][key])
+
+
+def section(data: Data, style: Style) -> Section:
+    figure, count = on_weather("plans", data, style), len(draw.shown(data))
+    best = f" The best {count} plans are drawn." if count < len(data["candidates"]) else ""
+    blocks: list[Figure | Listing] = [
+        _scorecard(data, style),
+        figure(
+            "choice",
+            "Cost against risk, and what the cost is made of. The star is the leader: a plan below "
+            f"the dashed line would beat it.{best}",
+            draw.choice,
+            4.0,
+        ),
+        *_differences(data, style),
+        figure("capacity", f"What stands in each year.{best}", draw.capacity, 0.4 + height(count)),
+        figure(
+            "yearly_cost",
+            "Each year's cost: its mean, and bands from the 25th to the 75th and the 5th to the "
+            "95th percentile.",
+            draw.fans,
+            height(count),
+        ),
+        figure("outcomes", "Reliability and emissions, by year.", draw.outcomes, 3.4),
+    ]
+    if any(each["cvard"] for each in data["candidates"].values()):
+        caption = "Which uncertainty makes each plan's risk."
+        if data["losses"]:
+            caption += (
+                " Beside it, some of the futures, in the colour of the plan that is cheapest."
+            )
+        blocks.append(figure("drivers", caption, draw.drivers, 4.4))
+    blocks += [*_losses(data, style), *_orders(data), _breakdown(data, style)]
+    blocks += [_by_year(name, data, style) for name in draw.shown(data)]
+    return Section("plans", "Dated plans", list(findings(data, style)), blocks)
+
+
+def _scale(data: Data, style: Style) -> tuple[float, str]:
+    scale, unit = style.total(data["candidates"][data["leader"]]["mean"])
+    return scale, f" in {unit}" if unit else ""
+
+
+def _scorecard(data: Data, style: Style) -> Listing:
+    scale, unit = _scale(data, style)
+
+    def figures(plan: Data) -> dict[str, str]:
+        errors = plan["standard_error"]
+        high = plan["percentiles"]["95"] / scale, errors["percentiles"]["95"] / scale
+        return {
+            "Mean cost": sampled(plan, "mean", scale),
+            "95th percentile": with_error(*high),
+            f"Mean of the worst {tail(data)} (CVaR)": sampled(plan, "cvar", scale),
+            "CVaRD": sampled(plan, "cvard", scale),
+            f"Mean + {data['risk_weight']:g} × CVaRD": sampled(plan, "objective", scale),
+            "Mean regret": sampled(plan, "mean_regret", scale),
+            f"Regret in its worst {tail(data)}": sampled(plan, "regret_cvar", scale),
+            "Chance of being cheapest": percent(
+                plan["probability_cheapest"], errors["probability_cheapest"]
+            ),
+            f"Cost, {style.per('MWh')}": number(plan["cost_per_mwh"]),
+            "CO₂ in all years, million t": number(plan["co2_t"] / 1e6),
+            "Hours short in the worst year": _hours(plan["worst_lole_hours"]),
+            "Years that miss the standard": str(plan["years_short"]),
+        }
+
+    plans = {name: figures(each) for name, each in data["candidates"].items()}
+    years = data["candidates"][data["leader"]]["by_year"]
+    caption = (
+        f"Present values{unit}, of {years[0]['year']} to {years[-1]['year']}, on the same "
+        f"{data['paths']:,} futures and {counted(len(data['years']), 'weather year')}. ± is the "
+        f"standard error from drawing those futures.{''.join(_approximations(data))}"
+    )
+    titles = list(plans[data["leader"]])
+    if len(plans) > draw.MOST_SHOWN:
+        order = sorted(plans, key=lambda name: data["candidates"][name]["objective"])
+        return Listing(caption, ["Plan", *titles], [[x, *plans[x].values()] for x in order])
+    return Listing(caption, ["", *plans], [[x, *(y[x] for y in plans.values())] for x in titles])
+
+
+def _approximations(data: Data) -> Iterator[str]:
+    if data["derated"]:
+        yield f" With no unit_mw, {listed(data['derated'])} are derated for their outages."
+    if (error := data["interpolation_error"]) is not None:
+        yield (
+            " The dispatch of so many plants is interpolated, which moved a year's running cost by "
+            f"at most {100 * error:.1g}% where it was checked."
+        )
+    if (error := data["storage_check"]) is not None:
+        yield (
+            " With several stores the dispatch is approximate: one year's running cost is "
+            f"{100 * error:+.1g}% off the hourly programme's."
+        )
+
+
+def _hours(hours: float) -> str:
+    return number(hours, 3) if hours >= 0.1 else fixed(hours, 3)
+
+
+def _differences(data: Data, style: Style) -> Iterator[Listing]:
+    (scale, unit), leader = _scale(data, style), data["leader"]
+    rows = [
+        [
+            name,
+            sampled(apart, "mean", scale),
+            number(apart["mean_weather_error"] and apart["mean_weather_error"] / scale, 2),
+            *(sampled(apart, key, scale) for key in ("cvar", "objective")),
+            percent(apart["probability_cheaper"], apart["standard_error"]["probability_cheaper"]),
+        ]
+        for name in data["differences"][leader]
+        for apart in [data["differences"][name][leader]]
+    ]
+    columns = "Mean cost", "Its weather error", "CVaR", "Objective", "Chance of being cheaper"
+    caption = (
+        f"Each plan less {leader}{unit}. The plans meet the same futures, so these errors are "
+        "paired. The weather error comes from having few weather years, and more futures do not "
+        "lower it."
+    )
+    yield from [Listing(caption, ["Plan", *columns], rows)] * bool(rows)
+
+
+def _losses(data: Data, style: Style) -> Iterator[Listing]:
+    keys = "share_of_futures", "probability_loses", "probability_loses_otherwise"
+    rows = [
+        [
+            words.condition(source, data, style),
+            rule["winner"],
+            *(percent(rule[key], rule["standard_error"][key]) for key in keys),
+        ]
+        for source, rule in list(data["losses"].items())[: draw.MOST_SHOWN]
+    ]
+    columns = "If", "The plan that gains", "Share of futures", "It loses then", "It loses otherwise"
+    caption = f"Where {data['leader']} is not the cheapest plan. The first row tells the most."
+    yield from [Listing(caption, columns, rows, labels=2)] * bool(rows)
+
+
+def _orders(data: Data) -> Iterator[Listing]:
+    rows = [
+        [
+            name,
+            action,
+            what,
+            "; ".join(f"{number(mw, 3)} in {year}" for year, mw in sorted(by_year.items())),
+        ]
+        for name, plan in data["candidates"].items()
+        for action in ("build", "retire")
+        for what, by_year in plan[action].items()
+    ]
+    caption = "What each plan does: MW by the first year of service, or the first without it."
+    columns = "Plan", "Action", "Technology or site", "MW"
+    yield from [Listing(caption, columns, rows, labels=4, folded=True)] * bool(rows)
+
+
+def _breakdown(data: Data, style: Style) -> Listing:
+    (scale, unit), plans = _scale(data, style), data["candidates"]
+    parts = [key for key in words.PARTS if any(each["breakdown"][key] for each in plans.values())]
+    rows = []
+    for name, plan in plans.items():
+        own = plan["breakdown"] | {"standard_error": plan["standard_error"]["breakdown"]}
+        rows.append([name, *(sampled(own, x, scale) for x in parts), sampled(plan, "mean", scale)])
+    columns = ["Plan", *(sentence(words.PARTS[key]) for key in parts), "Mean cost"]
+    return Listing(f"What the mean cost is made of{unit}.", columns, rows, folded=True)
+
+
+def _by_year(name: str, data: Data, style: Style) -> Listing:
+    years = data["candidates"][name]["by_year"]
+    scale, unit = style.total(max(row["mean"] for row in years))
+    rows = [
+        [
+            str(row["year"]),
+            "meets" if row["meets_standard"] else "misses",
+            sampled(row, "mean", scale),
+            number(row["cost_per_mwh"], 3),
+            number(row["co2_t"] / 1e6, 3),
+            percent(row["renewable_share"]),
+            _hours(row["lole_hours"]),
+            fixed(row["eue_mwh"], 0),
+        ]
+        for row in years
+    ]
+    columns = ["Year", "The standard", f"Cost, {unit}".strip(", "), style.per("MWh")]
+    columns += ["CO₂, million t", "Renewable", "Hours short", "MWh unserved"]
+    return Listing(f"Plan {name}, year by year.", columns, rows, labels=2, folded=True)
