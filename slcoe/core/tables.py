@@ -23,6 +23,7 @@ from pydantic import (
 )
 
 from slcoe.core.errors import InputError, Key, Problem, nearest, refuse, suggest
+from slcoe.core.from_file import YearsFromFile
 
 if TYPE_CHECKING:
     from pydantic._internal._model_construction import ModelMetaclass
@@ -87,7 +88,8 @@ def one_or_table(one: Any, table: Any, holder: type | tuple[type, ...] = dict) -
 
 YearKey = Annotated[str, AfterValidator(_a_year)]
 ByYear = Annotated[dict[YearKey, Positive], Field(min_length=1)]
-Forecast = Annotated[dict[YearKey, Amount], Field(min_length=1)]
+AmountsByYear = Annotated[dict[YearKey, Amount], Field(min_length=1)]
+Forecast = Annotated[AmountsByYear, YearsFromFile("kW", money="real")]  # of a cost of building
 if TYPE_CHECKING:
     AmountBySite = float | dict[str, float]
     AmountByMonthOrColumn = float | list[float] | str

@@ -140,6 +140,20 @@ def meaning(key: str, unit: str) -> Meaning:
     return Meaning(key, scale, currency and str(currency), int(year) if year else None)  # type: ignore[arg-type]
 
 
+def money_per(wanted: str, unit: str) -> Meaning:
+    """From `unit` to money for each "kW", "t", "MWh", "GJ" or "MMBtu". Raises as `meaning` does."""
+    parts = _parts(unit)
+    currency, year = parts.pop("currency", None), parts.pop("year", None)
+    scale = float(parts.pop("scale", 1.0))
+    kinds = {"heat": "energy"}
+    sizes = [(kinds.get(kind, kind), size) for kind, size in parts.items() if kind != "of fuel"]
+    [(kind, size)] = _parts(wanted).items()
+    if [each for each, _ in sizes] not in ([], [kinds.get(kind, kind)]):
+        raise ValueError(f"is not money for each {wanted}")
+    scale *= float(size) / float(sizes[0][1]) if sizes else 1.0
+    return Meaning(wanted, scale, str(currency) if currency else None, int(year) if year else None)
+
+
 def _parts(unit: str) -> dict[str, str | float]:
     """What each word of a unit says, by its kind."""
     text = unicodedata.normalize("NFKC", unit).casefold()

@@ -9,7 +9,7 @@ import itertools
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -26,6 +26,9 @@ MAX_COLUMNS = 5000
 MAX_CELLS = 200_000_000
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 _UNIT_SEPARATOR = "\x1f"  # stands for runs of spaces, and for no separator at all
+
+FirstRow = Callable[[Sequence[Row]], int | None]
+"""Finds the first row of data among the first rows."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +52,14 @@ def check_size(source: str, rows: int, columns: int) -> None:
         )
 
 
-def text_grid(text: str, data: bytes, source: str, *, decimal: str | None = None) -> Grid:
+def text_grid(
+    text: str,
+    data: bytes,
+    source: str,
+    first_row: FirstRow = first_data_row,
+    *,
+    decimal: str | None = None,
+) -> Grid:
     """`data` is what the text was decoded from, which for a plain file saves encoding it again."""
     if re.match(r"\s*(<|[\[{]\s*[\"{\[])", text[:200]):
         raise InputError(f"{source} is a web page, XML or JSON, not a table. Export it as CSV.")
@@ -61,7 +71,7 @@ def text_grid(text: str, data: bytes, source: str, *, decimal: str | None = None
         head = _head(text)
     numbered = list(_rows(head, separator, source, strict=False))
     rows = [[cell.strip() for cell in row] for _, row in numbered]
-    if (start := first_data_row(rows)) is None:
+    if (start := first_row(rows)) is None:
         raise InputError(f"{source} has no rows of data in its first {HEAD_ROWS} lines.")
     first_line = numbered[start][0]
     is_as_read = not spaced and text.isascii() and len(text) == len(data) and b"\r" not in data
@@ -111,6 +121,8 @@ def _separator(head: Sequence[str]) -> tuple[str, bool]:
     if stated := re.fullmatch(r'"?sep=(.)"?\s*', head[0]):
         return stated[1], False
     lines = [line for line in head if line.strip() and not is_comment([line.strip()])]
+    if len(lines) == 1:  # a header, over rows with names such as #1
+        lines += [line for line in head if re.match(r"#\d", line)]
 
     def readable(sample: Iterable[str], separator: str) -> float:
         rows = [next(_rows([line], separator, "", strict=False))[1][:40] for line in sample]
@@ -188,7 +200,9 @@ def _columns(rows: Sequence[Row]) -> list[pa.Array]:
     return [pa.array(column, pa.string()) for column in itertools.zip_longest(*rows, fillvalue="")]
 
 
-def workbook_grids(data: bytes, source: str) -> dict[str, Grid | None]:
+def workbook_grids(
+    data: bytes, source: str, first_row: FirstRow = first_data_row
+) -> dict[str, Grid | None]:
     """Each visible sheet by name; None for one with no data."""
     import python_calamine as calamine
 
@@ -200,8 +214,9 @@ def workbook_grids(data: bytes, source: str) -> dict[str, Grid | None]:
             if worksheet and about.visible == calamine.SheetVisibleEnum.Visible:
                 sheet = book.get_sheet_by_name(about.name)
                 check_size(f"{source}, sheet {about.name!r},", sheet.height, sheet.width)
-                rows = [[_as_text(cell) for cell in row] for row in sheet.to_python()]
-                grids[about.name] = _sheet_grid(rows, about.name, (sheet.start or (0, 0))[0])
+                rows = [[as_text(cell) for cell in row] for row in sheet.to_python()]
+                top = (sheet.start or (0, 0))[0]
+                grids[about.name] = _sheet_grid(rows, about.name, top, first_row)
     except (InputError, KeyboardInterrupt, MemoryError):
         raise
     except BaseException as error:  # a panic in the Rust reader is no Exception
@@ -209,14 +224,14 @@ def workbook_grids(data: bytes, source: str) -> dict[str, Grid | None]:
     return grids
 
 
-def _sheet_grid(rows: list[list[str]], name: str, top: int) -> Grid | None:
-    if (start := first_data_row(rows[:HEAD_ROWS])) is None:
+def _sheet_grid(rows: list[list[str]], name: str, top: int, first_row: FirstRow) -> Grid | None:
+    if (start := first_row(rows[:HEAD_ROWS])) is None:
         return None
     lines = top + 1 + np.arange(start, len(rows))
     return Grid("workbook", rows[:start], _columns(rows[start:]), lines, sheet=name)
 
 
-def _as_text(cell: Any) -> str:
+def as_text(cell: Any) -> str:
     if isinstance(cell, float):
         written = str(int(cell)) if cell.is_integer() and abs(cell) < 1e15 else repr(cell)
         return f"{written}e0" if "." in written and "e" not in written else written
@@ -252,7 +267,7 @@ def _plain(column: pa.Array) -> pa.Array:
     if pa.types.is_dictionary(column.type):
         column = column.dictionary_decode()
     types = pa.types
-    as_text = types.is_large_string, types.is_string_view, types.is_date, types.is_time
-    if pa.types.is_string(column.type) or any(test(column.type) for test in as_text):
+    textual = types.is_large_string, types.is_string_view, types.is_date, types.is_time
+    if pa.types.is_string(column.type) or any(test(column.type) for test in textual):
         return column.cast(pa.string()).fill_null("")
     return column

@@ -5,10 +5,11 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
-from slcoe.core.tables import Table, Year, Zone, any_case
+from slcoe.core.tables import Positive, Table, Year, Zone, any_case
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
 Stamps = Literal["start", "end"]
+PowerUnit = Literal["kW", "MW", "GW"]
 
 
 def _codec(name: str) -> str:
@@ -35,6 +36,34 @@ class TableOptions(Table):
     where: dict[str, str | float] = Field(
         default_factory=dict,
         description='Keep the rows whose columns hold these values, as { area = "FR" }.',
+    )
+
+
+class YearFile(TableOptions):
+    """A file with a figure for each year."""
+
+    file: str = Field(examples=[""], description="Years down a column, or across a row.")
+    column: str | None = Field(
+        None, description="The heading or the row's label, if there are several series."
+    )
+    unit: str | None = Field(
+        None, description='If the file gives none, such as "GWh" or "EUR/MMBtu".'
+    )
+    money_factor: Positive | None = Field(
+        None,
+        description="The study's money for one unit of the file's, if their currencies or years "
+        "differ.",
+    )
+
+
+class PlanFile(TableOptions):
+    """A file of what each plan builds and retires."""
+
+    file: str = Field(
+        examples=[""], description="A table, or a workbook with a plan on each sheet."
+    )
+    unit: Annotated[PowerUnit, any_case(PowerUnit)] | None = Field(
+        None, description="If the file gives none. Otherwise MW, with a warning."
     )
 
 

@@ -121,7 +121,7 @@ class RawTable:
         """A column as floats, with NaN where there is no value."""
         name, cells = self.headings[place].name, self.columns[place]
         with self.cells_of(place, "Correct it, or leave the cell empty"):
-            values, mark = parse_numbers(cells, self._decimal_mark)
+            values, mark = parse_numbers(cells, self.mark_in_doubt)
         if mark and self.options.decimal not in (None, mark):
             raise InputError(
                 f"{self.source}: decimal is {self.options.decimal!r}, but {name!r} can only be "
@@ -184,7 +184,7 @@ class RawTable:
             rows &= flags(pc.is_in(cells, pa.array(same)))
         return rows
 
-    def _decimal_mark(self, doubtful: int) -> str:
+    def mark_in_doubt(self, doubtful: int) -> str:
         """For a column such as 1.234 that fits both marks: the setting, or the rest of the file."""
         numeric = (self.columns[at] for at, kind in enumerate(self.kinds) if kind == "number")
         varied = (cells for cells in numeric if is_text(cells) and len(pc.unique(cells[:300])) > 2)
@@ -207,22 +207,29 @@ class RawTable:
             yield from (raw.decode(page, errors="replace") for page in _CODE_PAGES)
 
 
-def read_table(path: Path, options: TableOptions, wanted: Sequence[str] = ()) -> RawTable:
-    """Read a file. Of a workbook's sheets, the one that has the `wanted` columns is taken."""
+def read_sheets(
+    path: Path, options: TableOptions, first_row: grids.FirstRow = layout.first_data_row
+) -> list[RawTable]:
+    """A file's table, or one for each sheet with data, with every row from its `first_row` on."""
     source, packed = str(path), files.read_bytes(path)
     data, layers, sheet = files.unpack(packed, source, options.sheet)
     found = {"packed in": ", ".join(layers)} if layers else {}
     if data.startswith((b"PK", b"\xd0\xcf\x11\xe0")) and not data[2:4].isalnum():
-        candidates = _sheets(data, source, sheet)
+        candidates = _sheets(data, source, sheet, first_row)
     elif data.startswith(b"PAR1"):
         candidates = [grids.parquet_grid(data, source)]
     else:
         text, found["encoding"] = files.decode(data, source, options.encoding)
         if not text or text.isspace():
             raise InputError(f"{source} is empty.")
-        candidates = [grids.text_grid(text, data, source, decimal=options.decimal)]
+        candidates = [grids.text_grid(text, data, source, first_row, decimal=options.decimal)]
     digest = hashlib.sha256(packed).hexdigest()
-    tables = [_table(source, digest, options, grid, found) for grid in candidates]
+    return [table_of(source, digest, options, grid, found) for grid in candidates]
+
+
+def read_table(path: Path, options: TableOptions, wanted: Sequence[str] = ()) -> RawTable:
+    """Read a file. Of a workbook's sheets, the one that has the `wanted` columns is taken."""
+    source, tables = str(path), read_sheets(path, options)
     if len(tables) > 1:
         fitting = [each for each in tables if all(map(each.matching, wanted))] or tables
         # A cover sheet or notes may hold a stray number, but not a column of dates.
@@ -240,8 +247,10 @@ def read_table(path: Path, options: TableOptions, wanted: Sequence[str] = ()) ->
     return table
 
 
-def _sheets(data: bytes, source: str, name: str | None) -> list[grids.Grid]:
-    sheets = grids.workbook_grids(data, source)
+def _sheets(
+    data: bytes, source: str, name: str | None, first_row: grids.FirstRow
+) -> list[grids.Grid]:
+    sheets = grids.workbook_grids(data, source, first_row)
     named = [grid for title, grid in sheets.items() if name is None or fold(title) == fold(name)]
     if not named and name is not None:
         raise InputError(f"{source} has no visible sheet {name!r}. {suggest(name, sheets)}")
@@ -251,7 +260,7 @@ def _sheets(data: bytes, source: str, name: str | None) -> list[grids.Grid]:
     return [grid for grid in named if grid]
 
 
-def _table(
+def table_of(
     source: str, digest: str, options: TableOptions, grid: grids.Grid, found: dict[str, str]
 ) -> RawTable:
     headings, taken = layout.headings(grid.above, len(grid.columns))
