@@ -45,6 +45,10 @@ def call(
         settings = spec.settings(**keys)
     problems = [*price_problems(given)] if spec.needs_prices else []
     problems += spec.input_problems(settings, given)
+    for key, fleet in spec.fleets_named(settings).items():
+        if fleet not in given.fleets:
+            remedy = "Outside a study, give that analysis's result itself."
+            problems.append(Problem(key, f"is the name {fleet!r}. {remedy}"))
     if spec.needs_weather:
         weather = _weather(spec, settings, given, calendar, load, profiles, problems)
         given = replace(given, hourly=weather)

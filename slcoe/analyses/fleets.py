@@ -1,5 +1,6 @@
 """How one analysis takes up the fleet that another chose."""
 
+import itertools
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -52,10 +53,27 @@ def fleet_in(spec: Spec, data: Mapping[str, Any], plan: str | None) -> ChosenFle
     return spec.fleet(data[plan])
 
 
-def source_of(spec: Spec, settings: Any) -> tuple[str, str | None] | None:
-    """The analysis that this one draws on, if any, and the plan if one is named."""
-    if (fleet := spec.draws_on(settings)) is None:
-        return None
+def take_fleets(tables: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, ChosenFleet]]:
+    """A caller's tables with a name for each result under "fleet", and the fleets by those names.
+
+    Results of one analysis with different fleets are told apart, as "joint" and "joint (2)".
+    """
+    named, fleets = dict(tables), dict[str, ChosenFleet]()
+    for title, table in tables.items():
+        if isinstance(table, Mapping) and (result := table.get("fleet")) is not None:
+            fleet, first = chosen_fleet(result), fleet_name(result)
+            names = itertools.chain([first], (f"{first} ({n})" for n in itertools.count(2)))
+            name = next(each for each in names if fleets.get(each, fleet) == fleet)
+            named[title], fleets[name] = {**table, "fleet": name}, fleet
+    return named, fleets
+
+
+def sources_of(spec: Spec, settings: Any) -> dict[str, tuple[str, str | None]]:
+    """By each `fleet` as it is written, the analysis that it names, and the plan if it does."""
+    return {fleet: _source(fleet) for fleet in spec.fleets_named(settings).values()}
+
+
+def _source(fleet: str) -> tuple[str, str | None]:
     name, dot, plan = fleet.partition(".")
     return name, plan if dot else None
 
@@ -64,8 +82,9 @@ def fleet_problems(analyses: Mapping[Spec, Any]) -> Iterator[Problem]:
     """Each `fleet` that no other of these analyses, with these settings, will choose."""
     for spec, settings in analyses.items():
         others = {each: own for each, own in analyses.items() if each.fleet and each is not spec}
-        if (source := source_of(spec, settings)) and (fault := _fault(spec, *source, others)):
-            yield Problem((spec.name, "fleet"), fault)
+        for key, fleet in spec.fleets_named(settings).items():
+            if fault := _fault(spec, *_source(fleet), others):
+                yield Problem(key, fault)
 
 
 def without_noise(sizes: Mapping[str, float]) -> dict[str, float]:

@@ -40,7 +40,9 @@ class Spec:
 
     # What it needs.
     builds_on: str | None = None
-    draws_on: Callable[[Any], str | None] = lambda _: None  # the `fleet`, as "ANALYSIS[.PLAN]"
+    # Each "ANALYSIS[.PLAN]" whose fleet it takes, by the key of its own table that says so.
+    draws_on: Callable[[Any], Mapping[Key, str | None]] = lambda _: {}
+    dates_fleets: bool = False  # it runs them over its own years and load
     needs_weather: bool = True
     kinds: Callable[[Any], Collection[str]] = lambda _: KINDS
     problems: Callable[[Any, Assumptions], Iterable[Problem]] = _nothing
@@ -78,6 +80,11 @@ class Spec:
     @property
     def needs_costs(self) -> bool:
         return "annual_cost_per_kw" in self.honours
+
+    def fleets_named(self, settings: Any) -> dict[Key, str]:
+        """By the key in the study, each fleet that it draws on."""
+        named = self.draws_on(settings).items()
+        return {(self.name, *key): fleet for key, fleet in named if fleet is not None}
 
     def inflows(self, settings: Any, given: Assumptions) -> dict[str, str]:
         """By store, the columns of inflow that it needs of the weather."""
@@ -118,7 +125,8 @@ class Spec:
         """The result, from inputs that have been checked."""
         with using():
             found = self.analyse(earlier if self.builds_on else given, settings)
-        notes = given.chosen.notes if given.chosen else ()
+        told = (fleet.told(over_time=self.dates_fleets) for fleet in given.fleets.values())
+        notes = dict.fromkeys(note for each in told for note in each)
         warnings = *self.input_warnings(settings, given), *warnings, *found.warnings
         warnings = *warnings, *(note for note in notes if note not in warnings)
         return replace(found, warnings=warnings, not_modelled=tuple(not_modelled))

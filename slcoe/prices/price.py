@@ -8,7 +8,8 @@ from pydantic import Field
 
 from slcoe.core.arrays import Floats, Integers
 from slcoe.core.errors import Problem
-from slcoe.core.tables import Amount, Forecast, Table, Year, any_case
+from slcoe.core.from_file import YearsFromFile
+from slcoe.core.tables import Amount, AmountsByYear, Table, Year, any_case
 
 CARBON = "co2"
 MWH_PER_UNIT = {"MWh": 1.0, "GJ": 1 / 3.6, "MMBtu": 1.05505585262 / 3.6}
@@ -16,6 +17,8 @@ MWH_PER_UNIT = {"MWh": 1.0, "GJ": 1 / 3.6, "MMBtu": 1.05505585262 / 3.6}
 Unit = Literal["MMBtu", "GJ", "MWh", "t"]
 Model = Literal["best", "gbm", "mean_reversion"]
 YearlyValues = Literal["averages", "snapshots"]
+RealForecast = Annotated[AmountsByYear, YearsFromFile(None, money="real")]
+NominalForecast = Annotated[AmountsByYear, YearsFromFile(None, money="nominal")]
 
 
 class Jumps(Table):
@@ -54,12 +57,14 @@ class Price(Table):
         le=0.5,
         description="Real growth a year, from the base year or beyond a forecast's last year.",
     )
-    forecast: Forecast | None = Field(
+    forecast: RealForecast | None = Field(
         None,
         description="Expected real prices, as { 2030 = 4.1, 2040 = 4.8 }, joined by straight "
         "lines.",
     )
-    forecast_nominal: Forecast | None = Field(None, description="The same in money of the day.")
+    forecast_nominal: NominalForecast | None = Field(
+        None, description="The same in money of the day."
+    )
     volatility: float = Field(0.0, ge=0, le=2, description="Of the log price, over a year.")
     mean_reversion_per_year: float = Field(
         0.0,

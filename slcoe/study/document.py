@@ -9,10 +9,12 @@ from typing import Any
 
 from slcoe.core.errors import InputError, Key, dotted
 from slcoe.io.files import decode, guessed, read_bytes
+from slcoe.study.file_keys import mark_at
 
 MAX_STUDY_BYTES = 2**22
 
-_PATH_VALUE = re.compile(r'(\b(?:file|history)\s*=\s*")([^"\n]*)')
+_A_TABLE = r'(?=[^"\n]*\.(?i:csv|tsv|txt|xlsx?|ods|parquet|zip|gz)")'
+_PATH_VALUE = re.compile(rf'(\b(?:file|history)\s*=\s*"|=\s*"{_A_TABLE})([^"\n]*)')
 _KEY_PART = re.compile(r'"([^"]*)"|\'([^\']*)\'|\[(\d+)\]|([^.\[\]"\']+)')
 _HINTS = (
     (r"[“”‘’]", "Use straight quotes."),
@@ -85,6 +87,9 @@ def with_values(document: dict[str, Any], values: Mapping[str, Any]) -> dict[str
                 raise InputError(f"Cannot set {text}: {dotted(key[:depth])} has no such part.")
             if depth == len(key) - 1:
                 holder[at] = copy.deepcopy(value)
-            else:
-                holder = holder[at] if isinstance(holder, list) else holder.setdefault(at, {})
+                break
+            inner = holder[at] if isinstance(holder, list) else holder.setdefault(at, {})
+            if isinstance(inner, str) and mark_at(key[: depth + 1]):
+                inner = holder[at] = {"file": inner}
+            holder = inner
     return changed

@@ -3,13 +3,15 @@
 import contextlib
 import copy
 import itertools
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 from slcoe.core.errors import InputError, Key, Problem
 from slcoe.study.cost_input import merge_costs
+from slcoe.study.document import parse_key
+from slcoe.study.file_input import fill_from_files
 from slcoe.study.files import Files, as_written
 from slcoe.study.notes import Notes
 from slcoe.study.schema import StudyFile
@@ -25,7 +27,7 @@ from slcoe.weather.years import Weather
 
 @dataclass(eq=False)
 class Inputs:
-    """A study with its cost tables and histories resolved into plain keys, and its weather."""
+    """A study with what its files hold resolved into plain keys, and its weather."""
 
     study: StudyFile
     weather: Weather | None = None
@@ -47,6 +49,14 @@ class Inputs:
         each = (spec.input_warnings(own, self.assumptions) for spec, own in analyses)
         return list(dict.fromkeys([*self.warnings, *self.notes.warnings, *itertools.chain(*each)]))
 
+    def digests(self, tables: Collection[str]) -> list[str]:
+        """Of the files, but for those that were read for a key outside these tables."""
+        return [
+            record["sha256"]
+            for record in self.files
+            if "key" not in record or parse_key(record["key"])[0] in tables
+        ]
+
     def to_dict(self) -> dict[str, Any]:
         return self.study.model_dump(exclude_none=True) | {"files": copy.deepcopy(self.files)}
 
@@ -54,14 +64,17 @@ class Inputs:
 def resolve(document: dict[str, Any], files: Files) -> Inputs:
     """Check everything that can be checked. The caller must look at `problems`."""
     document, findings = copy.deepcopy(document), Findings()
-    inputs = Inputs(salvage(document, findings))
+    read = fill_from_files(document, files)
+    inputs = Inputs(salvage(document, findings), files=read.records, warnings=read.warnings)
     if inputs.study.cost_tables:
         findings = _add_costs(document, inputs, files, findings)
+    findings.problems[:0] = read.findings.problems
+    findings.doubtful += read.findings.doubtful
     findings.add(inputs.study.problems())
     _add_histories(inputs, files, findings)
     if inputs.study.needs_weather and not findings.touches(("weather",)):
         _add_weather(inputs, files, findings)
-    inputs.problems = findings.problems
+    inputs.problems = [read.with_origin(problem) for problem in findings.problems]
     return inputs
 
 

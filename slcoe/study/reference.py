@@ -4,7 +4,8 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from slcoe.io.options import SeriesOptions
+from slcoe.core.from_file import SCHEMA_MARK
+from slcoe.io.options import SeriesOptions, YearFile
 from slcoe.study.schema import study_model
 
 _BOUNDS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum", "lt": "exclusiveMaximum"}
@@ -24,6 +25,9 @@ def json_schema() -> Schema:
     schema = _for_toml(study_model().model_json_schema())
     history = schema["$defs"]["StudyPrice"]["properties"]["history"]
     history["anyOf"] = [{"type": "string"}, {"$ref": history.pop("$ref")}]
+    schema["$defs"]["YearFile"] = _for_toml(YearFile.model_json_schema()) | {
+        "patternProperties": {"^[0-9]{4}$": {"type": "number"}}
+    }
     dialect = "https://json-schema.org/draft/2020-12/schema"
     return {"$schema": dialect, "title": "An slcoe study", **schema}
 
@@ -40,6 +44,10 @@ def _for_toml(node: Any) -> Any:
             found[key] = {name: _for_toml(each) for name, each in value.items()}
         elif key not in ("title", "examples") and value is not None:
             found[_BOUNDS.get(key, "anyOf" if key == "oneOf" else key)] = _for_toml(value)
+    if mark := found.pop(SCHEMA_MARK, None):
+        about = {key: found.pop(key) for key in ("description", "default") if key in found}
+        by_file = [{"$ref": "#/$defs/YearFile"}] if mark == "years" else []
+        return {"anyOf": [found, {"type": "string"}, *by_file]} | about
     options = [each for each in found.pop("anyOf", ()) if each != {"type": "null"}]
     return (options[0] if len(options) == 1 else {"anyOf": options} if options else {}) | found
 
@@ -52,13 +60,15 @@ def markdown() -> str:
         "conventions.\n",
         "Wherever a table names a `file`, it also takes the [settings of the "
         "reader](#reading-a-file).",
-        "Cost tables take only the first four of those.",
+        "Cost tables, files of plans and files by year take only the first four of those.",
     ]
     history = schema["$defs"]["History"]["properties"]
     reader = {key: history[key] for key in SeriesOptions.model_fields}
-    curve = schema["$defs"]["Curve"]  # which several keys take
-    tables = [each for each in _tables(schema, "", schema["$defs"]) if each[1] is not curve]
-    tables += [("A curve", curve), ("Reading a file", {"properties": reader})]
+    # Several keys take each of these.
+    shared = {"A curve": schema["$defs"]["Curve"], "A file by year": schema["$defs"]["YearFile"]}
+    every = _tables(schema, "", schema["$defs"])
+    tables = [each for each in every if each[1] not in shared.values()]
+    tables += [*shared.items(), ("Reading a file", {"properties": reader})]
     for title, table in tables:
         keys = table["properties"]
         lines += ["", f"## {title}", "", "| Key | Takes | Default | Meaning |", "|---|---|---|---|"]
@@ -90,6 +100,8 @@ def _takes(node: Schema) -> str:
         return "; or ".join(dict.fromkeys(map(_takes, node["anyOf"])))
     if node.get("$ref", "").endswith("/Curve"):
         return "[a curve](#a-curve)"
+    if node.get("$ref", "").endswith("/YearFile"):
+        return "[a file by year](#a-file-by-year)"
     if "enum" in node:
         return ", ".join(f'"{each}"' for each in node["enum"])
     if node.get("type") == "array":

@@ -4,12 +4,12 @@ import hashlib
 import json
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import nullcontext
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import partial
 from typing import Any
 
 from slcoe.analyses import specs
-from slcoe.analyses.fleets import fleet_in, source_of
+from slcoe.analyses.fleets import fleet_in, sources_of
 from slcoe.analyses.result import Result, jsonable
 from slcoe.analyses.spec import Spec
 from slcoe.core.digests import package_digest
@@ -29,12 +29,12 @@ Outcomes = dict[str, Result | str]
 class _Job:
     """Analyses of one case. Case 0 is the study as written.
 
-    One that draws on another is sent only the `chosen` fleet, and not the whole result.
+    One that draws on others is sent only their `fleets`, and not the whole results.
     """
 
     case: int
     keys: Mapping[str, str]
-    chosen: ChosenFleet | None = None
+    fleets: Mapping[str, ChosenFleet] = field(default_factory=dict)
 
 
 def run(study: Source | Study, *, threads: int | None = None, scheduler: Any = None) -> Results:
@@ -108,7 +108,7 @@ def run_cases(
 
 def _key(spec: Spec, inputs: Inputs) -> str:
     """The same for any two cases in which this analysis would give the same result."""
-    study, files = inputs.study, [record["sha256"] for record in inputs.files]
+    study = inputs.study
     tables = {"seed", "finance", "technologies", spec.name, spec.builds_on or spec.name}
     tables |= {"weather"} if spec.needs_weather else set()
     tables |= {"prices", "correlations"} if spec.needs_prices else set()
@@ -117,9 +117,9 @@ def _key(spec: Spec, inputs: Inputs) -> str:
     # A column that only another analysis needs can still shorten the weather.
     columns = spec.needs_weather and [study.load_columns, study.inflows, repr(study.conditions)]
     left_out = inputs.notes.not_modelled[spec.name]
-    parts = [package_digest(), spec.name, keys, files, columns, left_out]
-    if source := source_of(spec, study.analyses[spec]):
-        parts.append(_key(specs()[source[0]], inputs))
+    parts = [package_digest(), spec.name, keys, inputs.digests(tables), columns, left_out]
+    sources = sources_of(spec, study.analyses[spec]).values()
+    parts += [_key(specs()[name], inputs) for name, _ in sources]
     return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
 
 
@@ -142,33 +142,34 @@ def _rounds(
     done: Outcomes,
     keep: Callable[[Outcomes], None],
 ) -> Iterator[list[_Job]]:
-    """The jobs that can start, each with any fleet that it draws on.
+    """The jobs that can start, each with the fleets that it draws on.
 
-    A round must be `done` before the next is asked for. A job whose source failed is in none:
-    that error is kept as its own.
+    A round must be `done` before the next is asked for. A job of which a source failed is in
+    none: that error is kept as its own.
     """
     while jobs:
         ready, waiting = [], []
         for job in jobs:
-            if not (source := _source(job, cases[job.case])):
-                ready.append(job)
-                continue
-            name, plan = source
-            outcome = done.get(keys[job.case][name])
-            if outcome is None:
+            sources, own = _sources(job, cases[job.case]), keys[job.case]
+            if any(own[name] not in done for name, _ in sources.values()):
                 waiting.append(job)
-            elif isinstance(outcome, str):
-                keep(dict.fromkeys(job.keys.values(), outcome))
+                continue
+            fleets = {}
+            for fleet, (name, plan) in sources.items():
+                if isinstance(outcome := done[own[name]], str):
+                    keep(dict.fromkeys(job.keys.values(), outcome))
+                    break
+                fleets[fleet] = fleet_in(specs()[name], outcome._described, plan)
             else:
-                ready.append(replace(job, chosen=fleet_in(specs()[name], outcome._described, plan)))
+                ready.append(replace(job, fleets=fleets))
         yield ready
         jobs = waiting
 
 
-def _source(job: _Job, inputs: Inputs) -> tuple[str, str | None] | None:
+def _sources(job: _Job, inputs: Inputs) -> dict[str, tuple[str, str | None]]:
     analyses = inputs.study.analyses.items()
-    sources = (source_of(spec, own) for spec, own in analyses if spec.name in job.keys)
-    return next(filter(None, sources), None)
+    sources = (sources_of(spec, own) for spec, own in analyses if spec.name in job.keys)
+    return {fleet: source for each in sources for fleet, source in each.items()}
 
 
 def _work(
@@ -184,7 +185,7 @@ def _work(
         for spec, settings in inputs.study.analyses.items():
             if spec.name in needed:
                 earlier = found.get(spec.builds_on or "")
-                given = replace(inputs.assumptions, fleets={"": job.chosen} if job.chosen else {})
+                given = replace(inputs.assumptions, fleets=job.fleets)
                 left_out = inputs.notes.not_modelled[spec.name]
                 found[spec.name] = spec.answer(settings, given, earlier, not_modelled=left_out)
                 if show:

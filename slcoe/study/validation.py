@@ -8,7 +8,9 @@ from typing import Any
 from pydantic import ValidationError
 
 from slcoe.core.errors import Key, Problem, nearest
+from slcoe.core.from_file import PlansFromFile, is_unread_file
 from slcoe.core.tables import explain, key_of, table_at
+from slcoe.study.file_keys import mark_at
 from slcoe.study.schema import StudyFile, study_model
 
 _MOST_ROUNDS = 10
@@ -26,6 +28,11 @@ class Findings:
         for problem in problems:
             if not (self.in_doubt(problem.key) or problem.refers_to in self.lost_names):
                 self.problems.append(problem)
+
+    def doubt(self, key: Key) -> None:
+        """This key is set aside, so nothing is asked for in its place."""
+        others = _ALTERNATIVES.get(str(key[-1]), ())
+        self.doubtful += [key, *((*key[:-1], other) for other in others)]
 
     def in_doubt(self, key: Key) -> bool:
         return any(key[: len(each)] == each for each in self.doubtful)
@@ -46,7 +53,8 @@ def salvage(document: dict[str, Any], findings: Findings) -> StudyFile:
             found = list(zip(error.errors(), explain(error, study_model()), strict=True))
         # Misspelt keys first: once they are mended, the keys they stood for are not missing.
         misspelt = [pair for pair in found if pair[0]["type"] == "extra_forbidden"]
-        findings.add(problem for _, problem in misspelt or found)
+        # A study has read its files by now, but for those under a key that was misspelt.
+        findings.add(each for _, each in misspelt or found if not is_unread_file(each))
         for detail, _ in reversed(misspelt or found):
             _set_aside(document, key_of(detail), detail["type"], findings)
     findings.doubtful.append(())
@@ -75,8 +83,9 @@ def _set_aside(document: dict[str, Any], key: Key, fault: str, findings: Finding
         holder.pop(name, None)
         if len(key) == 2 and key[0] in ("prices", "technologies"):
             findings.lost_names.append(str(name))
-    findings.doubtful.append(key)
-    findings.doubtful += [(*key[:-1], other) for other in _ALTERNATIVES.get(str(name), ())]
+    findings.doubt(key)
+    if isinstance(mark := mark_at(key), PlansFromFile):
+        findings.doubt((*key[:-1], mark.fills))
     if name == "kind":
         findings.lost_names.append(str(key[-2]))
 
@@ -94,4 +103,5 @@ _ALTERNATIVES = {
     "at": ["shares"],
     "forecast": ["price"],
     "forecast_nominal": ["price"],
+    "overnight_cost_forecast": ["overnight_cost_per_kw"],
 }

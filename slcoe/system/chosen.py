@@ -13,7 +13,9 @@ class ChosenFleet:
     user, on what of that analysis's system is not in this fleet.
 
     If that analysis dates its fleet, `builds` and `closures` are MW by name, and then by the first
-    year with or without them, counted from 1.
+    year with or without them, counted from 1. Neither has what ends with its `life_years` or
+    `remaining_years`. An analysis with its own years and load tells the user `notes_over_time`
+    instead of `notes`, where those are given.
     """
 
     capacity_mw: Mapping[str, float]
@@ -23,3 +25,9 @@ class ChosenFleet:
     notes: Sequence[str] = ()
     builds: Mapping[str, Mapping[int, float]] | None = None
     closures: Mapping[str, Mapping[int, float]] = field(default_factory=dict)
+    notes_over_time: Sequence[str] | None = None
+
+    def told(self, *, over_time: bool) -> Sequence[str]:
+        if over_time and self.notes_over_time is not None:
+            return self.notes_over_time
+        return self.notes

@@ -9,6 +9,10 @@ SPEC = Spec(
     question="What should we build, and when, from the fleet we have?",
     settings=settings.PlansSettings,
     analyse=later("plans.analysis.analyse"),
+    draws_on=lambda own: {
+        ("candidates", name, "fleet"): each.fleet for name, each in own.candidates.items()
+    },
+    dates_fleets=True,
     may_build_all=False,
     problems=checks.problems,
     weather_problems=checks.fleet_problems,

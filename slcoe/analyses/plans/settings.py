@@ -6,7 +6,9 @@ from typing import Annotated
 from pydantic import Field
 
 from slcoe.core.errors import Problem
+from slcoe.core.from_file import PlansFromFile, YearsFromFile
 from slcoe.core.tables import Amount, ByYear, Positive, Share, Table, Whole, YearKey
+from slcoe.io.options import PlanFile
 from slcoe.prices.settings import Sampling
 
 MAX_CANDIDATES = 100
@@ -55,6 +57,9 @@ class PlansSettings(Sampling):
     candidates: dict[str, Candidate] = Field(
         default_factory=dict, max_length=MAX_CANDIDATES, description="By name."
     )
+    candidates_file: Annotated[PlanFile, PlansFromFile("candidates")] | None = Field(
+        None, description="A spreadsheet of more candidates."
+    )
     horizon_years: Whole = Field(20, ge=1, le=100, description="From the year after start_year.")
     value_of_lost_load: Positive = Field(
         examples=[10_000.0], description="The cost of a MWh that is not served, such as 10000."
@@ -72,12 +77,12 @@ class PlansSettings(Sampling):
         le=0.5,
         description="A year, from start_year or beyond a forecast's last year.",
     )
-    load_forecast_mwh: ByYear | None = Field(
+    load_forecast_mwh: Annotated[ByYear, YearsFromFile("MWh")] | None = Field(
         None,
         description="The expected load in a year, as { 2030 = 5.1e7 }, joined by straight lines. "
         "It scales every hour of the weather's load, which is that of start_year.",
     )
-    new_load_mw: MwByYear = Field(
+    new_load_mw: Annotated[MwByYear, YearsFromFile("MW")] = Field(
         default_factory=dict,
         description="Flat load that is added, such as a data centre: MW by its first year.",
     )
@@ -104,7 +109,7 @@ class PlansSettings(Sampling):
 
     def problems(self) -> Iterator[Problem]:
         if not self.candidates:
-            remedy = "Add a table such as [plans.candidates.NAME.build]."
+            remedy = "Add a table such as [plans.candidates.NAME.build], or candidates_file."
             yield Problem(("candidates",), f"has no plan. {remedy}")
         if self.market:
             yield from (problem.under("market") for problem in self.market.problems())

@@ -11,7 +11,20 @@ from slcoe.system.chosen import ChosenFleet
 def chosen(plan: Data) -> ChosenFleet:
     fleet = plan["fleet"]
     capacity, notes = without_noise(fleet["capacity_mw"]), tuple(_notes(fleet))
-    return ChosenFleet(capacity, load_scale=fleet["load_scale"], notes=notes)
+    scaled, unscaled = list[str](), list[str]()
+    if (scale := fleet["load_scale"]) != 1:
+        built_for = (
+            f"The fleet of robust's {fleet['plan']} plan was built for each planning year's load "
+            f"carried to {fleet['year']}, at {fleet['load_growth']:.2%} a year."
+        )
+        scaled.append(
+            f"{built_for} Here one factor stands for that: every year's load is multiplied by "
+            f"{scale:.4g}, which gives the planning years the same mean."
+        )
+        unscaled.append(f"{built_for} That growth is not applied here.")
+    return ChosenFleet(
+        capacity, load_scale=scale, notes=(*notes, *scaled), notes_over_time=(*notes, *unscaled)
+    )
 
 
 def _notes(fleet: Data) -> Iterator[str]:
@@ -31,11 +44,4 @@ def _notes(fleet: Data) -> Iterator[str]:
         yield (
             f"The fleet of {whose} is without its vehicles ({listed(fleet['vehicles'])}): they "
             "neither draw power nor give any."
-        )
-    if fleet["load_scale"] != 1:
-        yield (
-            f"The fleet of {whose} was built for each planning year's load carried to "
-            f"{fleet['year']}, at {fleet['load_growth']:.2%} a year. Here one factor stands for "
-            f"that: every year's load is multiplied by {fleet['load_scale']:.4g}, which gives the "
-            "planning years the same mean."
         )
