@@ -11,6 +11,7 @@ from slcoe.analyses.call import assume, call
 from slcoe.analyses.expansion import SPEC, measures
 from slcoe.analyses.expansion.horizon import Horizon
 from slcoe.analyses.expansion.margin import margin_warnings
+from slcoe.analyses.expansion.orders import dated_fleet
 from slcoe.analyses.expansion.result import ExpansionPlan, ExpansionResult
 from slcoe.analyses.expansion.settings import ExpansionSettings
 from slcoe.core.errors import InfeasibleError, listed
@@ -147,6 +148,7 @@ def _last_fleet(name: str, horizon: Horizon, plan: Plan) -> dict[str, Any]:
         "calendar_year": int(outlook.calendar[-1]) if outlook.finance.base_year else None,
         "load_scale": horizon.settings.in_year("load_scale", horizon.years[-1]),
         "capacity_mw": plan.last_fleet_mw,
+        **dated_fleet(plan),
     }
 
 
