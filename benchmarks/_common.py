@@ -50,6 +50,9 @@ def french_system(dispatch):
     """The same sites, with the demo's prices and plants."""
     demo, french = example("demo"), french_mix()
     plants = {name: demo["technologies"][name] for name in ("coal", "gas", "nuclear")}
+    for each in plants.values():
+        each.pop("existing_mw", None)
+        each.pop("remaining_years", None)
     keys = {"alpha": 1e-3, "follows": "gas"}
     return {
         **{key: demo[key] for key in ("finance", "prices", "correlations")},

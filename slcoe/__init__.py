@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from slcoe.analyses.joint.analysis import joint_risk
     from slcoe.analyses.lcoe.analysis import simulate_lcoe
     from slcoe.analyses.mix.analysis import optimal_mix
+    from slcoe.analyses.plans.function import compare_plans
     from slcoe.analyses.robust.analysis import robust_plan
     from slcoe.finance.terms import Finance
     from slcoe.io.series import read_series
@@ -40,6 +41,7 @@ _HOMES = {
     "Study": "study.study",
     "Technology": "system.technology",
     "calibrate": "prices.calibration",
+    "compare_plans": "analyses.plans.function",
     "cvar_deviation": "risk.measures",
     "efficient_frontier": "analyses.frontier.efficient",
     "expansion_plan": "analyses.expansion.analysis",
@@ -69,6 +71,7 @@ __all__ = [
     "Technology",
     "__version__",
     "calibrate",
+    "compare_plans",
     "cvar_deviation",
     "efficient_frontier",
     "expansion_plan",

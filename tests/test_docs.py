@@ -58,6 +58,7 @@ def test_the_code_and_commands_on_a_page_run(page, slcoe_command, write):
     small = {
         "lcoe.paths": 1024,
         "joint.paths": 64,
+        "plans.paths": 64,
         "weather.synthetic_years": 2,
         "frontier.points": 2,
     }

@@ -75,8 +75,12 @@ class States:
         return cls(np.ones(1), np.zeros((1, assets)), np.ones((1, assets)))
 
     def merged(self, most: int) -> States:
-        """Neighbours are joined at their mean, to leave at most so many."""
-        firsts = np.arange(0, len(self.chances), -(-len(self.chances) // most))
+        """Neighbours are joined at their mean, the rare ones first, to leave at most so many."""
+        if len(self.chances) <= most:
+            return self
+        roots = self.chances ** (1 / 3)
+        groups = (most * (np.cumsum(roots) - roots / 2) / roots.sum()).astype(int)
+        firsts = np.unique(groups, return_index=True)[1]
         chances, weights = np.add.reduceat(self.chances, firsts), self.chances[:, None]
         sums = (np.add.reduceat(weights * each, firsts) for each in (self.out, self.gains))
         return States(chances, *(each / chances[:, None] for each in sums))

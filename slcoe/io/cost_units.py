@@ -26,6 +26,7 @@ _SPELLINGS = {
     "fixed_om_per_kw_year": "fixedom fom fixedoandm fixedomcost fixedopex",
     "variable_om_per_mwh": "variableom vom variableoandm variableomcost variableopex",
     "production_tax_credit_per_mwh": "productiontaxcredit",
+    "charging_price_per_mwh": "chargingprice",
     "life_years": "life lifetime crp",
     "construction_years": "construction constructiontime",
     "capacity_factor": "capacityfactor cf",
@@ -44,7 +45,10 @@ _AS_ANNUAL = {
 }
 _PER_KW = (*_AS_ANNUAL, *_AS_ANNUAL.values(), "fixed_om_per_kw_year")
 _PER_KWH = {key: f"{key}h" for key in ("overnight_cost_per_kw", "annual_cost_per_kw")}
-_PER_MWH = ("variable_om_per_mwh", "production_tax_credit_per_mwh", FUEL_PRICE, FUEL_COST)
+_PER_MWH = (
+    *("variable_om_per_mwh", "production_tax_credit_per_mwh", "charging_price_per_mwh"),
+    *(FUEL_PRICE, FUEL_COST),
+)
 MONEY = (*_PER_KW, *_PER_KWH.values(), *_PER_MWH)
 
 # fmt: off

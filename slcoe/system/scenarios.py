@@ -75,21 +75,30 @@ class Scenarios:
     def _design(self, controls: Floats, means: Floats) -> Floats:
         design = np.ones((1 + len(self.futures.controlled), self.paths))
         design[1:] = ratio(controls - means[:, None], means[:, None])[self.futures.controlled]
+        if len(factors := self.futures.controlled_one_offs):
+            return np.concatenate([design, self.surprises[factors]])
         return design
+
+    @property
+    def surprises(self) -> Floats:
+        """One-offs × paths: each factor, less 1."""
+        stds = np.reshape(self.futures.one_offs, (-1, 1))
+        return np.asarray(np.expm1(stds * self.normals - stds**2 / 2))
 
 
 @dataclass(frozen=True, eq=False)
 class Futures:
     """All of them. Above its `ceilings`, a price is expected to move a cost no further.
 
-    Each has `one_offs` standard normals of its own, which leave its prices as they are.
+    Each has a standard normal for each of the `one_offs`, which leave its prices as they are. Where
+    that is above 0, it is the std of the log of a factor with a mean of 1, which is a control too.
     """
 
     outlook: Outlook
     sampler: Sampler
     paths: int
     ceilings: Floats
-    one_offs: int = 0
+    one_offs: tuple[float, ...] = ()
     _blocks: dict[int, Scenarios] | None = None
 
     def __getstate__(self) -> dict[str, Any]:
@@ -115,6 +124,10 @@ class Futures:
             np.multiply(self.outlook.process.is_uncertain, self.paths >= FEWEST_PATHS)
         )
 
+    @property
+    def controlled_one_offs(self) -> Integers:
+        return np.flatnonzero(np.multiply(self.one_offs, self.paths >= FEWEST_PATHS))
+
     @cached_property
     def means(self) -> Floats:
         return capped_means(self.outlook, self.ceilings)
@@ -122,7 +135,7 @@ class Futures:
     @cached_property
     def weights(self) -> PathWeights:
         """Of the paths, for levelised amounts."""
-        size = 1 + len(self.controlled)
+        size = 1 + len(self.controlled) + len(self.controlled_one_offs)
         return PathWeights.fitted(size, lambda weights: self.total(partial(_grams, weights)))
 
     def block(self, first: int) -> Scenarios:
@@ -176,7 +189,7 @@ class Futures:
     def _simulator(self) -> Simulator:
         rows = self.outlook.each_price
         payoff = self.outlook.process, self.sampler, rows, np.zeros(len(rows))
-        return Simulator.of(*payoff, one_offs=self.one_offs, are_last=True)
+        return Simulator.of(*payoff, one_offs=len(self.one_offs), are_last=True)
 
     def misses_tail(self, weights: Floats) -> bool:
         """Whether so much of a cost, given as weights on the price factors, lies in undrawn paths

@@ -175,8 +175,8 @@ class Technology(Table):
 
     unit_mw: Positive | None = Field(
         None,
-        description="In joint and adequacy, a plant fails in whole units of this size. Under "
-        "unit commitment it is built, and a plant started, in them.",
+        description="In joint, plans and adequacy, a plant fails in whole units of this size. "
+        "Under unit commitment it is built, and a plant started, in them.",
     )
     min_output_share: Share = Field(0.0, description="Of a running unit's size.")
     ramp_share_per_hour: Annotated[float, Field(gt=0, le=1)] = Field(

@@ -72,6 +72,15 @@ OWN = {
     "expansion": COMMITMENT | {"weeks": 1, "paths": 64, "out_of_sample": False},
     "robust": COMMITMENT | {"typical_weeks": 1, "stress": ["highest"], "states": "clusters"},
     "adequacy": {"capacity_mw": {"peak": 75}, "simulated_years": 100},
+    "plans": {
+        "horizon_years": 6,
+        "value_of_lost_load": 2000,
+        "paths": 64,
+        "candidates": {
+            "early": {"build": {name: {"2028": 40} for name in ("gas", "peak", "wind")}},
+            "late": {"build": {name: {"2031": 30} for name in ("gas", "wind", "store")}},
+        },
+    },
 }
 
 
@@ -274,8 +283,25 @@ SETTINGS = {
         "max_simulated_years": (100, FAILING | {"target_error": 0.1}),
         "confidence": (0.5, FAILING),
     },
+    "plans": SAMPLED
+    | {
+        "candidates": ({"early": {"retire": {"gas": {"2030": 20}}}},),
+        "horizon_years": (8,),
+        "value_of_lost_load": (160,),
+        "risk_weight": (1,),
+        "target_lole_hours": (8000,),
+        "load_growth": (0.02,),
+        "load_forecast_mwh": ({"2030": 1e6},),
+        "new_load_mw": ({"2030": 9},),
+        "load_volatility": (0.02,),
+        "load_correlations": ({"gas": 0.5}, {"load_volatility": 0.02}),
+        "carbon_start": ({"2030": 0.5},),
+        "market": ({"price": "gas", "max_purchase_mw": 9},),
+        "levelise_credits": (True,),
+    },
 }
 EXCEPTIONS = {
+    "candidates_file": "it is read into candidates",
     "kind": "it says what a technology is, so no other key of it would stay valid",
     "gap": "it says when a search may stop, and a small one is solved exactly at once",
     "time_limit_seconds": "the same; what a reached limit gives depends on the machine",

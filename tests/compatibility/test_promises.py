@@ -16,10 +16,11 @@ from slcoe import cli
 from slcoe.study.reference import markdown
 from tests.adequacy.reference import assess, series
 from tests.compatibility.released import RELEASED_COMMIT, SAVED, study_results
-from tests.studies import leaves
+from tests.studies import example, leaves
 
 HERE = Path(__file__).parent
 RELEASED_ANALYSES = ("lcoe", "frontier", "mix", "joint", "equilibrium", "expansion", "robust")
+SMALL_PLANS = {"plans.paths": 64, "weather.synthetic_years": 1}
 RESULTS = (
     "Case LcoeResult FrontierResult Frontier MixResult JointResult EquilibriumResult Calibration "
     "ExpansionResult ExpansionPlan RobustResult RobustPlan Flexibility Shortfall"
@@ -49,6 +50,7 @@ def interface(results):
         results.robust["robust"],
         results.sweep[0],
         assess(series([1] * 48), {"gas": {"existing_mw": 2}}),
+        slcoe.run(example("demo", SMALL_PLANS, without=RELEASED_ANALYSES)).plans,
     ]
     for each in (results, *results._analyses().values(), *plans):
         yield from (

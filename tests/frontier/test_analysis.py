@@ -63,7 +63,7 @@ def test_a_carbon_cap_holds_along_the_frontier():
 
 def test_contributions_sum_to_each_portfolios_risk():
     changes = {"frontier.measures": list(MEASURES), "frontier.points": 2, "lcoe.paths": 4096}
-    found = slcoe.run(example("demo", changes, without=["mix", "joint"])).frontier
+    found = slcoe.run(example("demo", changes, without=["mix", "joint", "plans"])).frontier
     for measure in MEASURES:
         totals = found.contributions[measure]["contribution"].groupby(["portfolio", "by"]).sum()
         assert len(totals) == 4

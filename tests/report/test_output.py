@@ -30,6 +30,7 @@ SMALL = {
     "lcoe.paths": 2048,
     "joint.paths": 512,
     "joint.points": 3,
+    "plans.paths": 512,
     "frontier.points": 3,
     "weather.synthetic_years": 3,
     "mix.bootstrap": 50,
@@ -47,6 +48,8 @@ def results():
         study["technologies"],
         study["frontier"]["present"],
         study["frontier"]["renewable_share"],
+        study["plans"]["candidates"],
+        *(each["build"] for each in study["plans"]["candidates"].values()),
     ):
         table |= {NAMES[name]: table.pop(name) for name in NAMES if name in table}
     return slcoe.run(study)

@@ -33,6 +33,9 @@ def client():
         yield opened
 
 
+NOT_JOINT = ["lcoe", "frontier", "mix", "plans"]
+
+
 def tasks_done(client):
     return sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
 
@@ -46,6 +49,7 @@ def test_every_analysis_and_a_sweep_give_the_same_digits_on_a_cluster(client):
             "lcoe.paths": 20_000,
             "joint.paths": 512,
             "joint.points": 2,
+            "plans.paths": 512,
             "frontier.points": 3,
             "mix.bootstrap": 50,
         },
@@ -63,11 +67,11 @@ def test_every_analysis_and_a_sweep_give_the_same_digits_on_a_cluster(client):
 
 def test_stores_and_outages_give_the_same_digits_on_threads_and_workers(client, monkeypatch):
     keys = {"weather.synthetic_years": 2, "joint.points": 0, "joint.horizon_years": 2}
-    study = example("demo", keys | {"joint.paths": 9000}, without=["lcoe", "frontier", "mix"])
+    study = example("demo", keys | {"joint.paths": 9000}, without=NOT_JOINT)
     study["technologies"]["gas"] |= {"unit_mw": 9000, "forced_outage_rate": 0.05}
     battery = {"annual_cost_per_kw": 50, "duration_hours": 4, "round_trip_efficiency": 0.9}
     study["technologies"]["battery"] = battery | {"kind": "storage"}
-    study["joint"]["capacity_mw"] = {"gas": 40e3, "coal": 30e3, "pv_southeast": 5e4, "battery": 9e3}
+    study["joint"]["capacity_mw"] = {"gas": 60e3, "coal": 20e3, "pv_southeast": 5e4, "battery": 9e3}
     alone, before = slcoe.run(study, threads=1).to_dict(), tasks_done(client)
     assert slcoe.run(study, threads=3).to_dict() == alone
     monkeypatch.setattr("slcoe.system.scenarios._MOST_KEPT", 0)
@@ -78,12 +82,23 @@ def test_stores_and_outages_give_the_same_digits_on_threads_and_workers(client, 
 @pytest.mark.parametrize("name", ["joint", "demo"], ids=["quadratic", "merit order"])
 def test_joint_streams_to_the_same_digits_on_threads_and_workers(name, client, monkeypatch):
     keys = {"weather.synthetic_years": 2, "joint.points": 0, "joint.horizon_years": 3}
-    study = example(name, keys | {"joint.paths": 80_001}, without=["lcoe", "frontier", "mix"])
+    study = example(name, keys | {"joint.paths": 80_001}, without=NOT_JOINT)
     alone, before = slcoe.run(study, threads=1).to_dict(), tasks_done(client)
     assert slcoe.run(study, threads=3).to_dict() == alone
     monkeypatch.setattr("slcoe.system.scenarios._MOST_KEPT", 0)
     assert slcoe.run(study, scheduler=client).to_dict() == alone
     assert tasks_done(client) > before + 100
+
+
+def test_plans_stream_to_the_same_digits_on_threads_and_workers(client, monkeypatch):
+    plans = {"old": {}, "new": {"build": {"battery": {"2027": 900}, "nuclear": {"2028": 800}}}}
+    keys = {"weather.synthetic_years": 2, "plans.horizon_years": 3, "plans.paths": 80_001}
+    study = example("plans", keys | {"plans.candidates": plans})
+    alone, before = slcoe.run(study, threads=1).to_dict(), tasks_done(client)
+    assert slcoe.run(study, threads=3).to_dict() == alone
+    monkeypatch.setattr("slcoe.system.scenarios._MOST_KEPT", 0)
+    assert slcoe.run(study, scheduler=client).to_dict() == alone
+    assert tasks_done(client) > before + 20
 
 
 def test_a_worker_killed_mid_run_changes_nothing(client, monkeypatch):

@@ -77,6 +77,7 @@ SMALL = {
     "weather.synthetic_years": 1,
     "lcoe.paths": 64,
     "joint.paths": 64,
+    "plans.paths": 64,
     "joint.points": 2,
     "frontier.points": 2,
     "frontier.measures": ["std"],
@@ -110,6 +111,7 @@ def test_a_mangled_study_runs_or_is_refused_but_never_crashes(data):
                 [
                     ("demo", SMALL),
                     ("lcoe", {"lcoe": {"paths": 64}}),
+                    ("plans", {"weather.synthetic_years": 1, "plans.paths": 64}),
                     ("joint", {"weather.synthetic_years": 1, "joint.paths": 64}),
                     ("equilibrium", {"weather.synthetic_years": 1, "equilibrium.paths": 64}),
                 ]

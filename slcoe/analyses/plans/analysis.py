@@ -16,6 +16,7 @@ from slcoe.analyses.plans.fleets import Fleets
 from slcoe.analyses.plans.futures import World
 from slcoe.analyses.plans.losses import Losses, states
 from slcoe.analyses.plans.operation import Operation
+from slcoe.analyses.plans.outputs import fleet_table
 from slcoe.analyses.plans.result import CandidatesResult
 from slcoe.analyses.plans.sampling import draw
 from slcoe.analyses.plans.scorecard import Scorecard
@@ -29,30 +30,32 @@ from slcoe.system.assumptions import Assumptions
 from slcoe.system.schedule import Vintages
 
 _DOTS = 1024  # futures in the figure of where each plan wins
+_ECHOED = {"paths", "confidence", "risk_weight", "target_lole_hours"}
 
 
 def analyse(given: Assumptions, settings: PlansSettings) -> CandidatesResult:
     vintages, candidates = Vintages(given, settings.horizon_years), settings.candidates
     plans = [Plan.of(name, each, vintages) for name, each in candidates.items()]
     refuse((problem for plan in plans for problem in plan.problems), "The study")
-    names, schedules = [each.name for each in plans], [each.schedule for each in plans]
-    world, fleets = World.of(given, settings, vintages.system), Fleets.of(schedules, settings)
+    fleets = Fleets.of([each.schedule for each in plans], settings)
     hours = Hours(given.weather, fleets.system)
-    loads = world.loads(settings, usual_mwh := float(hours.load_mwh.mean()))
-    sold = settings.market.max_sale_mw if settings.market else 0.0
-    run = [replace(each, flat_mw=each.flat_mw + sold) for each in loads]
-    cases = partial(drivers.cases, world, settings.confidence)
-    operation = Operation.of(fleets, hours, run, world, settings, cases)
-    costing = Costing.of(operation, schedules)
-    drawn = draw(costing)
-    calendar = [year_zero(given.finance) + 1 + at for at in range(settings.horizon_years)]
-    load_mwh = np.array([each.mwh(usual_mwh) for each in loads])
-    card = Scorecard(costing, drawn, drivers.ByWeather.of(costing), names, calendar, load_mwh)
-    turned_out = states(costing, drawn.present.shape[1])
+    card = _scored(plans, fleets, hours, settings)
+    costing, drawn, names = card.costing, card.drawn, card.names
+    world, turned_out = costing.operation.world, states(costing, drawn.present.shape[1])
+    accuracy = Accuracy(costing.operation, fleets, hours)
+    interpolation, stores = accuracy.of_interpolation(), accuracy.of_stores(given.weather)
+    by_year, exposures = card.by_year(), _exposures(card)
+    fleet = fleet_table(plans, card, fleets, hours)
+    facts = _facts(given, settings, world, fleets) | {
+        "technologies": list(fleet.index.unique("technology")),
+        "interpolation_error": interpolation,
+        "storage_check": stores,
+        "first_futures": {
+            "states": turned_out[:_DOTS].to_dict(orient="list"),
+            "cheapest": drawn.regret[:, :_DOTS].argmin(axis=0),
+        },
+    }
     losses = Losses(drawn.regret, names, card.leader, world.futures.sampler.replicates)
-    accuracy, by_year = Accuracy(operation, fleets, hours), card.by_year()
-    checks = accuracy.of_interpolation(), accuracy.of_stores(given.weather)
-    fleet, exposures = _fleet(plans, card, fleets, hours), _exposures(card)
     return CandidatesResult(
         leader=names[card.leader],
         scorecard=card.summary(),
@@ -64,61 +67,60 @@ def analyse(given: Assumptions, settings: PlansSettings) -> CandidatesResult:
         losses=losses.table(turned_out),
         build={each.name: each.build for each in plans},
         retire={each.name: each.retire for each in plans},
-        _facts={
-            **settings.model_dump(
-                include={"paths", "confidence", "risk_weight", "target_lole_hours"}
-            ),
-            "start_year": year_zero(given.finance),
-            "years": given.weather.years,
-            "synthetic": given.weather.synthetic,
-            "technologies": list(fleet.index.unique("technology")),
-            "fuels": {name: each.fuel for name, each in given.technologies.items() if each.fuel},
-            "derated": list(
-                dict.fromkeys(
-                    each.technology
-                    for each in fleets.system.plants.values()
-                    if each.availability < 1 and not each.fails_in_units
-                )
-            ),
-            "price_units": {name: given.prices[name].unit for name in world.prices},
-            "interpolation_error": checks[0],
-            "storage_check": checks[1],
-            "first_futures": {
-                "states": turned_out[:_DOTS].to_dict(orient="list"),
-                "cheapest": drawn.regret[:, :_DOTS].argmin(axis=0),
-            },
-        },
+        _facts=facts,
         _of_plans={name: _beside(card, at, exposures[at]) for at, name in enumerate(names)},
         _first_samples=drawn.present,
         _costing=costing,
         warnings=(
+            # Those of the other plans were known before the run.
             *dict.fromkeys(x for own in plans if candidates[own.name].fleet for x in own.cautions),
             *_shortages(by_year, settings),
-            *accuracy_warnings(*checks),
+            *accuracy_warnings(interpolation, stores),
             *settings.thin_tail(settings.paths),
             *_tail_warnings(world, names, exposures),
         ),
     )
 
 
-def _fleet(plans: Sequence[Plan], card: Scorecard, fleets: Fleets, hours: Hours) -> pd.DataFrame:
-    """Of the technologies that some plan has in some year; of all, if none has any."""
-    owners = plans[0].schedule.vintages.system.owners
-    mw = np.array([list(each.schedule.capacity_mw().values()) for each in plans])
-    mw = mw.reshape(len(plans), len(owners), len(card.calendar))
-    held = list(dict.fromkeys(owners[mw.any(axis=(0, 2))] if mw.any() else owners))
-    owned = 1.0 * (owners[:, None] == np.array(held, dtype=object))
-    keys = "technology_mw", "output_mwh", "output_mwh_standard_error"
-    columns = zip(
-        keys, (mw.swapaxes(1, 2) @ owned, *card.outputs(fleets, hours, held)), strict=True
+def _scored(
+    plans: Sequence[Plan], fleets: Fleets, hours: Hours, settings: PlansSettings
+) -> Scorecard:
+    schedules = [each.schedule for each in plans]
+    given, usual_mwh = schedules[0].vintages.given, float(hours.load_mwh.mean())
+    world = World.of(given, settings, schedules)
+    loads = world.loads(settings, usual_mwh)
+    sold = settings.market.max_sale_mw if settings.market else 0.0
+    with_sales = [replace(each, flat_mw=each.flat_mw + sold) for each in loads]
+    cases = partial(drivers.cases, world, settings.confidence)
+    costing = Costing.of(Operation.of(fleets, hours, with_sales, world, settings, cases), schedules)
+    return Scorecard(
+        costing,
+        draw(costing),
+        drivers.ByWeather.of(costing),
+        names=[each.name for each in plans],
+        calendar=[year_zero(given.finance) + 1 + at for at in range(len(loads))],
+        load_mwh=np.array([each.mwh(usual_mwh) for each in loads]),
     )
-    levels = {"plan": card.names, "year": card.calendar, "technology": held}
-    index = pd.MultiIndex.from_product(list(levels.values()), names=list(levels))
-    return pd.DataFrame({key: values.ravel() for key, values in columns}, index)
+
+
+def _facts(
+    given: Assumptions, settings: PlansSettings, world: World, fleets: Fleets
+) -> dict[str, Any]:
+    """What the report needs of the study."""
+    plants = fleets.system.plants.values()
+    derated = (x.technology for x in plants if x.availability < 1 and not x.fails_in_units)
+    return settings.model_dump(include=_ECHOED) | {
+        "start_year": year_zero(given.finance),
+        "years": given.weather.years,
+        "synthetic": given.weather.synthetic,
+        "fuels": {name: each.fuel for name, each in given.technologies.items() if each.fuel},
+        "derated": list(dict.fromkeys(derated)),
+        "price_units": {name: given.prices[name].unit for name in world.prices},
+    }
 
 
 def _exposures(card: Scorecard) -> list[Floats]:
-    """Each plan's cost as weights on the price factors, if each route gave what it does on average."""
+    """Each plan's cost as weights on the price factors, if each route gave its mean."""
     operation, outlook = card.costing.operation, card.costing.operation.world.outlook
     bought = card.drawn.sums.given.sum(axis=-1) @ operation.ranking.cost.use
     bought = np.pad(bought, [(0, 0), (0, 0), (0, len(outlook.prices) - bought.shape[-1])])

@@ -121,12 +121,12 @@ class Plan:
                 yield Problem(("technologies", name, size), fault)
         groups = alike(system)
         counts = sum(sum(capacity[name] for name in group) > 0 for group in groups)
+        zero = year_zero(self.schedule.vintages.given.finance)
         for at in np.flatnonzero(np.greater(counts, MAX_STORES))[:1]:
             yield Problem(
                 ("plans", "candidates", self.name),
-                f"has over {MAX_STORES} unlike stores in "
-                f"{year_zero(self.schedule.vintages.given.finance) + 1 + at}. Leave some out, or give them "
-                "the same duration, efficiency and running cost.",
+                f"has over {MAX_STORES} unlike stores in {zero + 1 + at}. Leave some out, or give "
+                "them the same duration, efficiency and running cost.",
             )
 
 
@@ -141,7 +141,7 @@ def _unbuildable(given: Assumptions, system: System, name: str) -> str | None:
 
 
 def _following(chosen: ChosenFleet, vintages: Vintages) -> tuple[Orders, Orders]:
-    """A fleet with no dates is built for the first year, and replaced as it ends, where it can be."""
+    """A fleet with no dates is built for the first year, and replaced as it ends if it can be."""
     zero, dated = year_zero(vintages.given.finance), chosen.builds is not None
     builds = {name: dict(own) for name, own in (chosen.builds or {}).items()}
     closures, held = dict(chosen.closures), Schedule(vintages)

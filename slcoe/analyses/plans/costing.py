@@ -84,7 +84,8 @@ class Costing:
         shares, users = self.weights.of(block.design)[0], Counter(operation.table_of.flat)
         yearly = np.empty((len(plans), len(years), block.paths))
         given = np.empty((*yearly.shape[:2], len(years[0].orders), LANES))
-        averaged, means, shared = np.empty((len(plans), block.paths)), [], {}
+        averaged, means = np.empty((len(plans), block.paths)), []
+        shared: dict[int, tuple[Floats, Floats, Floats]] = {}  # until its last user
         for plan in plans:
             costs = np.zeros((len(RUNNING_COSTS), block.paths))
             rows = np.empty((len(years), len(BY_YEAR), block.paths))

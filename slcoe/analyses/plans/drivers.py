@@ -1,4 +1,4 @@
-"""Which uncertainty makes each plan's tail, and how far the few weather years leave its mean open."""
+"""Which uncertainty makes each plan's tail, and how much its mean depends on the weather years."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -117,9 +118,9 @@ class ByWeather:
         return cls(costs.sum(axis=-1) @ costing.discount, amounts)
 
 
-def weather_error(by_weather: Floats) -> Floats:
+def weather_error(by_weather: Floats) -> Any:
     """Of a mean over the weather years, which are the first axis. One year cannot show it."""
-    return batch_error(by_weather) if len(by_weather) > 1 else np.nan * by_weather[0]
+    return batch_error(by_weather)[()] if len(by_weather) > 1 else np.nan * by_weather[0]
 
 
 def _in_weather(costing: Costing, years: list[Year], weather: int) -> list[list[Floats]]:

@@ -24,7 +24,9 @@ from slcoe.analyses.wording import level, power_unit
 
 MOST_SHOWN = 6
 _OF_PLANS = ("#332288", "#44AA99", "#AA4499", "#999933", "#88CCEE", "#CC6677")
-_OF_PARTS = dict(zip(words.PARTS, ("#0072B2", "#56B4E9", "#999933", "#D55E00", "#009E73", "#222222", "#CC79A7", "#882255", "#DDCC77"), strict=True))  # fmt: skip
+_OF_PARTS = (
+    "#0072B2", "#56B4E9", "#999933", "#D55E00", "#009E73", INK, "#CC79A7", "#882255", "#DDCC77",
+)  # fmt: skip
 _MOST_SOURCES = 7
 
 
@@ -66,7 +68,7 @@ def choice(canvas: Canvas, data: Data, style: Style) -> None:
         title: [each["breakdown"][key] / scale for each in plans]
         for key, title in words.PARTS.items()
     }
-    colours = {title: _OF_PARTS[key] for key, title in words.PARTS.items()}
+    colours = dict(zip(parts, _OF_PARTS, strict=True))
     legend(right, stack_rows(right, parts, colours), **BELOW)
     name_rows(right, list(shown(data)))
     describe(right, f"Mean cost, {unit}")
@@ -91,6 +93,7 @@ def capacity(canvas: Canvas, data: Data, style: Style) -> None:
             look = EDGED | {"color": colours.colour(group)}
             handles[group] = ax.bar(years, mw / scale, 1.0, below, **look)
             below = below + mw / scale
+        ax.set_xlim(years[0] - 0.5, years[-1] + 0.5)
         _by_year(ax, f"Capacity, {unit}", plan)
     legend(canvas, handles, ncols=min(len(handles), 7))
 
@@ -153,7 +156,9 @@ def drivers(canvas: Canvas, data: Data, style: Style) -> None:
     parts = {words.source(each): sizes.pop(each) for each in named[:_MOST_SOURCES]}
     colours = dict(zip(parts, cycle(PALETTE[1:6] + PALETTE[7:]), strict=False))
     rest = "together" if len(sizes) == 1 else "the rest"
-    handles = stack_rows(left, parts | {rest: sum(sizes.values())}, colours | {rest: "#BBBBBB"})
+    handles = stack_rows(
+        left, parts | {rest: np.sum([*sizes.values()], axis=0)}, colours | {rest: "#BBBBBB"}
+    )
     legend(left, handles, **BELOW | {"ncols": 2 if right else 4})
     name_rows(left, list(shown(data)))
     describe(left, f"CVaRD {level(data)}, {unit}")

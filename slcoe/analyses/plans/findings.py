@@ -13,23 +13,32 @@ _MOST_NAMED = 6
 
 
 def findings(data: Data, style: Style) -> Iterator[str]:
-    plans, leader = data["candidates"], data["candidates"][data["leader"]]
-    cheapest, *rest = sorted(plans, key=lambda name: plans[name]["mean"])
-    rival = min(rest, key=lambda name: plans[name]["cvar"], default=None)
-    if rival is not None:
-        yield _choice(data, rival, cheapest)
-    rank = f"leads at a risk weight of {data['risk_weight']:g}. It costs" if rest else "costs"
+    leader, has_rivals = data["candidates"][data["leader"]], len(data["candidates"]) > 1
+    if has_rivals:
+        yield _choice(data, *_contest(data))
+    rank = f"leads at a risk weight of {data['risk_weight']:g}. It costs" if has_rivals else "costs"
     yield (
         f"Plan {data['leader']} {rank} {style.sum(leader['mean'])} on average, in present value at "
         f"{data['start_year']}, or {number(leader['cost_per_mwh'], 3)} {style.per('MWh')}"
         + (f", and {style.sum(leader['cvar'])} in {_worst(data)}." if leader["cvard"] else ".")
     )
-    if rival is not None:
-        yield from _turning_point(data, rival, cheapest)
-        yield from _doubts(data, style, rival, cheapest)
+    if has_rivals:
+        yield from _turning_point(data, *_contest(data))
+        yield from _doubts(data, style)
         yield _losses(data, style)
     yield from _drivers(data)
     yield _reliability(data)
+
+
+def _ranked(data: Data, key: str) -> list[str]:
+    return sorted(data["candidates"], key=lambda name: data["candidates"][name][key])
+
+
+def _contest(data: Data) -> tuple[str, str]:
+    """The best plan that is safer than the cheapest, and the cheapest; or else the best two."""
+    plans, cheapest, best = data["candidates"], _ranked(data, "mean")[0], _ranked(data, "objective")
+    safer = [name for name in best if plans[name]["cvar"] < plans[cheapest]["cvar"]]
+    return (safer[0], cheapest) if safer else (best[0], best[1])
 
 
 def _worst(data: Data) -> str:
@@ -43,14 +52,13 @@ def _more(share: float | None) -> str:
     return f"{number(size, 2) if size < 10 else f'{size:,.1f}'}% {'more' if share > 0 else 'less'}"
 
 
-def _choice(data: Data, rival: str, cheapest: str) -> str:
-    """The safest of the other plans, against the cheapest."""
-    apart = data["differences"][rival][cheapest]
+def _choice(data: Data, plan: str, other: str) -> str:
+    apart = data["differences"][plan][other]
     mean, worst = _more(apart["mean_share"]), _more(apart["cvar_share"])
     than = "as" if mean == "the same" else "than"
     if not any(each["cvard"] for each in data["candidates"].values()):
-        return f"Plan {rival} costs {mean} {than} {cheapest}, and nothing is uncertain."
-    return f"Plan {rival} costs {mean} on average {than} {cheapest}, and {worst} in {_worst(data)}."
+        return f"Plan {plan} costs {mean} {than} {other}, and nothing is uncertain."
+    return f"Plan {plan} costs {mean} on average {than} {other}, and {worst} in {_worst(data)}."
 
 
 def _turning_point(data: Data, rival: str, cheapest: str) -> Iterator[str]:
@@ -60,8 +68,9 @@ def _turning_point(data: Data, rival: str, cheapest: str) -> Iterator[str]:
         yield f"Plan {rival} does better than {cheapest} at any risk weight above {weight}."
 
 
-def _doubts(data: Data, style: Style, rival: str, cheapest: str) -> Iterator[str]:
+def _doubts(data: Data, style: Style) -> Iterator[str]:
     """Of the two rankings: by the mean, and by the objective."""
+    cheapest, rival = _ranked(data, "mean")[:2]
     apart, years = data["differences"][rival][cheapest], len(data["years"])
     if (error := apart["mean_weather_error"]) and apart["mean"] < student(years) * error:
         yield (
@@ -88,8 +97,9 @@ def _losses(data: Data, style: Style) -> str:
     )
     for source, rule in list(data["losses"].items())[:1]:
         found += (
-            f" If {words.condition(source, data, style)}, as in {_chance(rule['share_of_futures'])} "
-            f"of futures, it loses {_chance(rule['probability_loses'])} of the time, above all to "
+            f" If {words.condition(source, data, style)}, as in "
+            f"{_chance(rule['share_of_futures'])} of futures, it loses "
+            f"{_chance(rule['probability_loses'])} of the time, above all to "
             f"{rule['winner']}. Otherwise it loses {_chance(rule['probability_loses_otherwise'])} "
             "of the time."
         )
@@ -105,8 +115,9 @@ def _chance(share: float) -> str:
 
 def _drivers(data: Data) -> Iterator[str]:
     plans, clauses = data["candidates"], []
-    for name in sorted(plans, key=lambda name: plans[name]["objective"])[:_MOST_NAMED]:
+    for name in _ranked(data, "objective")[:_MOST_NAMED]:
         shares = sorted(plans[name]["risk_shares"].items(), key=lambda pair: -pair[1])
+        shares = shares[:1] + [each for each in shares[1:] if each[0] != "interaction"]
         named = [f"{words.source(key)} ({x:.0%})" for key, x in shares[:2] if x >= _NOTABLE]
         clauses += [f"for {name}, {listed(named)}"] * bool(named and plans[name]["cvard"])
     if clauses:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -20,7 +20,7 @@ from slcoe.prices.price import CARBON, Price
 from slcoe.prices.simulate import Sampler
 from slcoe.system.assumptions import Assumptions
 from slcoe.system.scenarios import Futures, Scenarios
-from slcoe.system.system import System
+from slcoe.system.schedule import Schedule
 
 CARBON_START = "carbon_start"
 
@@ -44,13 +44,14 @@ class World:
 
     futures: Futures
     prices: list[str]
-    overruns: Mapping[str, float]  # the std of the log
+    overruns: list[str]  # the technologies that have any
     carbon_chances: Floats | None  # years: that the price has started
     highest: Floats  # prices: the market's is held to the value of lost load
 
     @classmethod
-    def of(cls, given: Assumptions, settings: PlansSettings, system: System) -> World:
+    def of(cls, given: Assumptions, settings: PlansSettings, plans: Sequence[Schedule]) -> World:
         """With the paths of `joint`, unless there is a market or the load is uncertain."""
+        system = plans[0].vintages.system
         paid = {name for each in system.assets.values() for name in each.purchases}
         traded = settings.market.price if settings.market else None
         prices = {name: each for name, each in given.prices.items() if name in {*paid, traded}}
@@ -61,7 +62,8 @@ class World:
         outlook = Outlook(prices, pairs, given.finance, settings.horizon_years)
         outlook.refuse_overflow()
         overruns = {x.technology: x.overrun_log_std for x in system.assets.values()}
-        overruns = {name: std for name, std in overruns.items() if std}
+        built = {each.asset.technology for own in plans for each in own if each.owed.any()}
+        overruns = {name: std * (name in built) for name, std in overruns.items() if std}
         lost_load, chances = settings.value_of_lost_load, None
         highest = np.where([name == traded for name in names], lost_load, np.inf)
         ceilings = system.running_costs(list(prices)).ceilings(lost_load)
@@ -72,9 +74,9 @@ class World:
             starts = settings.carbon_start.items()
             chances = np.minimum(sum((x * (years >= int(at)) for at, x in starts), 0.0 * years), 1)
         sampler = Sampler(settings.sampler, given.seed)
-        one_offs = 1 + len(overruns) if overruns or chances is not None else 0
+        one_offs = (0.0, *overruns.values()) if overruns or chances is not None else ()
         futures = Futures(outlook, sampler, settings.paths, ceilings, one_offs)
-        return cls(futures, names, overruns, chances, highest)
+        return cls(futures, names, list(overruns), chances, highest)
 
     @property
     def outlook(self) -> Outlook:
@@ -114,17 +116,19 @@ class World:
 
     def overrun_shares(self, block: Scenarios) -> Floats:
         """Technologies × paths: by what share each costs more to build than is stated."""
-        stds = np.reshape(list(self.overruns.values()), (-1, 1))
-        return np.asarray(np.expm1(stds * block.normals[1:] - stds**2 / 2))
+        return block.surprises[1:]
 
     def loads(self, settings: PlansSettings, load_mwh: float) -> list[Loads]:
         """Of each year, from the weather's mean load."""
-        zero, stds = year_zero(self.outlook.finance), np.zeros(settings.horizon_years)
+        zero = year_zero(self.outlook.finance)
         years = zero + 1 + np.arange(settings.horizon_years)
         forecast = {str(zero): load_mwh} | dict(settings.load_forecast_mwh or {})
         growing = Price(unit="MWh", forecast=forecast, escalation=settings.load_growth)
         scales = growing.expected(years, base_year=zero, inflation=0.0) / load_mwh
-        flat = sum((mw * (years >= int(at)) for at, mw in settings.new_load_mw.items()), 0 * stds)
+        flat = sum(
+            (mw * (years >= int(at)) for at, mw in settings.new_load_mw.items()), 0.0 * years
+        )
+        stds: Floats = np.zeros(len(years))
         if LOAD in self.outlook.prices:
             stds = self.outlook.process.log_variance_ratio()[-1, self.outlook.early_years :] ** 0.5
         return list(map(Loads.of, scales, flat, stds))

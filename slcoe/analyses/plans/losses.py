@@ -27,8 +27,8 @@ def states(costing: Costing, paths: int) -> pd.DataFrame:
     """The first paths × sources: the one number that says how each turned out.
 
     A price has its levelised value, the load its last year's share above what is expected, an
-    overrun its share of the stated cost, and the carbon price its first year: that after the horizon
-    if it never starts.
+    overrun its share of the stated cost, and the carbon price its first year: that after the
+    horizon if it never starts.
     """
     futures = costing.operation.world.futures
     blocks = (futures.block(at) for at in range(0, paths, BLOCK))
@@ -47,7 +47,7 @@ def _states(costing: Costing, block: Scenarios) -> Iterator[tuple[str, Floats]]:
         else:
             own = block.prices[:, world.prices.index(source)]
             yield source_name(source), world.outlook.discount @ own
-    is_built = costing.at_risk.any(axis=(0, 1))
+    is_built = costing.at_risk.sum(axis=(0, 1)) != 0
     for name, counts, own in zip(
         world.overruns, is_built, world.overrun_shares(block), strict=True
     ):

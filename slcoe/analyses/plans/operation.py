@@ -5,7 +5,7 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property, partial, reduce
 
 import numpy as np
 
@@ -75,7 +75,8 @@ class Operation:
             routes, Rates(np.append(cost.base, lost_load), np.pad(cost.use, [(0, 1), (0, 0)]))
         )
         engine = engine_for(routes, hours, loads)
-        work, table_of = [], np.empty(fleets.mw.shape[:2], int)
+        work: list[Callable[[], Table]] = []
+        table_of = np.empty(fleets.mw.shape[:2], int)
         for year, seen in enumerate(_seen(ranking, world, cases)):
             distinct, places = distinct_rows(fleets.mw[:, year])
             table_of[:, year] = len(work) + places
@@ -166,18 +167,22 @@ def engine_for(routes: Routes, hours: Hours, loads: Sequence[Loads]) -> Engine:
 
 def _seen(ranking: Ranking, world: World, cases: Cases) -> list[Seen]:
     """For each year. The first block shows the years whose sets are not worth listing."""
-
-    def add(own: list[Seen], more: list[Seen]) -> list[Seen]:
-        return [x.joined(y, ranking.most_listed) for x, y in zip(own, more, strict=True)]
-
-    years = world.outlook.operating_years
-    first = _seen_in(
-        ranking, lambda block: [world.conditions(block)], [True] * years, world.futures.block(0)
-    )
-    work = partial(_seen_in, ranking, cases, [each.sets is not None for each in first])
-    return world.futures.total(work, add, label="Ranking plants")
+    first = world.conditions(world.futures.block(0)).prices
+    may_list = [ranking.seen(prices, may_list=True).sets is not None for prices in first]
+    work = partial(_seen_in, ranking, cases, may_list)
+    return world.futures.total(work, partial(_joined, ranking), label="Ranking plants")
 
 
 def _seen_in(ranking: Ranking, cases: Cases, may_list: list[bool], block: Scenarios) -> list[Seen]:
-    prices = np.concatenate([each.prices for each in cases(block)], axis=2)
-    return [ranking.seen(own, may_list=may) for own, may in zip(prices, may_list, strict=True)]
+    seen = (
+        [
+            ranking.seen(prices, may_list=may)
+            for prices, may in zip(each.prices, may_list, strict=True)
+        ]
+        for each in cases(block)
+    )
+    return reduce(partial(_joined, ranking), seen)
+
+
+def _joined(ranking: Ranking, own: list[Seen], more: list[Seen]) -> list[Seen]:
+    return [x.joined(y, ranking.most_listed) for x, y in zip(own, more, strict=True)]

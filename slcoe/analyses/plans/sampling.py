@@ -95,11 +95,12 @@ def _totals(costing: Costing, edges: Floats, design: Floats, sheet: Sheet) -> _T
 
 
 def _streamed(costing: Costing, edges: Floats, first: int, count: int) -> tuple[Floats, _Totals]:
-    rows, totals = [], []
-    for at in range(first, first + count, BLOCK):
+    rows = []
+
+    def totals(at: int) -> _Totals:
         sheet = costing.sheet(block := costing.operation.world.futures.block(at))
         rows.append(np.concatenate([sheet.present, sheet.regret]))
-        totals[:] = [
-            functools.reduce(operator.add, [*totals, _totals(costing, edges, block.design, sheet)])
-        ]
-    return np.hstack(rows), totals[0]
+        return _totals(costing, edges, block.design, sheet)
+
+    total = functools.reduce(operator.add, map(totals, range(first, first + count, BLOCK)))
+    return np.hstack(rows), total

@@ -12,20 +12,18 @@ import pandas as pd
 
 from slcoe.analyses.plans.costing import BY_YEAR, Costing
 from slcoe.analyses.plans.drivers import ByWeather, weather_error
-from slcoe.analyses.plans.fleets import Fleets
 from slcoe.analyses.plans.operation import AMOUNTS, RUNNING_COSTS
 from slcoe.analyses.plans.sampling import Drawn
-from slcoe.core.arrays import Floats, ratio
+from slcoe.core.arrays import Floats
 from slcoe.core.parallel import spread
-from slcoe.dispatch.hours import Hours
 from slcoe.risk.controls import Risk, Sampled
-from slcoe.risk.sampling import LANES, lane_error, lane_sizes
+from slcoe.risk.sampling import LANES, lane_sizes
 from slcoe.risk.summary import PERCENTILES, STATISTICS, summarise
 from slcoe.system.schedule import FIXED_COSTS
 
 PARTS = ("capital", "fixed_om", *RUNNING_COSTS)
 FAN = (5, 25, 50, 75, 95)
-_ROUNDING = 1e-11
+ROUNDING = 1e-11
 
 Row = dict[str, float]
 
@@ -39,7 +37,7 @@ def row_of(figures: Mapping[str, Sampled], size: float = 0.0) -> Row:
     row = {name: each.value + 0.0 for name, each in figures.items()}
     for name, each in figures.items():
         error = each.error
-        row[f"{name}_standard_error"] = error * (error > _ROUNDING * max(abs(each.value), size))
+        row[f"{name}_standard_error"] = error * (error > ROUNDING * max(abs(each.value), size))
     return row
 
 
@@ -106,15 +104,16 @@ class Scorecard:
         for plan, score in enumerate(self.scores):
             found = score.cost.within(self.drawn.summaries[plan])
             names = {x: x for x in STATISTICS} | {x: f"percentile_{x}" for x in PERCENTILES}
-            row = {}
+            row: Row = {}
             for key, name in names.items():
                 sizes = np.array([found.value[key], found.error[key]])
-                value, error = sizes * (np.abs(sizes) > _ROUNDING * abs(score.cost.mean.value))
+                value, error = sizes * (np.abs(sizes) > ROUNDING * abs(score.cost.mean.value))
                 row |= {name: value, f"{name}_standard_error": error}
             hours = [each["lole_hours"] for each in score.years]
             figures = {
                 "objective": score.objective(self._risk_weight),
-                "cost_per_mwh": score.cost.mean * (1 / (self.costing.discount @ self.load_mwh)),
+                "cost_per_mwh": score.cost.mean
+                * (1 / float(self.costing.discount @ self.load_mwh)),
                 "co2_t": sum((each["co2_t"] for each in score.years), certain(0)),
                 "eue_mwh": sum((each["eue_mwh"] for each in score.years), certain(0)),
                 "worst_lole_hours": max(hours, key=lambda each: each.value),
@@ -179,26 +178,6 @@ class Scorecard:
             }
         index = pd.MultiIndex.from_tuples(list(rows), names=["plan", "against"])
         return pd.DataFrame(list(rows.values()), index)
-
-    def outputs(self, fleets: Fleets, hours: Hours, technologies: list[str]) -> Floats:
-        """2 × plans × years × technologies: the mean MWh, and their errors."""
-        sums, routes, system = self.drawn.sums, self.costing.operation.ranking.routes, fleets.system
-        means = sums.given.sum(axis=-1, keepdims=True) / sums.weights.sum()
-        lanes = np.concatenate([means, ratio(sums.given, sums.weights)], axis=-1).swapaxes(2, 3)
-        # What no route gives, and is not lost, comes from the sites that always run first.
-        factors = sums.load.sum(axis=1) / sums.weights.sum(), ratio(sums.load, sums.weights)
-        loads = zip(self.costing.operation.loads, np.column_stack(factors), strict=True)
-        whole = [each.mwh(factor * hours.load_mwh.mean()) for each, factor in loads]
-        per_mw = np.append(hours.site_mwh, system.each("availability")[hours.sites :])
-        owned = 1.0 * (system.owners[:, None] == np.array(technologies, dtype=object))
-        found = np.empty((*lanes.shape[:3], len(technologies)))
-        for plan, year in np.ndindex(*lanes.shape[:2]):
-            own = lanes[plan, year]
-            by_route = np.column_stack([whole[year] - own.sum(axis=1), own[:, :-1]])
-            found[plan, year] = routes.outputs(by_route, per_mw * fleets.mw[plan, year]) @ owned
-        errors = lane_error(found[:, :, 1:].swapaxes(2, 3))
-        errors *= errors > _ROUNDING * self.load_mwh[:, None]
-        return np.array([np.maximum(found[:, :, 0], 0), errors])
 
     @property
     def _plans(self) -> range:

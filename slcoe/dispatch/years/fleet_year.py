@@ -73,7 +73,7 @@ class FleetYear:
             storage.shortfalls(hours, fleet, terms, states, self.loads.added(load, level))
             for level in self.loads.levels
         ]
-        stored, per_mwh = np.moveaxis(found, 0, -1)
+        stored, per_mwh = np.stack(found, axis=-1)
         return np.where(idle > 0, np.minimum(ratio(stored, idle), 1), 1.0), per_mwh
 
     def capacities(self, sets: Floats) -> Capacities:
@@ -87,7 +87,7 @@ class FleetYear:
         found = np.empty((2, self.hours.years, len(sets), len(self.loads.levels)))
         sited, of_set = distinct_rows(sets[:, : self.hours.sites])
         for group in range(len(sited)):
-            rows = np.flatnonzero(of_set == group)
+            rows = np.flatnonzero(of_set == group).tolist()
             mw, chances = map(np.concatenate, zip(*(capacities[at] for at in rows), strict=True))
             starts = np.cumsum([0, *(len(capacities[at][0]) for at in rows[:-1])])
             points, places = np.unique(mw, return_inverse=True)

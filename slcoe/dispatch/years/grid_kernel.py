@@ -10,7 +10,7 @@ from slcoe.dispatch.years.levels import Between
 
 STEPS = 256
 """Of a curve, from no plant to all."""
-_NEGLIGIBLE = 1e-6  # of the load: with less unmet, the dearer plants are taken to give nothing
+_NEGLIGIBLE = 1e-6  # of the load: with less unmet, the last route is taken to give the rest
 
 
 class Tables(NamedTuple):
@@ -59,10 +59,10 @@ def walk(
             reached[side] = 0.0
         ahead, every_share, last = np.uint32(0), tables.shares[row, level], lost
         curve, shares = curves[tables.kinds[0] * 2 * (STEPS + 1) :], every_share[0:]
-        before = curve[0]
+        before, route = curve[0], order[0]
         least = _NEGLIGIBLE * before if order[lost] == lost else -np.inf
-        for route in range(lost):
-            own[route] = 0.0
+        for each in range(lost):
+            own[each] = 0.0
         for place in range(lost):
             route = order[place]
             if route == lost:
@@ -86,6 +86,7 @@ def walk(
                 exact = tables.whole[row, first[path] + point]
                 own[lost] += weights[path, point] * exact[0]
                 hours_short[path] += weights[path, point] * exact[1]
+            own[route] += before - own[lost]
         else:  # the hours are the fall in what is unmet, for one more MW
             fewer = _on_curve(curve, reached[0] * STEPS - 0.5, reached[len(strides)])
             fewer *= _on_grid(shares, reached, strides, cells) if len(strides) > 1 else 1.0
@@ -103,7 +104,7 @@ def _blended(levels: Floats, weights: Floats, out: Floats) -> Floats:
 
 @inlined
 def _on_curve(curve: Floats, steps: float, variance: float) -> Any:
-    step = min(np.int64(steps), STEPS - 1)
+    step = min(int(steps), STEPS - 1)
     at, one = np.uint64(2 * step), np.uint64(1)
     low = curve[at] + variance * curve[at + one]
     high = curve[at + one + one] + variance * curve[at + one + one + one]
@@ -112,7 +113,7 @@ def _on_curve(curve: Floats, steps: float, variance: float) -> Any:
 
 @inlined
 def _on_grid(shares: Floats, reached: Floats, strides: tuple[int, ...], cells: int) -> Any:
-    """In Kuhn's simplex: from the cell's first corner along each side, the furthest across first."""
+    """In Kuhn's simplex: from the cell's corner along each side, the furthest across first."""
     corner = 0
     for side in range(len(strides)):
         corner += _cell(reached, side, cells)[0] * strides[side]
@@ -132,5 +133,5 @@ def _cell(reached: Floats, side: int, cells: int) -> tuple[Any, Any]:
     """And how far across it. A store draws only on what already runs for the load."""
     own, most = reached[side], reached[0]
     exact = (own if own < most else most) * cells
-    cell = min(np.int64(exact), cells - 1)
+    cell = min(int(exact), cells - 1)
     return cell, exact - cell

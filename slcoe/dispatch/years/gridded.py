@@ -9,6 +9,7 @@ inflows, are still listed. What is unserved once every route runs is exact.
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 from itertools import product
 
@@ -19,13 +20,13 @@ from slcoe.dispatch.routes import NONE, Routes
 from slcoe.dispatch.stored import Terms
 from slcoe.dispatch.years.fleet_year import FleetYear
 from slcoe.dispatch.years.grid_kernel import STEPS, Scratch, Tables, walk
-from slcoe.dispatch.years.levels import Between
+from slcoe.dispatch.years.levels import POINTS, Between
 from slcoe.dispatch.years.listed import Walk, with_mean
 from slcoe.system.system import Rates
 from slcoe.weather.resampling import distinct_rows
 
-_CELLS = (1, 32, 12, 6, 4)  # along each side of the grid, by the count of stores
-_MOST_LEVELS, _MOST_STATES = 6, 4  # of the load and of outage, at which the grid is worked out
+_CELLS = {0: 1, 1: 32, 2: 12, 3: 6}  # along each side of the grid, by the count of stores
+_LOAD_STEP, _MOST_STATES = 0.05, 4  # at which the grid is worked out: in the log, and of outage
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,14 +73,14 @@ class Gridded:
         whole = np.stack(run.unmet(routes.terms(np.ones_like(sets[:1]))), axis=-1)[:, 0]
         tables = Tables(
             curves=with_mean(curves.reshape(*curves.shape[:2], -1)),
-            shares=_with_mean_share(shares, curves[:, :, kinds], _CELLS[stores]),
+            shares=_with_mean_share(shares, curves[:, :, kinds], _cells(stores)),
             whole=with_mean(whole),
             kinds=kinds.astype(np.int64),
             after=after,
             is_other=is_other,
             added=_added(run, routes, plants) * ~is_other[:, None],
-            strides=tuple((_CELLS[stores] + 1) ** side for side in range(stores, -1, -1)),
-            cells=_CELLS[stores],
+            strides=tuple((_cells(stores) + 1) ** side for side in range(stores, -1, -1)),
+            cells=_cells(stores),
             step_mw=float(plants @ run.fleet / STEPS or 1.0),
         )
         return cls(tables)
@@ -90,6 +91,10 @@ class Gridded:
         given, hours_short = np.empty(by_path.shape), np.empty(len(by_path))
         walk(tables, by_path, weather, between, work, given, hours_short)
         return Walk(given.T, hours_short)
+
+
+def _cells(stores: int) -> int:
+    return _CELLS.get(stores, 4)
 
 
 def _added(run: FleetYear, routes: Routes, plants: Floats) -> Floats:
@@ -120,7 +125,7 @@ def _curves(run: FleetYear, sites: Floats, plants: Floats) -> Floats:
 def _shares(run: FleetYear, bare: Terms, every: Terms, plants: Floats, is_bare: Flags) -> Floats:
     """Years × levels × sets × nodes, from each set's terms with no plant and with every plant."""
     stores, levels = len(run.stores), run.loads.levels
-    nodes = np.array(list(product(range(_CELLS[stores] + 1), repeat=1 + stores))) / _CELLS[stores]
+    nodes = np.array(list(product(range(_cells(stores) + 1), repeat=1 + stores))) / _cells(stores)
     shares = np.ones((run.hours.years, len(levels), len(bare), len(nodes)))
     is_reached = (nodes[:, 1:] <= nodes[:, :1]).all(axis=1) & ~(
         is_bare[:, None] & nodes.any(axis=1)
@@ -132,11 +137,13 @@ def _shares(run: FleetYear, bare: Terms, every: Terms, plants: Floats, is_bare: 
         bare.sets[sets] + nodes[at, :, None] * plants, charges, bare.fed[sets], from_stores
     )
     if len(active := np.flatnonzero((charges | terms.fed).any(axis=1))):
-        picked = np.linspace(0, len(levels) - 1, min(len(levels), _MOST_LEVELS)).round().astype(int)
-        fewer = replace(run, loads=replace(run.loads, levels=levels[picked]))
-        joins = [np.interp(levels, levels[picked], each) for each in np.eye(len(picked))]
-        found = fewer.shares(terms.of(active), _MOST_STATES)[0] @ np.array(joins)
-        shares[:, :, sets[active], at[active]] = found.swapaxes(1, 2)
+        low, high = levels[0], levels[-1]
+        count = max(1 + math.ceil(np.log(high / low) / _LOAD_STEP), POINTS)
+        fewer = replace(run.loads, levels=np.geomspace(low, high, min(count, len(levels))))
+        found = replace(run, loads=fewer).shares(terms.of(active), _MOST_STATES)[0]
+        first, weights = fewer.between(levels)
+        found = (found[:, :, first[:, None] + np.arange(weights.shape[1])] * weights).sum(axis=-1)
+        shares[:, :, sets[active], at[active]] = np.clip(found, 0, 1).swapaxes(1, 2)
     return shares
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Protocol
@@ -67,7 +67,7 @@ class Ranking:
         prices = prices if self._of_others.use.any() else prices[:, :1].copy()
         return Seen(sets, sets_in(ranked(self._of_others, prices), _MOST_OF_OTHERS))
 
-    def tables(self, seen: Seen, runs: Iterable[FleetYear]) -> list[partial[Table]]:
+    def tables(self, seen: Seen, runs: Iterable[FleetYear]) -> list[Callable[[], Table]]:
         """The work of making each, for fleets in the year in which this was seen."""
         if seen.sets:
             has, after = joined_up(seen.sets, len(self.routes))
