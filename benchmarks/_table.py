@@ -19,6 +19,7 @@ ORDER = [
     "equilibrium",
     "expansion",
     "adequacy",
+    "plans",
     "reading",
     "scale",
     "demo",

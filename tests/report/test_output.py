@@ -72,7 +72,7 @@ def test_the_output_is_whole_and_users_text_stays_text(results, folder):
     for path in folder.glob("figures/*.svg"):
         assert ElementTree.parse(path).getroot().tag.endswith("svg")
         assert ("Synthetic weather" in path.read_text(encoding="utf-8")) == path.name.startswith(
-            ("mix", "joint", "equilibrium", "expansion", "robust")
+            ("mix", "joint", "equilibrium", "expansion", "robust", "plans")
         )
     cells = {
         cell
