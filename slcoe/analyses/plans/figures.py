@@ -37,6 +37,10 @@ def shown(data: Data) -> dict[str, str]:
     return dict(zip((name for name in plans if name in best), _OF_PLANS, strict=False))
 
 
+def per_row(data: Data) -> int:
+    return 4 if len(data["candidates"]) == 4 else 3
+
+
 def plot(ax: Axes, data: Data, style: Style) -> None:
     """Mean cost against risk."""
     plans, colours = data["candidates"], shown(data)
@@ -87,7 +91,7 @@ def capacity(canvas: Canvas, data: Data, style: Style) -> None:
     }
     scale, unit = power_unit(max(np.max(sum(each.values())) for each in stacks.values()))
     colours = Style.of(groups) if len(groups) < len(data["technologies"]) else style
-    for ax, plan in paired(canvas, stacks, sharey=True):
+    for ax, plan in paired(canvas, stacks, per_row(data), sharey=True):
         below = np.zeros(len(years))
         for group, mw in stacks[plan].items():
             look = EDGED | {"color": colours.colour(group)}
@@ -115,7 +119,7 @@ def _groups(data: Data) -> dict[str, list[str]]:
 def fans(canvas: Canvas, data: Data, style: Style) -> None:
     years, colours = _years(data), shown(data)
     scale, unit = style.total(max(row["mean"] for row in _rows(data, data["leader"])))
-    for ax, plan in paired(canvas, colours, sharey=True):
+    for ax, plan in paired(canvas, colours, per_row(data), sharey=True):
         rows, look = _rows(data, plan), {"color": colours[plan]}
         for ends in (("5", "95"), ("25", "75")):
             low, high = (
@@ -190,7 +194,7 @@ def _winners(ax: Axes, data: Data, style: Style) -> None:
     if not up:
         name_rows(ax, list(rows))
     won = (name for name in colours if name in cheapest)
-    legend(ax, {x: ax.plot([], [], "o", color=colours[x])[0] for x in won}, **BELOW)
+    legend(ax, {x: ax.plot([], [], "o", color=colours[x])[0] for x in won}, **BELOW | {"ncols": 2})
 
 
 def _spread_out(values: np.ndarray, source: str) -> np.ndarray:
@@ -204,7 +208,7 @@ def _start_years(axis: Axes, years: list[float], last: int) -> None:
 
 
 def _by_year(ax: Axes, y: str, title: str = "") -> None:
-    ax.locator_params(axis="x", integer=True, nbins=5, steps=[1, 2, 5, 10], min_n_ticks=1)
+    ax.locator_params(axis="x", integer=True, nbins=4, steps=[1, 2, 5, 10], min_n_ticks=1)
     ax.xaxis.set_major_formatter("{x:.0f}")
     describe(ax, "", y if not title or ax.get_subplotspec().is_first_col() else "", title)
 

@@ -28,6 +28,7 @@ def headlines(data: Data) -> Iterator[Estimate]:
 def section(data: Data, style: Style) -> Section:
     figure, count = on_weather("plans", data, style), len(draw.shown(data))
     best = f" The best {count} plans are drawn." if count < len(data["candidates"]) else ""
+    tall = height(count, draw.per_row(data))
     blocks: list[Figure | Listing] = [
         _scorecard(data, style),
         figure(
@@ -38,13 +39,13 @@ def section(data: Data, style: Style) -> Section:
             4.0,
         ),
         *_differences(data, style),
-        figure("capacity", f"What stands in each year.{best}", draw.capacity, 0.4 + height(count)),
+        figure("capacity", f"What stands in each year.{best}", draw.capacity, 0.4 + tall),
         figure(
             "yearly_cost",
             "Each year's cost: its mean, and bands from the 25th to the 75th and the 5th to the "
             "95th percentile.",
             draw.fans,
-            height(count),
+            tall,
         ),
         figure("outcomes", "Reliability and emissions, by year.", draw.outcomes, 3.4),
     ]
