@@ -56,7 +56,7 @@ def idle_in(years: Sequence[int], plant: Technology, finance: Finance) -> dict[s
     is_repeated = str((finance.base_year or 0) + 1) in (forecast or {})
     doubled = 2 * (plant.overnight_cost_per_kw or 0.0)
     if forecast and not is_repeated and is_same(overnight_cost_per_kw=doubled):
-        idle["overnight_cost_per_kw"] = covered
+        idle["overnight_cost_per_kw"] = f"{covered}, though it needs this key beside it"
     expired = [has_expired(plant, finance, year) for year in years]
     if not any(expired):
         idle["credits_last_year"] = "all that is built first serves by then"

@@ -139,6 +139,19 @@ def test_a_plan_that_never_changes_is_joints_fleet(small):
     assert slcoe.run(study).plans.mean["pasted"] == plans.mean["held"]
 
 
+def test_a_store_keeps_the_sizes_that_joint_chose(small):
+    store = {"kind": "storage", "round_trip_efficiency": 0.85, "annual_cost_per_kw": 5}
+    store |= {"annual_cost_per_kwh": 2, "annual_cost_per_charge_kw": 3}
+    shared = {"horizon_years": 1, "value_of_lost_load": 3000, "paths": 64}
+    changes = {"technologies.battery": store, "technologies.coal.max_mw": 60}
+    changes |= {"plans": shared | {"candidates": {"held": {"fleet": "joint"}}}}
+    results = slcoe.run(
+        small(changes, {"joint": shared | {"dispatch": "merit_order", "points": 0}})
+    )
+    assert results.joint.technology_mw["battery"] > 1
+    assert results.plans.mean["held"] * 1.06 == pytest.approx(results.joint.mean, rel=1e-7)
+
+
 def test_a_held_fleet_is_replaced_as_it_ends(small):
     joint = {"dispatch": "merit_order", "value_of_lost_load": 3000, "points": 0, "paths": 64}
     changes = {"joint": joint | {"capacity_mw": {"peaker": 70}}, "technologies.coal.max_mw": 60}

@@ -132,7 +132,7 @@ def test_a_technology_is_shared_evenly_among_its_sites_and_says_so(small):
 
 
 def test_the_function_a_table_and_the_saved_orders_give_the_studys_answer(small, tmp_path):
-    study = small(RISKY, {"plans.new_load_mw": {"2028": 5}})
+    study = small(RISKY, {"plans.new_load_mw": {"2028": 5}, "plans.candidates.nothing": {}})
     results, hours = slcoe.run(study), pd.read_parquet(study["weather"]["file"])
     keys = study["plans"] | {key: study[key] for key in ("finance", "correlations")}
     keys |= {"keep_part_years": True, "new_load_mw": {2028: 5}}

@@ -10,12 +10,13 @@ import pandas as pd
 
 from slcoe.analyses.plans import drivers
 from slcoe.analyses.plans.accuracy import Accuracy, accuracy_warnings
-from slcoe.analyses.plans.candidates import Plan, year_zero
+from slcoe.analyses.plans.candidates import Plan
 from slcoe.analyses.plans.costing import Costing
 from slcoe.analyses.plans.fleets import Fleets
 from slcoe.analyses.plans.futures import World
 from slcoe.analyses.plans.losses import Losses, states
 from slcoe.analyses.plans.operation import Operation
+from slcoe.analyses.plans.orders import with_chosen_sizes, year_zero
 from slcoe.analyses.plans.outputs import fleet_table
 from slcoe.analyses.plans.result import CandidatesResult
 from slcoe.analyses.plans.sampling import draw
@@ -34,6 +35,7 @@ _ECHOED = {"paths", "confidence", "risk_weight", "target_lole_hours"}
 
 
 def analyse(given: Assumptions, settings: PlansSettings) -> CandidatesResult:
+    given = with_chosen_sizes(given)
     vintages, candidates = Vintages(given, settings.horizon_years), settings.candidates
     plans = [Plan.of(name, each, vintages) for name, each in candidates.items()]
     refuse((problem for plan in plans for problem in plan.problems), "The study")

@@ -2,28 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from slcoe.analyses.plans.orders import SLACK, Orders, following, unbuildable, year_zero
 from slcoe.analyses.plans.settings import Candidate
 from slcoe.core.errors import Key, Problem, dotted, listed, suggest
-from slcoe.finance.terms import Finance
-from slcoe.system.assumptions import Assumptions
-from slcoe.system.chosen import ChosenFleet
 from slcoe.system.schedule import Schedule, Vintages
 from slcoe.system.stores import MAX_STORES, alike, chosen_sizes
 from slcoe.system.system import System
-
-_SLACK = 1e-6  # of a capacity, which a solver or a spreadsheet may have rounded
-
-Orders = dict[str, dict[str, float]]
-"""As a study writes them: by technology or site, MW by year."""
-
-
-def year_zero(finance: Finance) -> int:
-    return (finance.base_year or 0) + finance.lead_years
 
 
 @dataclass(eq=False)
@@ -40,7 +29,7 @@ class Plan:
     @classmethod
     def of(cls, name: str, candidate: Candidate, vintages: Vintages) -> Plan:
         chosen = vintages.given.fleets[candidate.fleet] if candidate.fleet else None
-        build, retire = _following(chosen, vintages) if chosen else ({}, {})
+        build, retire = following(chosen, vintages) if chosen else ({}, {})
         plan = cls(
             name, Schedule(vintages), _sum(build, candidate.build), _sum(retire, candidate.retire)
         )
@@ -84,7 +73,7 @@ class Plan:
         stood = np.array([self.schedule.mw(name, year - 1) for name in names])
         before = sum(self.schedule.mw(name, year) for name in names)
         most = stood.sum() - sum(self.schedule.closed_mw(name, year) for name in names)
-        if mw > most * (1 + _SLACK):
+        if mw > most * (1 + SLACK):
             remedy = "Retire at most that" if most else "Remove it"
             fault = f"is {mw:,.8g} MW, but {most:,.8g} MW stand in {int(key[-1]) - 1}."
             yield Problem(key, f"{fault} {remedy}, or check remaining_years and life_years.")
@@ -95,7 +84,7 @@ class Plan:
 
     def _build(self, key: Key, names: list[str], year: int, mw: float) -> Iterator[Problem]:
         assets, given = self._system.assets, self.schedule.vintages.given
-        if fault := _unbuildable(given, self._system, names[0]):
+        if fault := unbuildable(given, self._system, names[0]):
             yield Problem(key, fault)
             return
         if len(names) > 1:
@@ -105,7 +94,7 @@ class Plan:
             )
         for name in names:
             self.schedule.build(name, year, mw / len(names))
-            if (total := self.schedule.mw(name, year)) > assets[name].max_mw * (1 + _SLACK):
+            if (total := self.schedule.mw(name, year)) > assets[name].max_mw * (1 + SLACK):
                 remedy = "Name its sites one by one" if len(names) > 1 else "Build less"
                 yield Problem(
                     key,
@@ -128,40 +117,6 @@ class Plan:
                 f"has over {MAX_STORES} unlike stores in {zero + 1 + at}. Leave some out, or give "
                 "them the same duration, efficiency and running cost.",
             )
-
-
-def _unbuildable(given: Assumptions, system: System, name: str) -> str | None:
-    asset = system.assets[name]
-    stated, key = given.technologies[asset.technology], dotted(("technologies", asset.technology))
-    if stated.capital_is_sunk:
-        return f"cannot be built, as {key} has capital_is_sunk. Add a technology for new capacity."
-    if stated.overnight_cost_per_kw is None and stated.annual_cost_per_kw is None:
-        return f"has no cost of building. Add {key}.overnight_cost_per_kw, or annual_cost_per_kw."
-    return None
-
-
-def _following(chosen: ChosenFleet, vintages: Vintages) -> tuple[Orders, Orders]:
-    """A fleet with no dates is built for the first year, and replaced as it ends if it can be."""
-    zero, dated = year_zero(vintages.given.finance), chosen.builds is not None
-    builds = {name: dict(own) for name, own in (chosen.builds or {}).items()}
-    closures, held = dict(chosen.closures), Schedule(vintages)
-    for name, mw in () if dated else chosen.capacity_mw.items():
-        if (spare := held.mw(name, 1) - mw) > _SLACK * mw:
-            closures[name] = {1: spare}
-        is_built = not _unbuildable(vintages.given, vintages.system, name)
-        for year in range(1, vintages.years + 1) if is_built else ():
-            if (lacking := mw - held.mw(name, year)) > 1e-9 * mw:
-                held.build(name, year, lacking)
-                builds.setdefault(name, {})[year] = lacking
-
-    def written(orders: Mapping[str, Mapping[int, float]]) -> Orders:
-        within = {
-            name: {str(zero + year): mw for year, mw in own.items() if year <= vintages.years}
-            for name, own in orders.items()
-        }
-        return {name: own for name, own in within.items() if own}
-
-    return written(builds), written(closures)
 
 
 def _sum(first: Orders, second: Orders) -> Orders:

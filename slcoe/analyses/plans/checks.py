@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from slcoe.analyses.plans.candidates import Plan, year_zero
+from slcoe.analyses.plans.candidates import Plan
+from slcoe.analyses.plans.orders import year_zero
 from slcoe.analyses.plans.settings import PlansSettings
 from slcoe.core.errors import Problem, unless_known
 from slcoe.finance.terms import NO_WACC

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from slcoe.analyses.plans.candidates import year_zero
 from slcoe.analyses.plans.checks import LOAD, load_pairs
+from slcoe.analyses.plans.orders import year_zero
 from slcoe.analyses.plans.settings import PlansSettings
 from slcoe.core.arrays import Floats
 from slcoe.dispatch.years.levels import Loads

@@ -15,8 +15,8 @@ from slcoe.analyses.keys import (
     named,
     stated,
 )
-from slcoe.analyses.plans.candidates import year_zero
 from slcoe.analyses.plans.checks import typed_plans
+from slcoe.analyses.plans.orders import year_zero
 from slcoe.analyses.plans.settings import PlansSettings
 from slcoe.core.errors import dotted
 from slcoe.core.units import COUNT, HOURS, MONEY, MW, MWH, PER_MWH, PER_YEAR, SHARE
@@ -122,7 +122,8 @@ def cautions(settings: PlansSettings, given: Assumptions) -> Iterator[str]:
     for name, plant in given.technologies.items():
         years, earning = _build_years(name, settings, given), plant.production_tax_credit_years
         is_held = years or plant.existing_mw or plant.capital_is_sunk
-        if plant.kind == "storage" and is_held and plant.duration_hours is None:
+        is_sized = plant.duration_hours or plant.overnight_cost_per_kwh or plant.annual_cost_per_kwh
+        if plant.kind == "storage" and is_held and not is_sized:
             yield f"In plans, {name} holds any amount of energy. To limit it, add duration_hours."
         years = [each for each in years if not has_expired(plant, given.finance, each)]
         is_early = plant.production_tax_credit_per_mwh and earning < (plant.life_years or 0)

@@ -7,8 +7,8 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
-from slcoe.analyses.plans.candidates import Orders
 from slcoe.analyses.plans.costing import Costing
+from slcoe.analyses.plans.orders import Orders
 from slcoe.analyses.plans.sampling import all_samples
 from slcoe.analyses.result import Result, entry, nested, part_of
 from slcoe.core.arrays import Floats
@@ -74,14 +74,18 @@ class CandidatesResult(Result):
 
     @property
     def orders(self) -> pd.DataFrame:
-        """Every build and retirement, in a layout that `candidates_file` reads."""
-        rows = [
+        """Every build and retirement, in a layout that `candidates_file` reads. A plan that has
+        none is a row of 0 MW."""
+        rows: list[tuple[Any, ...]] = [
             (plan, name, int(year), action, mw)
             for plan in self.build
             for action, own in (("build", self.build[plan]), ("retire", self.retire[plan]))
             for name, by_year in own.items()
             for year, mw in by_year.items()
         ]
+        acting = {row[0] for row in rows}
+        rows += [(plan, "", "", "", 0.0) for plan in self.build if plan not in acting]
+        rows.sort(key=lambda row: list(self.build).index(row[0]))
         table = pd.DataFrame(rows, columns=["plan", "name", "year", "action", "mw"])
         return table.set_index(["plan", "name", "year", "action"])
 
