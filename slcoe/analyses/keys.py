@@ -13,6 +13,8 @@ from slcoe.system.technology_checks import OF_COMMITMENT, OF_CYCLING, OF_STORAGE
 
 Unused = Iterator[tuple[Key, str]]
 """Keys, each with what follows from its being left out."""
+COUNTS = ""
+"""In place of that, from an analysis's own `unused`: the key counts there all the same."""
 
 
 def named(names: str) -> frozenset[str]:
@@ -156,7 +158,9 @@ def _idle(plant: Technology, given: Assumptions, honours: Collection[str]) -> di
     levelises = capital or credit or buys or (degrades and not is_fleet)
     is_cycled = "cycles_per_year" in honours and plant.cycles_per_year
     pays_to_charge = plant.overnight_cost_per_charge_kw or plant.annual_cost_per_charge_kw
-    serves_its_life = is_dated and not (stands and plant.remaining_years)
+    serves_its_life = is_dated and (
+        not stands or (plant.capital_is_sunk and not plant.remaining_years)
+    )
     no_capital = "it has no overnight cost to repay"
     is_inside = is_fleet and plant.annual_cost_per_kw is not None and not plant.existing_mw
     is_uncounted = "emissions" not in honours and "co2" not in given.prices

@@ -104,7 +104,10 @@ class Spec:
         shared = keys.unused(
             given, self.honours, self.kinds(settings), self.also_paid(settings, given)
         )
-        return dict(self.unused(settings, given)) | dict(shared)
+        own = dict(self.unused(settings, given))
+        return {
+            key: why for key, why in (own | dict(shared)).items() if own.get(key) != keys.COUNTS
+        }
 
     def input_warnings(self, settings: Any, given: Assumptions) -> Iterator[str]:
         if self.needs_weather:

@@ -38,7 +38,8 @@ class Routes:
         running, sites = system.running_costs(prices), len(system.sites)
         rates = np.column_stack([running.base, running.use, system.each("co2_t_per_mwh")])
         # Renewables that cost and emit nothing come first, unless something can be paid to run.
-        are_first = bool(sites and not rates[:sites].any() and (rates >= 0).all())
+        are_free = not rates[:sites].any() and not system.each("variable_om_per_mwh")[:sites].any()
+        are_first = bool(sites and are_free and (rates >= 0).all())
         ranked = system.precedence[system.precedence >= are_first * len(system.pools)].tolist()
         storage = Storage.of(system, are_first * system.members[: len(system.pools)].sum(axis=0))
         stores = [each.store for each in storage.assets]

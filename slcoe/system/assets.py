@@ -151,7 +151,8 @@ class Asset:
             paid_credit_per_mwh=costs.paid_credit_per_mwh(stated, finance),
             construction_years=stated.construction_years or finance.construction_years,
             life_years=life,
-            remaining_years=stated.remaining_years or (life if is_sunk else math.inf),
+            remaining_years=stated.remaining_years
+            or (life if stated.capital_is_sunk else math.inf),
             running_cost_per_mwh=stated.variable_om_per_mwh - credit,
             purchases=costs.purchases(stated, prices),
             availability=1 - stated.forced_outage_rate,
@@ -159,6 +160,12 @@ class Asset:
             store=store,
             **{key: getattr(stated, key) for key in _AS_STATED},
         )
+
+    @property
+    def rates(self) -> tuple[object, ...]:
+        """Equal for two assets whose MWh cost and emit alike, part by part."""
+        own = self.running_cost_per_mwh, self.variable_om_per_mwh, self.co2_t_per_mwh
+        return *own, *self.purchases.items()
 
     @property
     def fails_in_units(self) -> bool:

@@ -110,8 +110,7 @@ def alike(system: System) -> list[list[str]]:
         store = asset.store
         held = (store.duration_hours or _UNLIMITED_HOURS) * (1 - store.min_state_of_charge)
         shape = store.round_trip_efficiency, store.can_charge, store.charge_ratio
-        running = asset.running_cost_per_mwh, asset.co2_t_per_mwh
-        key = name if any(_parts(asset)) else (*shape, *running, held / asset.availability)
+        key = name if any(_parts(asset)) else (*shape, *asset.rates, held / asset.availability)
         groups.setdefault(key, []).append(name)
     stores = system.stores
     return sorted(groups.values(), key=lambda own: -stores[own[0]].store.round_trip_efficiency)

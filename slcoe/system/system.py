@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -46,13 +46,13 @@ class System:
     """A fleet is a capacity in MW for each asset: sites, plants, stores and lines, in that order.
 
     Any `PARTS` of its stores come last. `regions` is (None,) for a copper plate.
-    Plants are ranked one by one, unless it `pools_plants` that cost and emit alike.
+    Plants are ranked one by one, but for those of the `pooled_plants` that cost and emit alike.
     """
 
     assets: Mapping[str, Asset]
     regions: tuple[str | None, ...] = (None,)
     vehicles: Mapping[str, Vehicles] = field(default_factory=dict)
-    pools_plants: bool = False
+    pooled_plants: Collection[str] = ()
 
     @cached_property
     def sites(self) -> dict[str, Asset]:
@@ -117,7 +117,7 @@ class System:
     def pools(self) -> Floats:
         """Pools × sites: 1 for sites that cost and emit alike, and are curtailed together."""
         sites = self.sites.values()
-        keys = [(each.running_cost_per_mwh, each.co2_t_per_mwh) for each in sites]
+        keys = [each.rates for each in sites]
         members = [[key == pool for key in keys] for pool in dict.fromkeys(keys)]
         return np.reshape(members, (len(members), len(sites))) * 1.0
 
@@ -131,9 +131,8 @@ class System:
     def _ranked_as(self) -> Integers:
         """For each plant, the place of the first in its pool."""
         firsts, found = dict[object, int](), []
-        for place, each in enumerate(self.plants.values(), len(self.sites)):
-            rates = each.running_cost_per_mwh, each.variable_om_per_mwh, each.co2_t_per_mwh
-            key = (*rates, *each.purchases.items()) if self.pools_plants else place
+        for place, (name, each) in enumerate(self.plants.items(), len(self.sites)):
+            key = each.rates if name in self.pooled_plants else place
             found.append(firsts.setdefault(key, place))
         return np.array(found, dtype=int)
 

@@ -163,3 +163,33 @@ def test_names_stay_text_in_the_report(small, tmp_path):
     page = slcoe.run(study).save(tmp_path).read_text(encoding="utf-8")
     assert "&lt;b&gt;$x^$ _a.b" in page and name not in page
     assert f"'{name}" in (tmp_path / "tables" / "plans.csv").read_text(encoding="utf-8-sig")
+
+
+CREDIT = {"technologies.battery.production_tax_credit_per_mwh": 5}
+CREDIT |= {"technologies.battery.credits_last_year": 2026, "plans.levelise_credits": True}
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        (CREDIT, "battery.production_tax_credit_per_mwh: its credits expire before it serves"),
+        (CREDIT, "plans.levelise_credits: nothing earns a production credit"),
+        ({"plans.load_forecast_mwh": {"2020": 1e6}}, "load_forecast_mwh.2020: the weather's load"),
+        ({"plans.carbon_start": {"2040": 1.0}}, "carbon has no chance of a price by 2030"),
+        ({"plans.candidates": {"as is": {}}, "finance.tax_rate": 0.2}, "finance.tax_rate: no plan"),
+        ({f"{GAS}.retire.coal": {"2029": 60}}, "retire.coal.2029 takes 0 MW out of service"),
+        ({"technologies.coal.max_mw": 60, "technologies.coal.life_years": 1}, "coal.life_years"),
+    ],
+)
+def test_a_key_that_changes_nothing_is_named(small, changes, message):
+    assert message in " ".join(slcoe.run(small(changes)).warnings)
+
+
+def test_an_uncertain_load_may_wander_from_the_base_year(small):
+    changes = {"finance.base_year": 2020, "finance.start_year": 2025, "plans.load_volatility": 0.02}
+    usual, early = (
+        slcoe.run(small(changes, {"finance.volatility_from": x}))
+        for x in ("start_year", "base_year")
+    )
+    assert (early.plans.cvard > usual.plans.cvard).all()
+    assert "volatility_from" not in " ".join(early.warnings)

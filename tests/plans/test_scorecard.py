@@ -164,3 +164,31 @@ def test_the_answer_is_the_same_in_cents_and_for_a_thousand_times_the_system(sma
             scaled[dotted] = value if isinstance(value, str) else 100 * value
     found = slcoe.run(small(RISKY, FAILING, MARKET, LOAD, scaled)).plans
     assert found.samples.to_numpy() == pytest.approx(1e5 * usual.samples.to_numpy(), rel=1e-9)
+
+
+def test_what_costs_alike_keeps_its_own_place_in_the_breakdown(small):
+    """A market with no fee, a plant that pays the market's price, and O&M that a credit repays."""
+    twin = {"existing_mw": 5, "fuel": "power", "efficiency": 1}
+    changes = {"technologies.twin": twin, "technologies.wind.variable_om_per_mwh": 10}
+    tied, apart = (
+        slcoe.run(
+            small(
+                MARKET,
+                changes,
+                {"plans.market.fee_per_mwh": gap, "technologies.twin.efficiency": 1 - gap},
+                {"technologies.wind.production_tax_credit_per_mwh": 10 - gap},
+            )
+        ).plans.breakdown
+        for gap in (0, 1e-9)
+    )
+    assert (tied["tax_credits"] < 0).all() and (tied["purchases"] > 0).all()
+    assert (tied["sales"] < 0).all()
+    for key in ("variable_om", "tax_credits", "co2"):
+        assert tied[key].tolist() == pytest.approx(apart[key].tolist(), rel=1e-4)
+
+
+def test_the_renewable_share_is_of_the_load_and_the_sales(small):
+    found = slcoe.run(small(MARKET, {"prices.power.price": 500})).plans
+    years, wind = found.by_year.loc["gas"], found.fleet["output_mwh"]["gas"].unstack()["wind"]
+    share = wind / (years["load_mwh"] + years["sales_mwh"])
+    assert years["renewable_share"].tolist() == pytest.approx(share.tolist())

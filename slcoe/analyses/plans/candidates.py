@@ -79,8 +79,12 @@ class Plan:
             yield Problem(key, f"{fault} {remedy}, or check remaining_years and life_years.")
         for name, own in zip(names, stood, strict=True):
             self.schedule.retire(name, year, own and mw * own / stood.sum())
-        if most and before == sum(self.schedule.mw(name, year) for name in names):
-            self.cautions.append(f"{dotted(key)} changes nothing: those MW end then in any case.")
+        closed = before - sum(self.schedule.mw(name, year) for name in names)
+        if closed < mw * (1 - SLACK):
+            self.cautions.append(
+                f"{dotted(key)} takes {closed:,.8g} MW out of service. The oldest go first, and "
+                f"the other {mw - closed:,.8g} MW end then in any case."
+            )
 
     def _build(self, key: Key, names: list[str], year: int, mw: float) -> Iterator[Problem]:
         assets, given = self._system.assets, self.schedule.vintages.given

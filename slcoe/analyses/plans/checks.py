@@ -52,6 +52,10 @@ def problems(settings: PlansSettings, given: Assumptions) -> Iterator[Problem]:
 
 def _system_problems(given: Assumptions) -> Iterator[Problem]:
     """A technology needs a cost of building only if a plan builds it."""
+    if not given.technologies:
+        yield Problem(
+            ("technologies",), "has nothing to plan with. Add a [technologies.NAME] table."
+        )
     if given.finance.wacc_nominal is None:
         yield NO_WACC
     if given.finance.base_year is None:

@@ -11,6 +11,7 @@ import numpy as np
 
 from slcoe.analyses.plans.operation import AMOUNTS, RUNNING_COSTS, Operation, Year
 from slcoe.core.arrays import Floats
+from slcoe.dispatch.years.gridded import Gridded
 from slcoe.finance.terms import discount_factors
 from slcoe.risk.controls import PathWeights, Regression
 from slcoe.risk.sampling import LANES, lane_sums
@@ -19,7 +20,7 @@ from slcoe.system.scenarios import Scenarios
 from slcoe.system.schedule import FIXED_COSTS, Schedule
 
 BY_YEAR = ("running_cost", *AMOUNTS)
-_TIED = 1e-12  # of a present value
+_TIED, _TIED_IF_INTERPOLATED = 1e-12, 1e-5  # of a present value
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +107,8 @@ class Costing:
             own += fixed.sum(axis=0)[:, None] + (at_risk @ overruns if at_risk.any() else 0.0)
         present = np.array([self.present_value(each) for each in yearly])
         regret = present - present.min(axis=0)
-        regret *= regret > _TIED * np.abs(present)
+        is_rough = any(isinstance(each, Gridded) for each in operation.tables)
+        regret *= regret > (_TIED_IF_INTERPOLATED if is_rough else _TIED) * np.abs(present)
         cheapest = (regret == 0) / (regret == 0).sum(axis=0)
         joined = [
             costs.beside(self._means(block, np.array(pair))).beside(rows)

@@ -27,7 +27,7 @@ _OF_PLANS = ("#332288", "#44AA99", "#AA4499", "#999933", "#88CCEE", "#CC6677")
 _OF_PARTS = (
     "#0072B2", "#56B4E9", "#999933", "#D55E00", "#009E73", INK, "#CC79A7", "#882255", "#DDCC77",
 )  # fmt: skip
-_MOST_SOURCES = 7
+_MOST_SOURCES, _LONGEST = 7, 18
 
 
 def shown(data: Data) -> dict[str, str]:
@@ -35,6 +35,14 @@ def shown(data: Data) -> dict[str, str]:
     plans = data["candidates"]
     best = sorted(plans, key=lambda name: plans[name]["objective"])[:MOST_SHOWN]
     return dict(zip((name for name in plans if name in best), _OF_PLANS, strict=False))
+
+
+def _labels(data: Data) -> dict[str, str]:
+    """Of those plans. A long name keeps its ends, and its place if that leaves two alike."""
+    half, names = _LONGEST // 2, list(shown(data))
+    cut = [x if len(x) <= _LONGEST else f"{x[:half]}…{x[1 - half :]}" for x in names]
+    numbered = (x if cut.count(x) == 1 else f"{x} ({at})" for at, x in enumerate(cut, 1))
+    return dict(zip(names, numbered, strict=True))
 
 
 def per_row(data: Data) -> int:
@@ -51,7 +59,7 @@ def plot(ax: Axes, data: Data, style: Style) -> None:
         spot = plan["cvard"] / scale, plan["mean"] / scale
         mark, size = ("*", 15) if plan is leader else ("o", 8 if name in colours else 4)
         ax.plot(*spot, mark, color=colours.get(name, FAINT), markersize=size, markeredgewidth=0)
-        spots.setdefault(spot, []).extend([name] * (name in colours))
+        spots.setdefault(spot, []).extend([_labels(data)[name]] if name in colours else [])
     for spot, names in spots.items():
         note(ax, label(" = ".join(names)), spot, (0, 9), ha="center")
     ax.margins(0.2)
@@ -74,7 +82,7 @@ def choice(canvas: Canvas, data: Data, style: Style) -> None:
     }
     colours = dict(zip(parts, _OF_PARTS, strict=True))
     legend(right, stack_rows(right, parts, colours), **BELOW)
-    name_rows(right, list(shown(data)))
+    name_rows(right, list(_labels(data).values()))
     describe(right, f"Mean cost, {unit}")
 
 
@@ -97,8 +105,7 @@ def capacity(canvas: Canvas, data: Data, style: Style) -> None:
             look = EDGED | {"color": colours.colour(group)}
             handles[group] = ax.bar(years, mw / scale, 1.0, below, **look)
             below = below + mw / scale
-        ax.set_xlim(years[0] - 0.5, years[-1] + 0.5)
-        _by_year(ax, f"Capacity, {unit}", plan)
+        _by_year(ax, years, f"Capacity, {unit}", _labels(data)[plan])
     legend(canvas, handles, ncols=min(len(handles), 7))
 
 
@@ -127,14 +134,16 @@ def fans(canvas: Canvas, data: Data, style: Style) -> None:
             )
             ax.fill_between(years, low, high, alpha=0.22, linewidth=8 * (len(years) == 1), **look)
         ax.plot(years, [row["mean"] / scale for row in rows], ".-", markersize=3, **look)
-        _by_year(ax, f"Cost, {unit} a year".replace("  ", " "), plan)
+        _by_year(ax, years, f"Cost, {unit} a year".replace("  ", " "), _labels(data)[plan])
 
 
 def outcomes(canvas: Canvas, data: Data, style: Style) -> None:
     (left, right), years, handles = panels(canvas, 2), _years(data), {}
     for plan, colour in shown(data).items():
         rows, look = _rows(data, plan), {"color": colour, "markersize": 3}
-        [handles[plan]] = left.plot(years, [row["lole_hours"] for row in rows], ".-", **look)
+        [handles[_labels(data)[plan]]] = left.plot(
+            years, [row["lole_hours"] for row in rows], ".-", **look
+        )
         right.plot(years, [row["co2_t"] / 1e6 for row in rows], ".-", **look)
     standard = data["target_lole_hours"]
     line = left.axhline(standard, color=INK, linestyle="--", linewidth=1)
@@ -143,9 +152,9 @@ def outcomes(canvas: Canvas, data: Data, style: Style) -> None:
         left.yaxis.set_major_formatter("{x:,g}")
     left.set_ylim(bottom=0)
     right.set_ylim(bottom=min(right.get_ylim()[0], 0))
-    _by_year(left, "Expected hours short")
-    _by_year(right, "CO₂, million t")
-    legend(canvas, handles | {"the standard": line}, ncols=len(handles) + 1)
+    _by_year(left, years, "Expected hours short")
+    _by_year(right, years, "CO₂, million t")
+    legend(canvas, handles | {"the standard": line}, ncols=4 if len(handles) > 4 else 5)
 
 
 def drivers(canvas: Canvas, data: Data, style: Style) -> None:
@@ -164,7 +173,7 @@ def drivers(canvas: Canvas, data: Data, style: Style) -> None:
         left, parts | {rest: np.sum([*sizes.values()], axis=0)}, colours | {rest: "#BBBBBB"}
     )
     legend(left, handles, **BELOW | {"ncols": 2 if right else 4})
-    name_rows(left, list(shown(data)))
+    name_rows(left, list(_labels(data).values()))
     describe(left, f"CVaRD {level(data)}, {unit}")
     for ax in right:
         _winners(ax, data, style)
@@ -173,7 +182,7 @@ def drivers(canvas: Canvas, data: Data, style: Style) -> None:
 def _winners(ax: Axes, data: Data, style: Style) -> None:
     """Some futures by the two sources that tell most, in the colour of the cheapest plan."""
     states, names = data["first_futures"]["states"], np.array(list(data["candidates"]), object)
-    cheapest, colours = names[data["first_futures"]["cheapest"]], shown(data)
+    cheapest, colours, labels = names[data["first_futures"]["cheapest"]], shown(data), _labels(data)
     sources = list(dict.fromkeys([*data["losses"], *states]))[:2]
     across, *up = (_spread_out(np.array(states[each]), each) for each in sources)
     rows = {name: at for at, name in enumerate(dict.fromkeys([*colours, *cheapest]))}
@@ -192,9 +201,13 @@ def _winners(ax: Axes, data: Data, style: Style) -> None:
             _start_years(axis, sorted(set(states[source])), _years(data)[-1])
     describe(ax, *(words.axis(each, data, style) for each in sources))
     if not up:
-        name_rows(ax, list(rows))
+        name_rows(ax, [labels.get(name, "others") for name in rows])
     won = (name for name in colours if name in cheapest)
-    legend(ax, {x: ax.plot([], [], "o", color=colours[x])[0] for x in won}, **BELOW | {"ncols": 2})
+    legend(
+        ax,
+        {labels[x]: ax.plot([], [], "o", color=colours[x])[0] for x in won},
+        **BELOW | {"ncols": 2},
+    )
 
 
 def _spread_out(values: np.ndarray, source: str) -> np.ndarray:
@@ -207,7 +220,8 @@ def _start_years(axis: Axes, years: list[float], last: int) -> None:
     axis.set_ticks(years, ["never" if each > last else f"{each:.0f}" for each in years])
 
 
-def _by_year(ax: Axes, y: str, title: str = "") -> None:
+def _by_year(ax: Axes, years: list[int], y: str, title: str = "") -> None:
+    ax.set_xlim(years[0] - 0.5, years[-1] + 0.5)
     ax.locator_params(axis="x", integer=True, nbins=4, steps=[1, 2, 5, 10], min_n_ticks=1)
     ax.xaxis.set_major_formatter("{x:.0f}")
     describe(ax, "", y if not title or ax.get_subplotspec().is_first_col() else "", title)

@@ -15,7 +15,7 @@ _MOST_NAMED = 6
 def findings(data: Data, style: Style) -> Iterator[str]:
     leader, has_rivals = data["candidates"][data["leader"]], len(data["candidates"]) > 1
     if has_rivals:
-        yield _choice(data, *_contest(data))
+        yield _choice(data, style, *_contest(data))
     rank = f"leads at a risk weight of {data['risk_weight']:g}. It costs" if has_rivals else "costs"
     yield (
         f"Plan {data['leader']} {rank} {style.sum(leader['mean'])} on average, in present value at "
@@ -52,9 +52,14 @@ def _more(share: float | None) -> str:
     return f"{number(size, 2) if size < 10 else f'{size:,.1f}'}% {'more' if share > 0 else 'less'}"
 
 
-def _choice(data: Data, plan: str, other: str) -> str:
+def _choice(data: Data, style: Style, plan: str, other: str) -> str:
     apart = data["differences"][plan][other]
     mean, worst = _more(apart["mean_share"]), _more(apart["cvar_share"])
+    if data["candidates"][other]["mean"] <= 0:  # a share of a profit would mislead
+        sums = (apart[key] for key in ("mean", "cvar"))
+        mean, worst = (
+            f"{style.sum(abs(x))} {'more' if x > 0 else 'less'}" if x else "the same" for x in sums
+        )
     than = "as" if mean == "the same" else "than"
     if not any(each["cvard"] for each in data["candidates"].values()):
         return f"Plan {plan} costs {mean} {than} {other}, and nothing is uncertain."
@@ -132,7 +137,7 @@ def _reliability(data: Data) -> str:
         return f"{'Every plan' if len(plans) > 1 else 'It'} meets {standard}, in every year."
     others = [name for name in missing if name != leader]
     if leader not in missing:
-        return f"Plan {leader} always meets {standard}, but not {listed(others)}."
+        return f"Plan {leader} meets {standard} in every year. It is missed by {listed(others)}."
     years = [row["year"] for row in plans[leader]["by_year"] if not row["meets_standard"]]
     also = (
         f" {counted(len(others), 'other plan')} also {'miss' if len(others) > 1 else 'misses'} it."

@@ -41,7 +41,7 @@ class Fleets:
             assets[name + _CREDITED] = (
                 each if settings.levelise_credits else replace(each, running_cost_per_mwh=paid)
             )
-        for at, cohort in ((at, each) for at, own in enumerate(schedules) for each in own):
+        for at, cohort in ((at, each) for at, plan in enumerate(schedules) for each in plan):
             years = (
                 np.inf if settings.levelise_credits else cohort.asset.production_tax_credit_years
             )
@@ -52,7 +52,8 @@ class Fleets:
             assets[each.technology], rated[each.technology] = each, np.full(shape, each.max_mw)
         held = [name for name in assets if name in rated and rated[name].any()]
         held.sort(key=lambda name: _ORDER.index(assets[name].kind))
-        system = with_parts(System({name: assets[name] for name in held}, pools_plants=True))
+        own = frozenset(held) - {PURCHASES, UNSOLD}
+        system = with_parts(System({name: assets[name] for name in held}, pooled_plants=own))
         for name in list(system.assets)[len(held) :]:  # a store's inflow, while the store stands
             store = name.rpartition("\0")[0]
             whole = store.removesuffix(_CREDITED)

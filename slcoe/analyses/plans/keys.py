@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 
-from slcoe.analyses.dated_keys import has_expired, idle_in
+from slcoe.analyses.dated_keys import EXPIRED, has_expired, idle_in
 from slcoe.analyses.keys import (
     CAPITAL,
     COSTS,
+    COUNTS,
     FLEET,
     PRICE_RISK,
     PRICES,
@@ -53,28 +54,56 @@ def also_paid(settings: PlansSettings, given: Assumptions) -> list[str]:
 
 def unused(settings: PlansSettings, given: Assumptions) -> Unused:
     yield from derated_units(given, KINDS)
+    yield from _of_futures(settings, given)
+    finance, built, earning = given.finance, [], []
     for name, plant in given.technologies.items():
-        idle = _idle(plant, _build_years(name, settings, given), settings, given)
+        years = _build_years(name, settings, given)
+        idle = _idle(plant, years, settings, given)
         yield from ((("technologies", name, key), why) for key, why in idle.items())
-    last = year_zero(given.finance) + settings.horizon_years
-    plants = given.technologies.values()
-    paid = {
-        *also_paid(settings, given),
-        *(x for each in plants for x in purchases(each, given.prices)),
-    }
-    if settings.load_growth and max(map(int, settings.load_forecast_mwh or [0])) >= last:
+        built += [plant] * bool(years and has_capital(plant))
+        earning += [plant] * _earns(plant, years, given)
+    if settings.levelise_credits and not earning:
+        yield ("plans", "levelise_credits"), "nothing earns a production credit"
+    idle_terms = ["depreciation", "construction_years", *["tax_rate"] * (not earning)]
+    for key in finance.changed(() if built else idle_terms):
+        yield ("finance", key), "no plan builds anything with an overnight cost"
+    if settings.load_volatility and finance.lead_years:
+        yield ("finance", "volatility_from"), COUNTS
+
+
+def _of_futures(settings: PlansSettings, given: Assumptions) -> Unused:
+    zero = year_zero(given.finance)
+    last, forecast = zero + settings.horizon_years, sorted(settings.load_forecast_mwh or ())
+    bought = (name for x in given.technologies.values() for name in purchases(x, given.prices))
+    paid = {*also_paid(settings, given), *bought}
+    if settings.load_growth and forecast and int(forecast[-1]) >= last:
         yield ("plans", "load_growth"), "load_forecast_mwh reaches the end of the horizon"
+    for year in (each for each in forecast if int(each) < zero):
+        yield ("plans", "load_forecast_mwh", year), f"the weather's load is that of {zero}"
     for year in (each for each in settings.new_load_mw if int(each) > last):
         yield ("plans", "new_load_mw", year), f"the horizon ends in {last}"
     for name in settings.load_correlations:
         if name not in paid or not given.prices[name].volatility:
             yield ("plans", "load_correlations", name), "that price is not both paid and uncertain"
-    if settings.carbon_start is not None and CARBON not in paid:
-        yield ("plans", "carbon_start"), "no technology pays for carbon"
-    if settings.levelise_credits and not any(each.production_tax_credit_per_mwh for each in plants):
-        yield ("plans", "levelise_credits"), "no technology has a production credit"
+    if (starts := settings.carbon_start) is not None:
+        if CARBON not in paid:
+            yield ("plans", "carbon_start"), "no technology pays for carbon"
+        elif not any(chance for year, chance in starts.items() if int(year) <= last):
+            why = f"by plans.carbon_start, carbon has no chance of a price by {last}"
+            yield from ((("prices", CARBON, key), why) for key in stated(given.prices[CARBON]))
     if settings.market and settings.market.co2_t_per_mwh and not settings.market.max_purchase_mw:
         yield ("plans", "market", "co2_t_per_mwh"), "nothing is bought"
+
+
+def _stands(plant: Technology) -> bool:
+    return bool(plant.existing_mw or (is_sunk(plant) and plant.max_mw))
+
+
+def _earns(plant: Technology, years: list[int], given: Assumptions) -> bool:
+    """Whether any of it is paid a production credit."""
+    firsts = [*years, *[1] * _stands(plant)]
+    is_in_time = not all(has_expired(plant, given.finance, year) for year in firsts)
+    return bool(plant.production_tax_credit_per_mwh and is_in_time)
 
 
 def _build_years(name: str, settings: PlansSettings, given: Assumptions) -> list[int]:
@@ -97,21 +126,25 @@ def _build_years(name: str, settings: PlansSettings, given: Assumptions) -> list
 def _idle(
     plant: Technology, years: list[int], settings: PlansSettings, given: Assumptions
 ) -> dict[str, str]:
-    stands = bool(plant.existing_mw or (is_sunk(plant) and plant.max_mw))
-    if not (years or stands):
+    if not (years or _stands(plant)):
         return dict.fromkeys(stated(plant), "no plan builds it, and none of it exists")
     idle, credit = idle_in(years, plant, given.finance), plant.production_tax_credit_per_mwh
-    if credit and stands and has_expired(plant, given.finance):
+    if not years:
+        idle = dict.fromkeys([*_OF_BUILDING, *idle], "no plan builds it")
+    if credit and _stands(plant) and has_expired(plant, given.finance):
         idle.pop("credits_last_year", None)  # what stands loses that credit
+    if credit and not _earns(plant, years, given):
+        idle |= dict.fromkeys(
+            ("production_tax_credit_per_mwh", "production_tax_credit_years"), EXPIRED
+        )
     if not has_capital(plant):
-        idle["construction_years"] = "it has no overnight cost to repay"
-    is_levelised = credit and settings.levelise_credits
+        idle.setdefault("construction_years", "it has no overnight cost to repay")
+    is_levelised = settings.levelise_credits and _earns(plant, years, given)
     if not (is_levelised or (years and has_capital(plant))):
         idle["wacc_nominal"] = "no overnight cost or credit of it is levelised"
-    if not years:
-        ends_stock = is_sunk(plant) and not plant.remaining_years
-        keys = [*_OF_BUILDING, *["life_years"] * (not (is_levelised or ends_stock))]
-        idle |= dict.fromkeys([*keys, *idle.keys() - {"wacc_nominal"}], "no plan builds it")
+    if not (years or is_levelised or (plant.capital_is_sunk and not plant.remaining_years)):
+        needed = ", though its credit needs this key" if credit else ""
+        idle["life_years"] = f"no plan builds it{needed}"
     return {key: why for key, why in idle.items() if key in stated(plant)}
 
 

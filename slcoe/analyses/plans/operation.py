@@ -120,7 +120,7 @@ class Operation:
         sold, (dear, cheap) = self._sale_limit_mwh - unsold, self._market_prices(year)
         costs = variable_om, paid[~is_carbon].sum(axis=0), paid[is_carbon].sum(axis=0)
         others = self.settings.value_of_lost_load * unserved, dear * bought, -cheap * sold, credits
-        energy = unserved, bought, sold, non_renewable - self._sale_limit_mwh
+        energy = unserved, bought, sold, non_renewable - unsold
         return np.array([*costs, *others, co2_t, walk.hours_short, *energy])
 
     @property

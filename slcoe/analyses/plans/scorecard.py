@@ -67,7 +67,9 @@ class Score:
         for fixed_cost, load in zip(fixed.sum(axis=0), load_mwh, strict=True):
             own = dict(zip(BY_YEAR, means, strict=False))
             cost = own.pop("running_cost") + certain(fixed_cost)
-            renewable = certain(1) - own.pop("non_renewable_mwh") * (1 / load)
+            renewable = (
+                _relative(own.pop("non_renewable_mwh"), own["sales_mwh"] + certain(load)) * -1
+            )
             own |= {name: _within(own[name], 0) for name in own if name != "co2_t"}
             shares = {"renewable_share": _within(renewable, 0, 1)}
             years.append({"mean": cost, "cost_per_mwh": cost * (1 / load)} | own | shares)

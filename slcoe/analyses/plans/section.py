@@ -8,7 +8,16 @@ from slcoe.analyses.headlines import margin_of
 from slcoe.analyses.plans import figures as draw
 from slcoe.analyses.plans import words
 from slcoe.analyses.plans.findings import findings
-from slcoe.analyses.wording import fixed, number, percent, sampled, sentence, tail, with_error
+from slcoe.analyses.wording import (
+    fixed,
+    number,
+    percent,
+    sampled,
+    sentence,
+    spans,
+    tail,
+    with_error,
+)
 from slcoe.core.errors import counted, listed
 from slcoe.core.units import MONEY, Estimate
 from slcoe.risk.intervals import student
@@ -92,7 +101,7 @@ def _scorecard(data: Data, style: Style) -> Listing:
     plans = {name: figures(each) for name, each in data["candidates"].items()}
     years = data["candidates"][data["leader"]]["by_year"]
     caption = (
-        f"Present values{unit}, of {years[0]['year']} to {years[-1]['year']}, on the same "
+        f"Present values{unit}, of {spans(row['year'] for row in years)}, on the same "
         f"{data['paths']:,} futures and {counted(len(data['years']), 'weather year')}. ± is the "
         f"standard error from drawing those futures.{''.join(_approximations(data))}"
     )
