@@ -27,7 +27,7 @@ _OF_PLANS = ("#332288", "#44AA99", "#AA4499", "#999933", "#88CCEE", "#CC6677")
 _OF_PARTS = (
     "#0072B2", "#56B4E9", "#999933", "#D55E00", "#009E73", INK, "#CC79A7", "#882255", "#DDCC77",
 )  # fmt: skip
-_MOST_SOURCES, _LONGEST = 7, 18
+_MOST_SOURCES, _LONGEST, _MOST_NOTED = 7, 20, 4
 
 
 def shown(data: Data) -> dict[str, str]:
@@ -38,11 +38,14 @@ def shown(data: Data) -> dict[str, str]:
 
 
 def _labels(data: Data) -> dict[str, str]:
-    """Of those plans. A long name keeps its ends, and its place if that leaves two alike."""
-    half, names = _LONGEST // 2, list(shown(data))
-    cut = [x if len(x) <= _LONGEST else f"{x[:half]}…{x[1 - half :]}" for x in names]
-    numbered = (x if cut.count(x) == 1 else f"{x} ({at})" for at, x in enumerate(cut, 1))
-    return dict(zip(names, numbered, strict=True))
+    """Of those plans. Long names keep their start, or else both ends, if that tells them apart."""
+    names = list(shown(data))
+    for head in (_LONGEST - 1, _LONGEST // 2):
+        cut = (f"{x[:head]}…{x[len(x) + 1 + head - _LONGEST :]}" for x in names)
+        labels = {x: x if len(x) <= _LONGEST else y for x, y in zip(names, cut, strict=True)}
+        if len(set(labels.values())) == len(names):
+            return labels
+    return {name: name for name in names}
 
 
 def per_row(data: Data) -> int:
@@ -54,13 +57,18 @@ def plot(ax: Axes, data: Data, style: Style) -> None:
     plans, colours = data["candidates"], shown(data)
     leader = plans[data["leader"]]
     scale, unit = style.total(leader["mean"])
-    spots: dict[tuple[float, float], list[str]] = {}
+    labels, handles, spots = _labels(data), {}, dict[tuple[float, float], list[str]]()
     for name, plan in plans.items():
         spot = plan["cvard"] / scale, plan["mean"] / scale
         mark, size = ("*", 15) if plan is leader else ("o", 8 if name in colours else 4)
-        ax.plot(*spot, mark, color=colours.get(name, FAINT), markersize=size, markeredgewidth=0)
-        spots.setdefault(spot, []).extend([_labels(data)[name]] if name in colours else [])
-    for spot, names in spots.items():
+        look = {"color": colours.get(name, FAINT), "markersize": size, "markeredgewidth": 0}
+        [dot] = ax.plot(*spot, mark, **look)
+        if name in colours:
+            handles[labels[name]] = dot
+            spots.setdefault(spot, []).append(labels[name])
+    if len(plans) > _MOST_NOTED:
+        _plans_legend(ax, handles)
+    for spot, names in spots.items() if len(plans) <= _MOST_NOTED else ():
         note(ax, label(" = ".join(names)), spot, (0, 9), ha="center")
     ax.margins(0.2)
     ax.set(xlim=ax.get_xlim(), ylim=ax.get_ylim())
@@ -69,6 +77,10 @@ def plot(ax: Axes, data: Data, style: Style) -> None:
         through, slope=-data["risk_weight"], color=FAINT, linestyle="--", linewidth=1, zorder=1
     )
     describe(ax, f"CVaRD {level(data)}, {unit}", f"Mean cost, {unit}")
+
+
+def _plans_legend(ax: Axes, handles: dict[str, object]) -> None:
+    legend(ax, handles, **BELOW | {"ncols": 1 if max(map(len, handles), default=0) > 12 else 2})
 
 
 def choice(canvas: Canvas, data: Data, style: Style) -> None:
@@ -185,7 +197,8 @@ def _winners(ax: Axes, data: Data, style: Style) -> None:
     cheapest, colours, labels = names[data["first_futures"]["cheapest"]], shown(data), _labels(data)
     sources = list(dict.fromkeys([*data["losses"], *states]))[:2]
     across, *up = (_spread_out(np.array(states[each]), each) for each in sources)
-    rows = {name: at for at, name in enumerate(dict.fromkeys([*colours, *cheapest]))}
+    won = [name for name in colours if name in cheapest]
+    rows = dict.fromkeys(cheapest, len(won)) | {name: at for at, name in enumerate(won)}
     jitter = np.arange(len(across)) * 0.618 % 1 - 0.5
     heights = up[0] if up else np.array([rows[name] for name in cheapest]) + 0.6 * jitter
     look = {"s": 7, "linewidths": 0, "alpha": 0.8}
@@ -200,14 +213,10 @@ def _winners(ax: Axes, data: Data, style: Style) -> None:
         elif source == "carbon_start":
             _start_years(axis, sorted(set(states[source])), _years(data)[-1])
     describe(ax, *(words.axis(each, data, style) for each in sources))
-    if not up:
-        name_rows(ax, [labels.get(name, "others") for name in rows])
-    won = (name for name in colours if name in cheapest)
-    legend(
-        ax,
-        {labels[x]: ax.plot([], [], "o", color=colours[x])[0] for x in won},
-        **BELOW | {"ncols": 2},
-    )
+    if up:
+        _plans_legend(ax, {labels[x]: ax.plot([], [], "o", color=colours[x])[0] for x in won})
+    else:
+        name_rows(ax, [labels[name] for name in won] + ["others"] * (len(rows) > len(won)))
 
 
 def _spread_out(values: np.ndarray, source: str) -> np.ndarray:
