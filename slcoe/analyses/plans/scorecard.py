@@ -67,18 +67,18 @@ class Score:
         for fixed_cost, load in zip(fixed.sum(axis=0), load_mwh, strict=True):
             own = dict(zip(BY_YEAR, means, strict=False))
             cost = own.pop("running_cost") + certain(fixed_cost)
-            renewable = (
-                _relative(own.pop("non_renewable_mwh"), own["sales_mwh"] + certain(load)) * -1
-            )
+            supplied = own["sales_mwh"] + certain(load)
+            renewable = _relative(own.pop("non_renewable_mwh"), supplied) * -1.0
             own |= {name: _within(own[name], 0) for name in own if name != "co2_t"}
             shares = {"renewable_share": _within(renewable, 0, 1)}
             years.append({"mean": cost, "cost_per_mwh": cost * (1 / load)} | own | shares)
         mean, tails = sum(breakdown.values(), certain(0)), drawn.cvars[plan :: len(costing.fixed)]
         return cls(breakdown, Risk.of(mean, tails[0]), Risk.of(regret, tails[1]), cheapest, years)
 
-    @property
-    def cvar(self) -> Sampled:
-        return self.cost.mean + self.cost.cvard
+    def compared(self, risk_weight: float) -> dict[str, Sampled]:
+        """The figures whose differences between plans are given."""
+        mean, cvard, objective = self.cost.mean, self.cost.cvard, self.objective(risk_weight)
+        return {"mean": mean, "cvar": mean + cvard, "cvard": cvard, "objective": objective}
 
     def objective(self, risk_weight: float) -> Sampled:
         return self.cost.mean + self.cost.cvard * risk_weight
@@ -112,10 +112,10 @@ class Scorecard:
                 value, error = sizes * (np.abs(sizes) > ROUNDING * abs(score.cost.mean.value))
                 row |= {name: value, f"{name}_standard_error": error}
             hours = [each["lole_hours"] for each in score.years]
+            load_mwh = float(self.costing.discount @ self.load_mwh)
             figures = {
                 "objective": score.objective(self._risk_weight),
-                "cost_per_mwh": score.cost.mean
-                * (1 / float(self.costing.discount @ self.load_mwh)),
+                "cost_per_mwh": score.cost.mean * (1 / load_mwh),
                 "co2_t": sum((each["co2_t"] for each in score.years), certain(0)),
                 "eue_mwh": sum((each["eue_mwh"] for each in score.years), certain(0)),
                 "worst_lole_hours": max(hours, key=lambda each: each.value),
@@ -124,9 +124,8 @@ class Scorecard:
                 "probability_cheapest": score.cheapest,
             }
             row |= row_of(figures) | {"years_short": sum(x.value > standard for x in hours)}
-            rows.append(
-                row | {"mean_weather_error": weather_error(self.by_weather.present[:, plan])}
-            )
+            row["mean_weather_error"] = weather_error(self.by_weather.present[:, plan])
+            rows.append(row)
         return self._by_plan(rows)
 
     def breakdown(self) -> pd.DataFrame:
@@ -154,32 +153,19 @@ class Scorecard:
 
     def differences(self) -> pd.DataFrame:
         """Each plan less each other, on the same futures. A share is of the other's figure."""
-        rows, paths = {}, self.costing.operation.world.futures.paths
-        for own, other in permutations(self._plans, 2):
-            first, second = self.scores[own], self.scores[other]
-            pairs = {
-                "mean": (first.cost.mean, second.cost.mean),
-                "cvar": (first.cvar, second.cvar),
-                "cvard": (first.cost.cvard, second.cost.cvard),
-                "objective": (
-                    first.objective(self._risk_weight),
-                    second.objective(self._risk_weight),
-                ),
-            }
-            row = row_of(
-                {x: ours - theirs for x, (ours, theirs) in pairs.items()}, abs(second.cvar.value)
-            )
-            row |= row_of({f"{x}_share": _relative(*pairs[x]) for x in ("mean", "cvar")}, 1.0)
-            wins = self.drawn.sums.wins[own, other]
-            row |= row_of(
-                {"probability_cheaper": Sampled(wins.sum() / paths, wins / lane_sizes(paths))}
-            )
-            apart = self.by_weather.present[:, own] - self.by_weather.present[:, other]
-            rows[self.names[own], self.names[other]] = row | {
-                "mean_weather_error": weather_error(apart)
-            }
-        index = pd.MultiIndex.from_tuples(list(rows), names=["plan", "against"])
-        return pd.DataFrame(list(rows.values()), index)
+        pairs = list(permutations(self._plans, 2))
+        names = [(self.names[own], self.names[other]) for own, other in pairs]
+        index = pd.MultiIndex.from_tuples(names, names=["plan", "against"])
+        return pd.DataFrame([self._difference(*each) for each in pairs], index)
+
+    def _difference(self, own: int, other: int) -> Row:
+        ours, theirs = (self.scores[at].compared(self._risk_weight) for at in (own, other))
+        paths, wins = self.costing.operation.world.futures.paths, self.drawn.sums.wins[own, other]
+        shares = {f"{key}_share": _relative(ours[key], theirs[key]) for key in ("mean", "cvar")}
+        shares["probability_cheaper"] = Sampled(wins.sum() / paths, wins / lane_sizes(paths))
+        row = row_of({key: ours[key] - theirs[key] for key in ours}, abs(theirs["cvar"].value))
+        by_weather = self.by_weather.present[:, own] - self.by_weather.present[:, other]
+        return row | row_of(shares, 1.0) | {"mean_weather_error": weather_error(by_weather)}
 
     @property
     def _plans(self) -> range:
@@ -194,6 +180,7 @@ class Scorecard:
 
 
 def _relative(own: Sampled, other: Sampled) -> Sampled:
+    """The share of the other by which this one is larger."""
     if not other.value:
         return certain(np.nan)
     lanes = own.lanes - other.lanes * (own.value / other.value)
