@@ -42,6 +42,7 @@ class Grid:
     separator: str = ""
     sheet: str | None = None
     ragged: dict[int, int] = field(default_factory=dict)  # cells in a row, by its line
+    beyond: dict[int, str] = field(default_factory=dict)  # a row's text past the last column
 
 
 def check_size(source: str, rows: int, columns: int) -> None:
@@ -94,16 +95,18 @@ def text_grid(
         columns = _regular(body, separator, width, floats, quoted=quoted)
         if columns is not None and len(columns[0]) == count:
             return Grid(kind, rows[:start], columns, first_line + np.arange(count), separator)
-    lines, cells, ragged = [], [], {}
+    lines, cells, ragged, beyond = [], [], {}, {}
     stream = io.StringIO(str(body, "utf-8"))
     for line, row in _rows(stream, separator, source, first_line, strict=True):
         if len(row) != width:
             if (len(row) < width and len(row) > 1) or "".join(row[width:]).strip():
-                ragged[line] = len(row)
+                ragged[line], beyond[line] = len(row), ", ".join(filter(None, row[width:]))
             row = [*row, *[""] * width][:width]
         lines.append(line)
         cells.append(row)
-    return Grid(kind, rows[:start], _columns(cells), np.array(lines), separator, ragged=ragged)
+    return Grid(
+        kind, rows[:start], _columns(cells), np.array(lines), separator, None, ragged, beyond
+    )
 
 
 def _head(text: str) -> list[str]:
@@ -135,7 +138,8 @@ def _separator(head: Sequence[str]) -> tuple[str, bool]:
     # Commas also split decimal numbers, so another separator wins if it works at all well.
     best = max(scores, key=lambda each: scores[each] * (0.3 if each == "," else 1), default=",")
     alone = sum(kind_of(line.strip().strip('"')) == "number" for line in sample) > len(sample) / 2
-    titles = [line for line in lines[:12] if kind_of(line.strip()) == "text"]
+    top = itertools.takewhile(lambda line: kind_of(line.strip()) != "number", lines[:12])
+    titles = [line for line in top if kind_of(line.strip()) == "text"]
     if alone and titles and not any(re.search(r"[,;\t|]|\S\s\s+\S", line) for line in titles[-1:]):
         return _UNIT_SEPARATOR, False
     if scores.get(best):

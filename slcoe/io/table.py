@@ -21,7 +21,7 @@ from slcoe.io import files, grids, layout
 from slcoe.io.names import fold, glob_matches, without_brackets
 from slcoe.io.numbers import SENTINELS, BadCell, decimal_mark, flags, is_text, parse_numbers
 from slcoe.io.options import TableOptions
-from slcoe.io.units import unit_in
+from slcoe.io.units import unit_in, unit_of_figures
 
 _TOTALS = re.compile("tot|sum|som|mean|av|mo|mittel|min|max|gesamt|grand|count|row")
 _PROSE = re.compile(r"\D+:|(\D+ ){2}[^\W\d]")
@@ -102,7 +102,7 @@ class RawTable:
         """The unit that the unit row, the heading or the cells themselves give."""
         heading, cells = self.headings[place], self.columns[place]
         sample = " ".join(cells[:50].to_pylist()) if is_text(cells) else ""
-        return unit_in(sample) or unit_in(heading.unit) or unit_in(heading.name)
+        return unit_of_figures(sample) or unit_in(heading.unit) or unit_in(heading.name)
 
     def shared_unit(self) -> str | None:
         """The unit that a column of units, or else a title, gives for the whole table."""

@@ -4,13 +4,23 @@ import re
 import unicodedata
 
 _MEGAWATTS = {"W": 1e-6, "kW": 1e-3, "MW": 1.0, "GW": 1e3, "TW": 1e6}
-_FACTORS = dict.fromkeys(("1000", "1,000", "'000", "thousand", "千"), 1e3)
-_FACTORS |= {"万": 1e4, "million": 1e6, "mio.": 1e6}
+_FACTORS = {
+    r"thousands?|tsd\.?|1[,.]?000s?|['’]?000['’]?s?|千": 1e3,
+    r"万": 1e4,
+    r"millions?|mio\.?|mln|mn|1,?000,?000": 1e6,
+    r"billions?|bn|mrd\.?": 1e9,
+}
+FACTOR = rf"(?i:(?:(?<![^\W_])(?<!\d[,.'’])|(?<=\b[x×])|(?=[千万]))(?:{'|'.join(_FACTORS)}))"
+"""A word for thousands or millions, and never the end of another word or number."""
+_LOOSE_FACTOR = re.compile(
+    rf"(?i)(?<!per )(?<!/)(?<!/ )(?<!\d )({FACTOR})(?![^\W_]|[,.]\d| btu| british)"
+)
 _IN_WORDS = re.compile(r"(?i)\b(kilo|mega|giga|tera)watts?[ -]?(hours?|stunden)?\b")
 _UNIT = re.compile(
-    rf"(?:(?P<factor>(?i:{'|'.join(map(re.escape, _FACTORS))})) ?)?"
+    rf"(?:(?P<factor>{FACTOR})(?: of)?\)? ?\(?)?"
     r"(?:(?<![A-Za-z])(?P<alone>[kKmMgGtT][wW][hH]?|Wh?(?=[\])]|$))|(?<=[a-z])(?P<joined>[kMG]Wh?))"
     r"(?![A-Za-z0-9])(?P<per> ?(?:/|per\b) ?[\w ]*)?"
+    rf"(?:[ ,(\[]+(?:in |[x×*] ?)?(?P<after>{FACTOR})(?=[)\]]|$))?"
     r"|%|(?i:\bper ?cent\b|\bpct\b)"
 )
 
@@ -30,7 +40,29 @@ def unit_in(text: str) -> str | None:
     if per and not re.fullmatch(r"h|hr|hour|\d+min\w*|interval|period", per):
         return None
     unit += "h" * (written.endswith("h") and per not in ("h", "hr", "hour"))
-    return f"{_FACTORS[last['factor'].lower()]:.0f} {unit}" if last["factor"] else unit
+    factor = last["factor"] or last["after"]
+    if last["after"] and not last["factor"] and re.search(r"[Wh] +1000$", last[0]):
+        factor = None  # as likely the number of a bus
+    return f"{size_of(factor):.0f} {unit}" if factor else unit
+
+
+def unit_of_figures(text: str) -> str | None:
+    """The unit in cells such as "1000 MW", whose digits are no factor."""
+    return unit_in(re.sub(r"\d", "", text))
+
+
+def size_of(factor: str) -> float:
+    return next(size for each, size in _FACTORS.items() if re.fullmatch(f"(?i){each}", factor))
+
+
+def factor_in(text: str) -> float | None:
+    """The thousands or millions that a text speaks of, as in "Sales (000s)"."""
+    text = text.replace("_", " ")
+    for found in _LOOSE_FACTOR.finditer(text):
+        is_quantity = re.fullmatch(r"1[\d,.]+|Mn|MN|BN", found[1])
+        if not is_quantity or re.search(r"(?i)(\bin |\b[x] ?|[×(\[] ?)$", text[: found.start()]):
+            return size_of(found[1])
+    return None
 
 
 def megawatts(unit: str | None) -> float | None:
