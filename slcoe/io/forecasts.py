@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from slcoe.core.errors import InputError, listed, suggest
+from slcoe.io.forecast_context import About, about_each, refuse_cumulative, take_notes
 from slcoe.io.forecast_layout import (
     any_year,
     first_row,
@@ -17,6 +18,7 @@ from slcoe.io.forecast_layout import (
 )
 from slcoe.io.forecast_units import Wanted, factor
 from slcoe.io.layout import Row, kind_of
+from slcoe.io.money_basis import heads_money_years, money_year
 from slcoe.io.names import fold, without_brackets
 from slcoe.io.numbers import SENTINELS
 from slcoe.io.options import YearFile
@@ -32,10 +34,14 @@ from slcoe.io.yearly import (
     rounded,
     rows_of,
     word_of,
+    year_in,
 )
 
 _SUMMARY = re.compile(r"(?i)mean|average|avg|min|max|cagr|growth")
 _WITHIN_YEAR = ("month", "quarter", "day", "week", "season", "hour")
+_PART_OF_YEAR = re.compile(
+    r"(?i)(?<![a-z])([qhmw]\d|\d[qh]|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|summer|winter)"
+)
 _YEARLY = "Give one figure for each year: average monthly or daily prices, and add up energy"
 
 
@@ -51,6 +57,7 @@ class _Series:
 def read_forecast(path: Path, source: YearFile, wanted: Wanted) -> tuple[dict[str, float], Reading]:
     """By year, in the unit that is `wanted`."""
     table = the_sheet(list(map(tidied, read_sheets(path, source, first_row))), source.column)
+    notes = take_notes(table)
     rows_of(table)  # so that a comment or an empty row is not taken for a merged cell
     keep_where(table)
     rows = rows_of(table)
@@ -67,12 +74,17 @@ def read_forecast(path: Path, source: YearFile, wanted: Wanted) -> tuple[dict[st
         )
     if empty := sorted(series.cells.keys() - values.keys()):
         table.warnings.append(f"{table.source}: {series.name!r} has no value for {listed(empty)}.")
-    about = (_about(table, rows, series, series.cells[year]) for year in values)
-    scales = {factor(table, series.name, texts, source, wanted) for texts in about}
+    cells = {year: series.cells[year] for year in values}
+    about = about_each(table, rows, cells, series.labels, notes, source.file)
+    _check_alike(f"{table.source}: {series.name!r}", about, wanted)
+    scales = {factor(table, series.name, each, source, wanted) for each in about}
     if len(scales) > 1:
         raise InputError(f"{table.source}: {series.name!r} has several units. Give it one.")
     scale = scales.pop()
     table.found["series"] = f"{series.name!r}, from {min(values)} to {max(values)}"
+    if wanted.unit == "MW":
+        total = f"{scale * sum(values.values()):,.10g} MW"
+        table.found["added"] = f"each figure is new in its year, which makes {total} in all"
     reading = Reading(table.source, table.sha256, places={(): table.source})
     reading.places |= {(str(year),): table.at(series.cells[year][0]) for year in values}
     table.warnings[:] = dict.fromkeys(table.warnings)
@@ -83,6 +95,16 @@ def read_forecast(path: Path, source: YearFile, wanted: Wanted) -> tuple[dict[st
     return {str(year): value for year, value in scaled.items()}, reading
 
 
+def _check_alike(where: str, about: Sequence[About], wanted: Wanted) -> None:
+    """Each figure must be for its year alone, and all in one year's money."""
+    each_year = "what is added in each year" if wanted.unit == "MW" else "each year's own figure"
+    for each in () if wanted.money else about:
+        refuse_cumulative(where, each, each_year)
+    years = sorted(filter(None, {money_year(each.texts) for each in about}))
+    if wanted.money == "real" and len(years) > 1:
+        raise InputError(f"{where} is in the money of {listed(years)}. Convert it to one year's.")
+
+
 def _down(table: RawTable, rows: Sequence[Row], column: str | None) -> _Series:
     dates = year_column(table)
     assert dates is not None
@@ -90,6 +112,7 @@ def _down(table: RawTable, rows: Sequence[Row], column: str | None) -> _Series:
         raise InputError(f"{table.source} could have its years down or across. Head them Year.")
     words = [word_of(each.name) for each in table.headings]
     others = [at for at, word in enumerate(words) if at != dates and word not in _WITHIN_YEAR]
+    others = [at for at in others if not heads_money_years(table.headings[at].name)]
     numeric = [at for at in others if any(kind_of(row[at]) == "number" for row in rows)]
     place = table.find(column) if column is not None else _only(table, numeric)
     if place == dates:
@@ -99,11 +122,12 @@ def _down(table: RawTable, rows: Sequence[Row], column: str | None) -> _Series:
         label = row[dates] or next(filter(None, row))
         if (year := any_year(row[dates])) is None:
             if kind_of(row[place]) != "number" and not row[dates][:1].isdigit():
-                table.found["notes"] = "rows of text alone are passed over"
-            elif TOTAL.fullmatch(label) or _SUMMARY.match(label):
+                continue
+            if TOTAL.fullmatch(label) or _SUMMARY.match(label):
                 table.warnings.append(f"{table.at(at)}: {label!r} is no year, and is left out.")
             else:
-                raise bad_cell(table, rows, (at, dates), "is not a year", f"{_YEARLY}, as of 2030")
+                remedy = _YEARLY if _PART_OF_YEAR.search(label) else "Write one year, as 2030"
+                raise bad_cell(table, rows, (at, dates), "is not a year", remedy)
         elif year not in cells:
             cells[year] = at, place
         elif rows[cells[year][0]] == row:
@@ -119,9 +143,10 @@ def _down(table: RawTable, rows: Sequence[Row], column: str | None) -> _Series:
 def _which(table: RawTable, first: Row, second: Row, dates: int, values: int) -> str:
     """The remedy for two rows in one year."""
     differ = [at for at in range(len(first)) if at != values and first[at] != second[at]]
-    if dates in differ or any(word_of(table.headings[at].name) in _WITHIN_YEAR for at in differ):
+    is_finer = dates in differ and not (year_in(first[dates]) and year_in(second[dates]))
+    if is_finer or any(word_of(table.headings[at].name) in _WITHIN_YEAR for at in differ):
         return _YEARLY
-    for at in (each for each in differ if kind_of(first[each]) == "text"):
+    for at in (each for each in differ if each != dates and kind_of(first[each]) == "text"):
         chosen = f'{{ "{table.headings[at].name}" = "{first[at]}" }}'
         return f"It holds several series: pick one, as with where = {chosen}"
     return "Remove one of the two"
@@ -179,13 +204,3 @@ def _across(table: RawTable, rows: Sequence[Row], label: str | None) -> _Series:
     cells = {year: (at, place) for place, year in years.items()}
     name = " ".join(labels[at]) or line_of(table, at)
     return _Series(name, cells, [*reversed(labels[at]), *corner])
-
-
-def _about(table: RawTable, rows: Sequence[Row], series: _Series, cell: Cell) -> list[str]:
-    """All that may give one cell's unit, from the nearest to the titles."""
-    row, heading = rows[cell[0]], table.headings[cell[1]]
-    words = [word_of(each.name) for each in table.headings]
-    units = [text for text, word in zip(row, words, strict=True) if word in ("unit", "units")]
-    titles = [cells[0] for each in table.grid.above if len(cells := [*filter(None, each)]) == 1]
-    headings = [heading.unit, heading.name, *heading.aliases]
-    return [row[cell[1]], *units, *series.labels, *headings, *titles]

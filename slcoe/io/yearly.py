@@ -19,7 +19,8 @@ TOTAL = re.compile(r"(?i)(grand |sub-? ?)?(totals?|sum|summe|gesamt)\b.*|.* (sub
 
 _YEAR = re.compile(
     r"(?i)(?:(?:cal|cy|fy|y|year|[kmgt]wh?)[ _-]?)?((?:19|2[0-2])\d\d)"
-    r"(?:[.,]0+|[ef*]|[ _][kmgt]wh?)?"
+    r"(?:[.,]0+|[ _]?(?:[abefp]|act(?:uals?)?|est(?:imated?)?|forecast|budget"
+    r"|proj(?:ected)?)\.?|\*|[ _][kmgt]wh?)?"
 )
 _GROUPED_YEAR = re.compile(r"([12])[,.\s'’](\d{3})(?:[.,]0+)?")
 _NEW_YEAR = re.compile(r"(\d{4})\D0?1\D0?1(?:[ T]00:00.*)?|0?1\D0?1\D(\d{4})(?: 00:00.*)?")
@@ -80,20 +81,20 @@ def below_header(rows: Sequence[Row], header: int) -> int | None:
 def rows_of(table: RawTable) -> list[list[str]]:
     """The cells by row, once empty rows, comments and repeated headers are out of the table."""
     above = {tuple(filter(None, row)) for row in table.grid.above if sum(map(bool, row)) > 1}
-    filled = [tuple(filter(None, row)) for row in _texts(table)]
+    filled = [tuple(filter(None, row)) for row in texts_of(table)]
     comments = [bool(each) and bool(re.match(r"(#+|//)(\s|$)", each[0])) for each in filled]
     if remarks := sum(comments) + sum(each in above for each in filled):
         table.found["among the data"] = f"{counted(remarks, 'row')} of comments or repeated headers"
     are_data = [bool(each) and each not in above for each in filled]
     table.keep(np.array(are_data, dtype=bool) & ~np.array(comments, dtype=bool))
-    for row, cells in enumerate(_texts(table)):
+    for row, cells in enumerate(texts_of(table)):
         count = table.grid.ragged.get(table.lines[row])
         if count and any(kind_of(cell) == "number" for cell in cells):
             raise InputError(
                 f"{table.at(row)}: has {count} cells, where other rows have {len(cells)}. Give it "
                 "one for each column, and quote any that hold the separator."
             )
-    return _texts(table)
+    return texts_of(table)
 
 
 def keep_where(table: RawTable, merged: Collection[str] = ()) -> None:
@@ -105,7 +106,7 @@ def keep_where(table: RawTable, merged: Collection[str] = ()) -> None:
             for row in range(1, len(cells)):
                 cells[row] = cells[row] or cells[row - 1]
             table.columns[place] = pa.array(cells, pa.string())
-        kept, rows = table.rows_where({name: wanted}), _texts(table)
+        kept, rows = table.rows_where({name: wanted}), texts_of(table)
         for row in (np.flatnonzero(kept[:-1]) + 1).tolist():
             if not rows[row][place] and "number" in map(kind_of, rows[row]):
                 raise InputError(
@@ -115,7 +116,7 @@ def keep_where(table: RawTable, merged: Collection[str] = ()) -> None:
         table.keep(kept)
 
 
-def _texts(table: RawTable) -> list[list[str]]:
+def texts_of(table: RawTable) -> list[list[str]]:
     columns = [table.texts(place) for place in range(len(table.columns))]
     return [list(row) for row in zip(*columns, strict=True)]
 
