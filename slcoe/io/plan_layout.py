@@ -27,11 +27,12 @@ _ACTIONS = {
     "build": "build builds built newbuild newbuilds new add added addition additions commission "
     "zubau",
     "retire": "retire retires retired retirement retirements close closed closure closures "
-    "decommission decommissioned decommissioning stilllegung",
+    "decommission decommissioned decommissioning stilllegung stilllegungen retiring closing "
+    "closings shutdown shutdowns phaseout deactivation deactivations removals mothballed",
 }
 _CAPACITY = "capacity size power nameplate installed leistung puissance capacite value amount"
 PLAN_WORDS = _SPELLINGS["plan"].split()
-_ACTION_OF = {word: action for action, each in _ACTIONS.items() for word in each.split()}
+ACTION_OF = {word: action for action, each in _ACTIONS.items() for word in each.split()}
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ class Layout:
 
 
 def action_in(text: str) -> str | None:
-    return _ACTION_OF.get(word_of(text))
+    return ACTION_OF.get(word_of(text))
 
 
 def first_row(rows: Sequence[Row]) -> int | None:
@@ -76,6 +77,21 @@ def _header(rows: Sequence[Row]) -> int | None:
         is_labelled = bool(named & labels and (years or is_dated))
         signs.append(3 if is_labelled else 2 if is_dated and not has_figures else int(years > 1))
     return signs.index(max(signs)) if any(signs) else None
+
+
+def is_header(row: Row) -> bool:
+    """Whether a row among the data has the headings of a plan."""
+    named = set(map(word_of, row))
+    is_labelled = bool(named & {*_SPELLINGS["technology"].split(), "site"})
+    has_figures = any(kind_of(cell) == "number" and not year_in(cell) for cell in row)
+    is_dated = bool(named & set(_SPELLINGS["year"].split()))
+    is_wide = is_labelled and any(map(year_in, row))
+    return sum(map(bool, row)) > 1 and not has_figures and (is_dated or is_wide)
+
+
+def above_header(table: RawTable) -> Sequence[Row]:
+    """The rows of titles, and of bands over the columns."""
+    return table.grid.above[: _header(table.grid.above) or 0]
 
 
 def headed(table: RawTable) -> tuple[RawTable, list[str]] | None:
@@ -131,7 +147,9 @@ def _roles(table: RawTable) -> dict[str, int]:
     for place, word in enumerate(spelt):
         cells = [cell for cell in table.texts(place) if cell]
         # "Type" may head technologies or actions, and "Unit" the names of plants or their MW.
-        is_sure = word == "action" or any(map(action_in, cells))
+        is_sure = word == "action" or any(
+            action_in(each) or fold(each) == "existing" for each in cells
+        )
         if word in _SPELLINGS["action"].split() and is_sure:
             roles.setdefault("action", place)
         if word in ("unit", "units") and any(is_unit(cell) and unit_in(cell) for cell in cells):
@@ -158,11 +176,11 @@ def _is_capacity(heading: str) -> bool:
         return False
     if unit:
         return unit != "%" and not unit.endswith("h")
-    return bool(parts) and parts - {"net", "of"} <= {*_CAPACITY.split(), *_ACTION_OF, "change"}
+    return bool(parts) and parts - {"net", "of"} <= {*_CAPACITY.split(), *ACTION_OF, "change"}
 
 
 def _action_of(heading: str) -> str | None:
-    actions = {_ACTION_OF[word] for word in words(heading) if word in _ACTION_OF}
+    actions = {ACTION_OF[word] for word in words(heading) if word in ACTION_OF}
     return actions.pop() if len(actions) == 1 else None
 
 

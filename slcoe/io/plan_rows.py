@@ -11,10 +11,16 @@ from slcoe.io.layout import Row, kind_of
 from slcoe.io.names import fold
 from slcoe.io.plan_layout import Amounts, Layout, action_in
 from slcoe.io.table import RawTable
-from slcoe.io.units import megawatts, unit_in
+from slcoe.io.units import factor_in, megawatts, unit_in, unit_of_figures
 from slcoe.io.yearly import TOTAL, Cell, bad_cell, numbers_at, rounded, year_in
 
+_ZERO = re.compile(r"-?0+([.,]0*)?")
 _NOTHING = ("", "-", "--", "---", "–", "—", "−", ".", "nil", "none")
+
+
+def _unit_of_label(text: str) -> str | None:
+    """In "Wind, 1000 MW by 2030" the number is a quantity, and in "(1000 kW)" a factor."""
+    return unit_in(text) if factor_in(text) else unit_of_figures(text)
 
 
 @dataclass(frozen=True)
@@ -32,14 +38,13 @@ class Order:
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """`plan` and `action` hold for rows that name none, and `unit` is the study's setting."""
+    """`plan` holds for rows that name none, and `unit` is the study's setting."""
 
     table: RawTable
     rows: Sequence[Row]
     layout: Layout
     known: Collection[str]
     plan: str
-    action: str | None
     unit: str | None
 
     def read(self) -> tuple[dict[str, str], list[Order]]:
@@ -86,16 +91,16 @@ class Sheet:
             site, own = self._cell(row, "site"), self._cell(row, "plan")
             name = self._cell(row, "technology") if site in _NOTHING else site
             label = name or self._cell(row, "year") or own
-            if TOTAL.fullmatch(label) and fold(label) not in map(fold, self.known):
+            filled = [cell for cell in cells if cell and cell != own]
+            is_idle = "action" in roles and len(filled) == 1 and _ZERO.fullmatch(filled[0])
+            if TOTAL.fullmatch(label) and not is_idle and fold(label) not in map(fold, self.known):
                 self._warn(f"{table.at(row)}: {label!r} is taken as a total, and left out.")
                 continue
             if own and own != plan:
                 plan, above = own, ""
             if self._is_text_alone(row, name):
                 heads = own and row + 1 < len(self.rows) and not self._cell(row + 1, "plan")
-                if action_in(text := next(filter(None, cells))):
-                    remedy = "Add a column Action of build or retire, or write retirements below 0."
-                    raise InputError(f"{table.at(row)}: {text!r} heads a block of rows. {remedy}")
+                text = next(filter(None, cells))
                 if not heads:
                     self._warn(
                         f"{table.at(row)}: {text[:60]!r} has no figures, and is left out. If it "
@@ -106,7 +111,10 @@ class Sheet:
                 raise InputError(f"{table.at(row)}: names no plan. Fill in its first row.")
             if "plan" in roles and not own:
                 table.found["plans"] = "an empty cell has the plan of the row above"
-            is_blank = all(self._is_empty(row, each.place) for each in self.layout.amounts)
+            is_blank = all(
+                self._is_empty(row, each.place) or _ZERO.fullmatch(cells[each.place])
+                for each in self.layout.amounts
+            )
             if not name and roles.keys() & {"site", "technology"} and not is_blank:
                 if not (above and (self._cell(row, "year") or self._cell(row, "action"))):
                     remedy = "Fill it in, or write Total if it is a total."
@@ -140,7 +148,7 @@ class Sheet:
         if value < 0 and action == "build":
             remedy = "Drop the sign, or write retire"
             raise bad_cell(table, self.rows, cell, "is below 0 in a row that builds", remedy)
-        action = action or ("retire" if value < 0 else column.action or self.action or "build")
+        action = action or ("retire" if value < 0 else column.action or "build")
         scale, name = self._scale(cell), column.name or name
         like = [each for each in self.known if fold(each) == fold(name)]
         name = like[0] if len(like) == 1 else name
@@ -153,11 +161,11 @@ class Sheet:
         """The MW in one of this cell's unit."""
         table, (row, place) = self.table, cell
         labels = [table.headings[at].name for at in self.layout.roles.values()]
-        own = [self.rows[row][place], self._cell(row, "unit")]
-        own += [table.headings[place].unit, table.headings[place].name]
-        stated = next(filter(None, map(unit_in, own)), None)
+        own = [self._cell(row, "unit"), table.headings[place].unit, table.headings[place].name]
+        stated = unit_of_figures(self.rows[row][place])
+        stated = stated or next(filter(None, map(_unit_of_label, own)), None)
         if stated is None:
-            wider = set(map(unit_in, [*labels, *self.layout.titles])) - {None, "%"}
+            wider = set(map(_unit_of_label, [*labels, *self.layout.titles])) - {None, "%"}
             powers = {each for each in wider if not str(each).endswith("h")} or wider
             stated = powers.pop() if len(powers) == 1 else None
         if stated is None and self.unit is None and table.grid.format != "DataFrame":
@@ -171,6 +179,11 @@ class Sheet:
         if self.unit and size != megawatts(self.unit):
             fault = f"is in {unit}, but unit is {self.unit!r}"
             raise bad_cell(table, self.rows, cell, fault, "Leave the setting out")
+        for text in (*own, *self.layout.titles) if " " not in unit and not self.unit else ():
+            if factor_in(text):
+                fault = f"may not be in plain {unit}, going by {text[:60]!r}"
+                remedy = "Convert it if need be, and set unit to confirm"
+                raise bad_cell(table, self.rows, cell, fault, remedy)
         if unit not in (seen := table.found.get("unit", "").split(", ")):
             table.found["unit"] = ", ".join(filter(None, [*seen, unit]))
         return size

@@ -3,6 +3,7 @@
 import re
 import warnings
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,9 @@ import pyarrow as pa
 from slcoe.core.errors import InputError, listed
 from slcoe.io.grids import Grid, as_text
 from slcoe.io.options import PlanFile, TableOptions
-from slcoe.io.plan_layout import PLAN_WORDS, Layout, action_in, first_row, headed, layout_of
+from slcoe.io.plan_actions import directed, existing_in, existing_plant, said_by
+from slcoe.io.plan_blocks import refuse_blocks
+from slcoe.io.plan_layout import PLAN_WORDS, Layout, first_row, headed, layout_of
 from slcoe.io.plan_rows import Order, Sheet
 from slcoe.io.table import RawTable, read_sheets, table_of
 from slcoe.io.yearly import Reading, keep_where, rounded, rows_of
@@ -63,39 +66,80 @@ def _plans(
 ) -> tuple[Plans, Reading]:
     reading = Reading(tables[0].source, tables[0].sha256)
     sheets, orders = _laid_out(tables, known, reading), list[Order]()
-    for table, layout in sheets:
-        name, action = table.grid.sheet or title, action_in(table.grid.sheet or "")
-        if action or (len(sheets) == 1 and _UNNAMED_SHEET.fullmatch(name)):
-            name = title
+    names = _names(sheets, title)
+    for (table, undirected), name in zip(sheets, names, strict=True):
+        rows = rows_of(table)
+        layout = directed(table, rows, undirected, title, known)
         _warn_of_stock(table, layout)
         table.found["layout"] = layout.kind
-        starts, own = Sheet(table, rows_of(table), layout, known, name, action, unit).read()
+        starts, own = Sheet(table, rows, layout, known, name, unit).read()
         for plan, place in starts.items():
             reading.places.setdefault((plan,), place)
         orders += own
         reading.add(table)
     plans = _gathered(orders, reading)
     reading.warnings = list(dict.fromkeys(reading.warnings))
+    for count, name in enumerate(plans, 1):
+        reading.found[f"plan {count}"] = f"{name!r} {_summary(plans[name])}"
     return plans, reading
+
+
+def _summary(plan: dict[str, Any]) -> str:
+    parts = []
+    for action in ("build", "retire"):
+        sums = {name: sum(years.values()) for name, years in plan.get(action, {}).items()}
+        each = ", ".join(f"{name} {mw:,.10g}" for name, mw in sums.items())
+        amount = f"{sum(sums.values()):,.10g} MW ({each})" if sums else "nothing"
+        parts.append(f"{action}s {amount}")
+    return " and ".join(parts)
+
+
+def _names(sheets: Sequence[tuple[RawTable, Layout]], title: str) -> list[str]:
+    """The plan of each sheet's rows, if they name none. Builds and retirements make one plan."""
+    names = [table.grid.sheet or title for table, _ in sheets]
+    parts = [name for name in names if said_by(name) in ("build", "retire")]
+    if len(names) == 1 and _UNNAMED_SHEET.fullmatch(names[0]):
+        return [title]
+    others = [name for name in names if name not in parts]
+    for (table, layout), name in zip(sheets, names, strict=True):
+        if others and said_by(name) == "retire" and "plan" not in layout.roles:
+            raise InputError(
+                f"{table.source} does not say which plan it belongs to, beside "
+                f"{listed(map(repr, others))}. Add a column Plan to each sheet."
+            )
+    return [title if name in parts else name for name in names]
 
 
 def _laid_out(
     tables: Sequence[RawTable], known: Collection[str], reading: Reading
 ) -> list[tuple[RawTable, Layout]]:
     """The sheets that hold plans. The user is told of the others."""
-    sheets, faults = [], []
+    sheets, faults, standing = [], [], []
+    wholes: dict[RawTable, RawTable] = {}
     for table, titles in filter(None, map(headed, tables)):
+        whole = replace(table)
         if not rows_of(table):
+            continue
+        if label := existing_in(table, titles):
+            faults.append(existing_plant(table, repr(label)))
+            standing.append(table.grid.sheet)
+            reading.warnings.append(
+                f"{table.source} is left out as plant that already stands, going by {label!r}. "
+                "The study takes that from existing_mw."
+            )
             continue
         try:
             keep_where(table, PLAN_WORDS)
-            sheets.append((table, layout_of(table, titles, known)))
+            layout = layout_of(table, titles, known)
         except InputError as error:
             if len(tables) == 1 or {"plan", "technology"} & {
                 each.name.lower() for each in table.headings
             }:
                 raise
             faults.append(error)
+        else:
+            sheets.append((table, layout))
+            wholes[table] = whole
     if not sheets:
         raise next(iter(faults), None) or InputError(
             f"{reading.source} has no rows under the headings of a plan. Head the columns Plan, "
@@ -103,7 +147,9 @@ def _laid_out(
         )
     # Beside a sheet that names its plans, one of costs by technology and year is no plan.
     sheets = [each for each in sheets if "plan" in each[1].roles] or sheets
-    taken = [table.grid.sheet for table, _ in sheets]
+    for table, layout in sheets:
+        refuse_blocks(wholes[table], layout, {name.casefold() for name in known})
+    taken = [*standing, *(table.grid.sheet for table, _ in sheets)]
     if others := [repr(each.grid.sheet) for each in tables if each.grid.sheet not in taken]:
         reading.warnings.append(
             f"{reading.source}: these sheets lack the headings of a plan, and are not used: "

@@ -79,6 +79,7 @@ def test_check_shows_how_they_were_read(study, slcoe_command):
     status, shown, _ = slcoe_command("check", study, "--set", "plans.candidates_file=in/one.csv")
     assert status == 0
     assert all(each in shown for each in ("in/one.csv", "prices.gas.forecast", "multiplied by 3.6"))
+    assert "'one' builds 1 MW" in shown
 
 
 def test_overrides_and_sweeps_reach_into_a_file(study):
