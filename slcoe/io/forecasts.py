@@ -107,7 +107,8 @@ def _check_alike(where: str, about: Sequence[About], wanted: Wanted) -> None:
 
 def _down(table: RawTable, rows: Sequence[Row], column: str | None) -> _Series:
     dates = year_column(table)
-    assert dates is not None
+    if dates is None:
+        raise InputError(f"{table.source} has no rows with a year. Write each one's, as 2030.")
     if len(rows) == 2 and not any(map(any, table.grid.above)) and all(map(any_year, rows[0])):
         raise InputError(f"{table.source} could have its years down or across. Head them Year.")
     words = [word_of(each.name) for each in table.headings]

@@ -114,6 +114,7 @@ def test_other_money_needs_its_factor(write):
         ("year,gas\n2030,1\n2040,two\n", "line 3, column 'gas': 'two' is not a number"),
         ("year,gas\n2030,$1\n2040,€2\n", "is in $"),
         ("2030,2040\n2100,2000.5\n", "could have its years down or across"),
+        ("2030,year\nyear\n2030,year\n", "has no rows with a year"),
         ("fuel,price\ngas,1\n", "has no years that can be read"),
     ],
 )
