@@ -98,8 +98,6 @@ def split_heading(heading: str) -> tuple[str | None, str]:
     ends = [word.end() for word in re.finditer(r"[^\W_]+", heading)]
     for end in reversed(ends):
         if key := _KEYS.get(fold(heading[:end])):
-            if re.match(r"[ _][A-Z] ?[(\[][^)\]]*/", heading[end:]):
-                break  # the letter of "Fuel C (EUR/MWh)" is a label, and no scale
             try:
                 _parts(without_brackets(heading[end:]))
             except ValueError:

@@ -57,11 +57,6 @@ def test_a_scale_in_the_unit_is_applied(write, heading, wanted, factor):
     assert read(write(f"Year,{heading}\n2030,2\n"), wanted) == ({"2030": 2 * factor}, "")
 
 
-@pytest.mark.parametrize("heading", ["Fuel C (EUR/MWh)", "Capex M ($/kW)"])
-def test_a_letter_before_a_bracketed_unit_is_no_scale_of_a_cost(heading):
-    assert split_heading(heading)[0] is None
-
-
 def test_the_digits_of_a_figure_are_no_scale(write):
     assert read(write("Year,Load\n2030,1000 MW\n"), POWER) == ({"2030": 1000}, "")
     assert unit_of_figures("900 MW 1,000 MW") == "MW"
