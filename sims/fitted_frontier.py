@@ -26,7 +26,7 @@ past.set_yticks([0.25, 0.5, 1, 2, 4], ["¼", "½", "1", "2", "4"])
 past.minorticks_off()
 past.legend()
 
-study = example("demo", "weather", "mix", "joint", "correlations")
+study = example("demo", "weather", "mix", "joint", "plans", "correlations")
 for model, colour in (("gbm", "#E69F00"), ("mean_reversion", "#0072B2")):
     for name, price in study["prices"].items():
         price.pop("volatility", None)
