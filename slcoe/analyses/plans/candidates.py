@@ -100,10 +100,11 @@ class Plan:
             self.schedule.build(name, year, mw / len(names))
             if (total := self.schedule.mw(name, year)) > assets[name].max_mw * (1 + SLACK):
                 remedy = "Name its sites one by one" if len(names) > 1 else "Build less"
+                included = ", which includes existing_mw" if assets[name].existing_mw else ""
                 yield Problem(
                     key,
                     f"takes {name} to {total:,.8g} MW, past its max_mw of "
-                    f"{assets[name].max_mw:,.8g}. {remedy}, or raise the cap.",
+                    f"{assets[name].max_mw:,.8g}{included}. {remedy}, or raise the cap.",
                 )
 
     def _store_problems(self) -> Iterator[Problem]:
