@@ -64,9 +64,8 @@ def _gain(
     """What a store with no ends would gain in the hour; and the load that is beyond its power."""
     wanted, taken = over.like(0.0).unless(over > 0.0, over), 0.0 - over_sources
     given = power.unless(wanted < power, wanted)
-    return _between(taken, 0.0, charging).times_plus(
-        efficiency, fed * inflow - given
-    ), wanted - given
+    gain = _between(taken, 0.0, charging).times_plus(efficiency, fed * inflow - given)
+    return gain, wanted - given
 
 
 @traced

@@ -64,7 +64,7 @@ class MeritOrder(Dispatch):
         outputs = {name: routes.amounts(given[list(system.assets).index(name)]) for name in unlike}
         return cls(
             futures=Futures(outlook, sampler, paths, running.ceilings(lost_load)).keeping(),
-            cost=Rates(np.append(cost.base, lost_load), np.pad(cost.use, [(0, 1), (0, 0)])),
+            cost=cost.with_source(lost_load),
             co2=np.append(routes.amounts(system.each("co2_t_per_mwh")), 0.0),
             non_renewable=np.append(routes.non_renewable, 1.0),
             unserved=np.eye(len(routes) + 1)[-1],

@@ -68,3 +68,8 @@ class Finance(Table):
         if self.lead_years < 0 and self.volatility_from == "base_year":
             fault = 'cannot be "base_year" when start_year comes before it. Write "start_year".'
             yield Problem(("volatility_from",), fault)
+
+
+def year_zero(finance: Finance) -> int:
+    """The calendar year in which building ends; 0 if the study has no dates."""
+    return (finance.base_year or 0) + finance.lead_years

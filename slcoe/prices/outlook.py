@@ -1,7 +1,7 @@
 """A study's prices over a span of operating years: their calendar, expected paths and law."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from statistics import NormalDist
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from slcoe.core.arrays import Floats, Integers
 from slcoe.core.errors import InputError
-from slcoe.finance.terms import Finance, discount_factors
+from slcoe.finance.terms import Finance, discount_factors, year_zero
 from slcoe.prices.price import Correlation, Price
 from slcoe.prices.process import PriceProcess
 from slcoe.risk.measures import Known
@@ -27,6 +27,12 @@ class Outlook:
     operating_years: int
     _beyond: dict[tuple[int, int], Floats] = field(default_factory=dict, init=False, repr=False)
 
+    def among(self, names: Collection[str | None]) -> "Outlook":
+        """Of these prices alone, so that no other is drawn."""
+        prices = {name: each for name, each in self.prices.items() if name in names}
+        pairs = [pair for pair in self.correlations if set(pair.between) <= set(prices)]
+        return replace(self, prices=prices, correlations=pairs)
+
     @property
     def early_years(self) -> int:
         """Years in which prices wander before the first year of output."""
@@ -40,7 +46,7 @@ class Outlook:
     @property
     def calendar(self) -> Integers:
         """The year of each step of the process; counted from 1 if the study has no dates."""
-        first = (self.finance.base_year or 0) + self.finance.lead_years - self.early_years + 1
+        first = year_zero(self.finance) - self.early_years + 1
         return first + np.arange(self.process.years)
 
     @cached_property

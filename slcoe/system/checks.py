@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Iterator, Mapping
 
 from slcoe.core.errors import Problem, suggest
-from slcoe.finance.terms import Finance
+from slcoe.finance.terms import Finance, year_zero
 from slcoe.prices.correlation import correlation_problems
 from slcoe.prices.price import CARBON, Price
 from slcoe.system.assets import at_site
@@ -47,7 +47,7 @@ def forecast_problems(prices: Mapping[str, Price], finance: Finance) -> Iterator
         if finance.base_year is None:
             yield Problem(("finance", "base_year"), "is missing. A price forecast needs it.")
             continue
-        needed = finance.base_year + finance.lead_years + 1
+        needed = year_zero(finance) + 1
         if price.price is None and min(map(int, years)) > needed:
             remedy = "Add that year, or the base year's price."
             fault = f"starts in {min(years)}, but output starts in {needed}. {remedy}"

@@ -14,7 +14,7 @@ import numpy as np
 from slcoe.core.arrays import Floats
 from slcoe.core.errors import Problem
 from slcoe.finance.depreciation import schedule
-from slcoe.finance.terms import NO_WACC, Finance, discount_factors
+from slcoe.finance.terms import NO_WACC, Finance, discount_factors, year_zero
 from slcoe.prices.price import CARBON, MWH_PER_UNIT, Price
 from slcoe.system.technology import Technology
 
@@ -39,11 +39,10 @@ class FixedCost:
 
 def as_built(technology: Technology, finance: Finance, year: int = 1) -> Technology:
     """With the costs and credits of what first serves in this year, which then need no dates."""
-    late, keys = finance.lead_years + year - 1, dict[str, Any]()
-    first_year = (finance.base_year or 0) + late + 1
+    first_year, keys = year_zero(finance) + year, dict[str, Any]()
     if technology.cost_escalation or technology.overnight_cost_forecast:
-        is_built = not is_sunk(technology)
-        factor = _cost_factor(technology, first_year - late, first_year) if is_built else 1.0
+        stated_for = (finance.base_year or 0) + 1
+        factor = 1.0 if is_sunk(technology) else _cost_factor(technology, stated_for, first_year)
         keys = {key: factor * cost for key in _OF_BUILDING if (cost := getattr(technology, key))}
         if (annual := technology.annual_cost_per_kw) is not None:
             fixed_om = technology.fixed_om_per_kw_year
@@ -116,11 +115,15 @@ def fixed_cost(technology: Technology, finance: Finance) -> FixedCost:
     )
 
 
+def is_unpriced(technology: Technology) -> bool:
+    """Whether no cost of building it is stated."""
+    return technology.overnight_cost_per_kw is None and technology.annual_cost_per_kw is None
+
+
 def is_sunk(technology: Technology) -> bool:
     """Declared so, or at its cap and with no cost at which more could be built."""
-    no_cost = technology.overnight_cost_per_kw is None and technology.annual_cost_per_kw is None
     is_full = technology.max_mw is not None and technology.max_mw == technology.existing_mw
-    return technology.capital_is_sunk or (no_cost and is_full)
+    return technology.capital_is_sunk or (is_unpriced(technology) and is_full)
 
 
 def has_capital(technology: Technology) -> bool:
@@ -182,8 +185,7 @@ def cost_problems(
 ) -> Iterator[Problem]:
     """The keys that levelising this technology's costs needs, and the study lacks."""
     key = ("technologies", name)
-    stated = technology.overnight_cost_per_kw, technology.annual_cost_per_kw
-    if stated == (None, None) and not is_sunk(technology):
+    if is_unpriced(technology) and not is_sunk(technology):
         yield Problem((*key, "overnight_cost_per_kw"), "is missing. Add it, or annual_cost_per_kw.")
     if has_capital(technology) or pays_prices or technology.production_tax_credit_per_mwh:
         if technology.life_years is None:

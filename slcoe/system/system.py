@@ -32,6 +32,10 @@ class Rates:
     def fixed(self, base: Floats) -> Rates:
         return Rates(base, np.zeros_like(self.use))
 
+    def with_source(self, amount: float) -> Rates:
+        """With a last one that follows no price, such as lost load."""
+        return Rates(np.append(self.base, amount), np.pad(self.use, [(0, 1), (0, 0)]))
+
     def ceilings(self, most: float) -> Floats:
         """Each price at which every source that pays it would cost `most`, for that alone.
 

@@ -10,6 +10,7 @@ from slcoe.analyses.keys import Unused
 from slcoe.core.errors import Problem, counted, listed, unless_known
 from slcoe.core.tables import Amount, AmountByYear, Share, ShareByYear, Whole, any_case
 from slcoe.dispatch.commitment.settings import Commitment, commitment_problems, inflow_cautions
+from slcoe.finance.terms import year_zero
 from slcoe.prices.settings import Sampling
 from slcoe.system.assumptions import Assumptions
 from slcoe.system.costs import as_built
@@ -143,7 +144,7 @@ def cautions(settings: ExpansionSettings, given: Assumptions) -> Iterator[str]:
     yield from dates.cautions(given)
     years, finance = given.weather.years, given.finance
     if years[-1] - years[0] >= len(years):
-        first = (finance.start_year or finance.base_year or 0) + 1
+        first = year_zero(finance) + 1
         yield (
             f"expansion plans {len(years)} consecutive years, from year {first}. The weather years "
             f"{listed(years)} are only the weather that they get, and their labels: no time passes "

@@ -117,9 +117,7 @@ def _answer(planner: Planner, weather: Weather) -> JointResult:
 def paid_prices(given: Assumptions, system: System, settings: JointSettings) -> Outlook:
     """The prices that the dispatch depends on, over the horizon."""
     paid = {*settings.basket, *(name for each in system.assets.values() for name in each.purchases)}
-    prices = {name: each for name, each in given.prices.items() if name in paid}
-    pairs = [pair for pair in given.correlations if set(pair.between) <= set(prices)]
-    outlook = Outlook(prices, pairs, given.finance, settings.horizon_years)
+    outlook = given.outlook(settings.horizon_years).among(paid)
     outlook.refuse_overflow()
     return outlook
 

@@ -16,7 +16,7 @@ from slcoe.analyses.plans.fleets import Fleets
 from slcoe.analyses.plans.futures import World
 from slcoe.analyses.plans.losses import Losses, states
 from slcoe.analyses.plans.operation import Operation
-from slcoe.analyses.plans.orders import with_chosen_sizes, year_zero
+from slcoe.analyses.plans.orders import with_chosen_sizes
 from slcoe.analyses.plans.outputs import fleet_table
 from slcoe.analyses.plans.result import CandidatesResult
 from slcoe.analyses.plans.sampling import draw
@@ -26,6 +26,7 @@ from slcoe.analyses.wording import number, spans
 from slcoe.core.arrays import Floats
 from slcoe.core.errors import refuse
 from slcoe.dispatch.hours import Hours
+from slcoe.finance.terms import year_zero
 from slcoe.risk.summary import UNSEEN_BY_STD
 from slcoe.system.assumptions import Assumptions
 from slcoe.system.schedule import Vintages

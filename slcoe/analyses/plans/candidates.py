@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from slcoe.analyses.plans.orders import SLACK, Orders, following, unbuildable, year_zero
+from slcoe.analyses.plans.orders import SLACK, Orders, following, unbuildable
 from slcoe.analyses.plans.settings import Candidate
 from slcoe.core.errors import Key, Problem, dotted, listed, suggest
+from slcoe.finance.terms import year_zero
 from slcoe.system.schedule import Schedule, Vintages
 from slcoe.system.stores import MAX_STORES, alike, chosen_sizes
 from slcoe.system.system import System

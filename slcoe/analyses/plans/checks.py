@@ -3,15 +3,14 @@
 from collections.abc import Iterator
 
 from slcoe.analyses.plans.candidates import Plan
-from slcoe.analyses.plans.orders import year_zero
 from slcoe.analyses.plans.settings import PlansSettings
 from slcoe.core.errors import Problem, unless_known
-from slcoe.finance.terms import NO_WACC
+from slcoe.finance.terms import NO_WACC, year_zero
 from slcoe.prices.correlation import correlation_problems
 from slcoe.prices.price import CARBON, Correlation
 from slcoe.system import checks
 from slcoe.system.assumptions import Assumptions
-from slcoe.system.costs import cost_problems
+from slcoe.system.costs import cost_problems, is_unpriced
 from slcoe.system.schedule import Vintages
 from slcoe.system.technology import KINDS
 
@@ -61,9 +60,8 @@ def _system_problems(given: Assumptions) -> Iterator[Problem]:
     if given.finance.base_year is None:
         yield Problem(("finance", "base_year"), "is missing. Add it: plans are dated from it.")
     for name, each in given.technologies.items():
-        is_unpriced = each.overnight_cost_per_kw is None and each.annual_cost_per_kw is None
         for problem in cost_problems(name, each, given.finance):
-            if not (is_unpriced and problem.key[-1] == "overnight_cost_per_kw"):
+            if not (is_unpriced(each) and problem.key[-1] == "overnight_cost_per_kw"):
                 yield problem
 
 

@@ -36,10 +36,9 @@ def paths_taken_apart(paths: int, confidence: float) -> int:
 
 
 def cases(world: World, confidence: float, block: Scenarios) -> Iterator[Conditions]:
-    """As drawn; and in the first blocks with nothing moving, and with each source alone."""
+    """As drawn; and in the first blocks with each source alone."""
     yield world.conditions(block)
     if block.first < paths_taken_apart(world.futures.paths, confidence):
-        yield world.conditions(block, "").first(1)
         yield from (world.conditions(block, each) for each in world.sources)
 
 

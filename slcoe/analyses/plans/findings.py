@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from slcoe.analyses.content import Data, Style
+from slcoe.analyses.headlines import margin_of
 from slcoe.analyses.plans import words
 from slcoe.analyses.wording import number, spans, tail
 from slcoe.core.errors import counted, listed
@@ -86,7 +87,7 @@ def _doubts(data: Data, style: Style) -> Iterator[str]:
     close = [
         name
         for name, each in data["differences"][data["leader"]].items()
-        if -each["objective"] < 1.96 * each["standard_error"]["objective"]
+        if -each["objective"] < margin_of(each["standard_error"]["objective"])
     ]
     if close:
         yield f"Its lead over {listed(close)} is within the sampling error. Add paths to settle it."

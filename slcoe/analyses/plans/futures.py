@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -11,10 +11,10 @@ import numpy as np
 from scipy.special import ndtri
 
 from slcoe.analyses.plans.checks import LOAD, load_pairs
-from slcoe.analyses.plans.orders import year_zero
 from slcoe.analyses.plans.settings import PlansSettings
-from slcoe.core.arrays import Floats
+from slcoe.core.arrays import Floats, Integers
 from slcoe.dispatch.years.levels import Loads
+from slcoe.finance.terms import year_zero
 from slcoe.prices.outlook import Outlook
 from slcoe.prices.price import CARBON, Price
 from slcoe.prices.simulate import Sampler
@@ -54,25 +54,23 @@ class World:
         system = plans[0].vintages.system
         paid = {name for each in system.assets.values() for name in each.purchases}
         traded = settings.market.price if settings.market else None
-        prices = {name: each for name, each in given.prices.items() if name in {*paid, traded}}
-        names, pairs = list(prices), [*given.correlations, *load_pairs(settings)]
+        prices, pairs = dict(given.prices), [*given.correlations, *load_pairs(settings)]
         if settings.load_volatility:
             prices[LOAD] = Price(price=1, unit="MWh", volatility=settings.load_volatility)
-        pairs = [pair for pair in pairs if set(pair.between) <= set(prices)]
         outlook = Outlook(prices, pairs, given.finance, settings.horizon_years)
+        outlook = outlook.among({*paid, traded, LOAD})
+        names = [name for name in outlook.prices if name != LOAD]
         outlook.refuse_overflow()
         overruns = {x.technology: x.overrun_log_std for x in system.assets.values()}
         built = {each.asset.technology for own in plans for each in own if each.owed.any()}
         overruns = {name: std * (name in built) for name, std in overruns.items() if std}
         lost_load, chances = settings.value_of_lost_load, None
         highest = np.where([name == traded for name in names], lost_load, np.inf)
-        ceilings = system.running_costs(list(prices)).ceilings(lost_load)
+        ceilings = system.running_costs(list(outlook.prices)).ceilings(lost_load)
         if traded:
             ceilings[names.index(traded)] = lost_load
         if settings.carbon_start is not None and CARBON in names:
-            years = year_zero(given.finance) + 1 + np.arange(settings.horizon_years)
-            starts = settings.carbon_start.items()
-            chances = np.minimum(sum((x * (years >= int(at)) for at, x in starts), 0.0 * years), 1)
+            chances = np.minimum(_so_far(settings.carbon_start, _calendar(outlook)), 1)
         sampler = Sampler(settings.sampler, given.seed)
         one_offs = (0.0, *overruns.values()) if overruns or chances is not None else ()
         futures = Futures(outlook, sampler, settings.paths, ceilings, one_offs)
@@ -120,15 +118,20 @@ class World:
 
     def loads(self, settings: PlansSettings, load_mwh: float) -> list[Loads]:
         """Of each year, from the weather's mean load."""
-        zero = year_zero(self.outlook.finance)
-        years = zero + 1 + np.arange(settings.horizon_years)
+        zero, years = year_zero(self.outlook.finance), _calendar(self.outlook)
         forecast = {str(zero): load_mwh} | dict(settings.load_forecast_mwh or {})
         growing = Price(unit="MWh", forecast=forecast, escalation=settings.load_growth)
         scales = growing.expected(years, base_year=zero, inflation=0.0) / load_mwh
-        flat = sum(
-            (mw * (years >= int(at)) for at, mw in settings.new_load_mw.items()), 0.0 * years
-        )
         stds: Floats = np.zeros(len(years))
         if LOAD in self.outlook.prices:
             stds = self.outlook.process.log_variance_ratio()[-1, self.outlook.early_years :] ** 0.5
-        return list(map(Loads.of, scales, flat, stds))
+        return list(map(Loads.of, scales, _so_far(settings.new_load_mw, years), stds))
+
+
+def _calendar(outlook: Outlook) -> Integers:
+    return outlook.calendar[outlook.early_years :]
+
+
+def _so_far(by_year: Mapping[str, float], years: Integers) -> Floats:
+    """In each of the `years`, the sum of those that have come by then."""
+    return np.asarray(sum((x * (years >= int(at)) for at, x in by_year.items()), 0.0 * years))

@@ -17,10 +17,10 @@ from slcoe.analyses.keys import (
     stated,
 )
 from slcoe.analyses.plans.checks import typed_plans
-from slcoe.analyses.plans.orders import year_zero
 from slcoe.analyses.plans.settings import PlansSettings
 from slcoe.core.errors import dotted
 from slcoe.core.units import COUNT, HOURS, MONEY, MW, MWH, PER_MWH, PER_YEAR, SHARE
+from slcoe.finance.terms import year_zero
 from slcoe.prices.price import CARBON
 from slcoe.system.assumptions import Assumptions
 from slcoe.system.costs import has_capital, is_sunk, purchases

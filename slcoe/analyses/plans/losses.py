@@ -13,8 +13,8 @@ from slcoe.analyses.plans.checks import LOAD
 from slcoe.analyses.plans.costing import Costing
 from slcoe.analyses.plans.drivers import source_name
 from slcoe.analyses.plans.futures import CARBON_START
-from slcoe.analyses.plans.orders import year_zero
 from slcoe.core.arrays import Flags, Floats
+from slcoe.finance.terms import year_zero
 from slcoe.risk.sampling import standard_error
 from slcoe.system.scenarios import BLOCK, Scenarios
 

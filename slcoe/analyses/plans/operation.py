@@ -26,7 +26,6 @@ from slcoe.dispatch.years.listed import Walk
 from slcoe.dispatch.years.ranking import Ranking, Seen, Table
 from slcoe.prices.price import CARBON
 from slcoe.system.scenarios import Scenarios
-from slcoe.system.system import Rates
 from slcoe.weather.resampling import distinct_rows
 
 RUNNING_COSTS = ("variable_om", "fuel", "co2", "unserved", "purchases", "sales", "tax_credits")
@@ -70,10 +69,7 @@ class Operation:
     ) -> Operation:
         routes, running = Routes.of(fleets.system, world.prices), fleets.system.running_costs
         cost = routes.costs(running(world.prices), world.usual_prices)
-        lost_load = settings.value_of_lost_load
-        ranking = Ranking(
-            routes, Rates(np.append(cost.base, lost_load), np.pad(cost.use, [(0, 1), (0, 0)]))
-        )
+        ranking = Ranking(routes, cost.with_source(settings.value_of_lost_load))
         engine = engine_for(routes, hours, loads)
         work: list[Callable[[], Table]] = []
         table_of = np.empty(fleets.mw.shape[:2], int)

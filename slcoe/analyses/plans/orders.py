@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from slcoe.core.errors import InputError, dotted, listed
-from slcoe.finance.terms import Finance
+from slcoe.finance.terms import year_zero
 from slcoe.system.assumptions import Assumptions
 from slcoe.system.chosen import ChosenFleet
+from slcoe.system.costs import is_unpriced
 from slcoe.system.schedule import Schedule, Vintages
 from slcoe.system.system import System
 
@@ -16,16 +17,12 @@ Orders = dict[str, dict[str, float]]
 """As a study writes them: by technology or site, MW by year."""
 
 
-def year_zero(finance: Finance) -> int:
-    return (finance.base_year or 0) + finance.lead_years
-
-
 def unbuildable(given: Assumptions, system: System, name: str) -> str | None:
     asset = system.assets[name]
     stated, key = given.technologies[asset.technology], dotted(("technologies", asset.technology))
     if stated.capital_is_sunk:
         return f"cannot be built, as {key} has capital_is_sunk. Add a technology for new capacity."
-    if stated.overnight_cost_per_kw is None and stated.annual_cost_per_kw is None:
+    if is_unpriced(stated):
         return f"has no cost of building. Add {key}.overnight_cost_per_kw, or annual_cost_per_kw."
     return None
 

@@ -99,14 +99,14 @@ class CandidatesResult(Result):
             differences[name][against] = entry(row)
         return {
             "leader": self.leader,
-            "candidates": {name: self._candidate(name) for name in self.build},
+            "candidates": {x: self._candidate(x, row) for x, row in nested(self.scorecard).items()},
             "differences": differences,
             "losses": {source: entry(row) for source, row in nested(self.losses).items()},
             **self._facts,
         }
 
-    def _candidate(self, name: str) -> dict[str, Any]:
-        own, parts = entry(nested(self.scorecard)[name]), entry(self.breakdown.loc[name].to_dict())
+    def _candidate(self, name: str, scores: Mapping[str, float]) -> dict[str, Any]:
+        own, parts = entry(scores), entry(self.breakdown.loc[name].to_dict())
         shares, years = self.risk_shares.loc[name], []
         own["standard_error"] |= {
             "breakdown": parts.pop("standard_error"),

@@ -53,9 +53,9 @@ def draw(costing: Costing) -> Drawn:
 
     def held(first: int) -> tuple[Floats, Sheet]:
         sheet = costing.sheet(block := futures.block(first))
-        return block.design, sheet if first < in_fans else replace(
-            sheet, yearly=sheet.yearly[..., :0].copy()
-        )
+        if first >= in_fans:
+            sheet = replace(sheet, yearly=sheet.yearly[..., :0].copy())
+        return block.design, sheet
 
     firsts = range(0, min(futures.paths, rounds.KEPT_PATHS), BLOCK)
     designs, sheets = zip(*spread(held, firsts, label="Costing the plans"), strict=True)
