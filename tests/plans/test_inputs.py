@@ -179,6 +179,10 @@ CREDIT |= {"technologies.battery.credits_last_year": 2026, "plans.levelise_credi
         ({"plans.candidates": {"as is": {}}, "finance.tax_rate": 0.2}, "finance.tax_rate: no plan"),
         ({f"{GAS}.retire.coal": {"2029": 60}}, "retire.coal.2029 takes 0 MW out of service"),
         ({"technologies.coal.max_mw": 60, "technologies.coal.life_years": 1}, "coal.life_years"),
+        (
+            {"plans.candidates.green.build.wind": {}},
+            "overnight_cost_per_kw, cost_escalation and life_years of technologies.wind: no plan",
+        ),
     ],
 )
 def test_a_key_that_changes_nothing_is_named(small, changes, message):

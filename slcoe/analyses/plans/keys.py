@@ -145,7 +145,7 @@ def _idle(
     if not (years or is_levelised or (plant.capital_is_sunk and not plant.remaining_years)):
         needed = ", though its credit needs this key" if credit else ""
         idle["life_years"] = f"no plan builds it{needed}"
-    return {key: why for key, why in idle.items() if key in stated(plant)}
+    return {key: idle[key] for key in stated(plant) if key in idle}
 
 
 def cautions(settings: PlansSettings, given: Assumptions) -> Iterator[str]:
