@@ -31,7 +31,7 @@ class Engine:
         whole = self.outages.unmet(hours, fleet, direct).of(places.ravel())
         both = self.storage.unmet(hours, fleet, terms.with_idle(direct), states)
         stored, idle = both.of(np.arange(len(terms))), both.of(len(terms) + places.ravel())
-        return _in_proportion(whole, stored, idle)
+        return in_proportion(whole, stored, idle)
 
     def hours_short(self, hours: Hours, fleet: Floats, terms: Terms) -> Floats:
         """Years × terms: those in which anything is unmet, if stores run flat out to avert it."""
@@ -57,7 +57,7 @@ class Engine:
         return self.outages.states(fleet) if self.outages else States.derated(len(fleet))
 
 
-def _in_proportion(whole: Sums, part: Sums, of: Sums) -> Sums:
+def in_proportion(whole: Sums, part: Sums, of: Sums) -> Sums:
     """`whole` × `part` / `of`. Where `of` is nothing, so is `part`, and `whole` is next to it."""
     share = np.where(of.values > 0, ratio(part.values, of.values), 1.0)
     scale = ratio(whole.values, of.values)

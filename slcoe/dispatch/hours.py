@@ -63,6 +63,13 @@ class Hours:
         self._thinned = np.ascontiguousarray(self.series[:-2, :: self._stride])
         self._last: dict[Hashable, tuple[np.ndarray, Floats]] | None = None
         self._recent: dict[Hashable, Sums] = {}
+        self._growth = 1.0, 0.0
+
+    def grown(self, scale: float, flat_mw: float) -> Hours:
+        """A copy whose `left` and `unmet` are of the load times `scale`, plus `flat_mw`."""
+        twin = copy.copy(self)
+        twin._growth, twin._last = (scale, flat_mw), None
+        return twin
 
     def remembering(self) -> Hours:
         """A copy for one search, which works each fleet out from the one before.
@@ -84,7 +91,7 @@ class Hours:
 
     def signs(self, fleet: Floats, members: Floats) -> Floats:
         """The factors on `series` that give the load which these members' sites leave."""
-        return np.concatenate([-(members * fleet)[: self.sites], [1.0, 0.0]])
+        return np.concatenate([-(members * fleet)[: self.sites], self._growth])
 
     def left(self, fleet: Floats, members: Floats) -> Floats:
         """That load, by hour."""

@@ -19,6 +19,7 @@ from slcoe.dispatch.hours import Hours, Sums
 from slcoe.system.assets import Asset
 from slcoe.system.stores import Sizes, alike
 from slcoe.system.system import System
+from slcoe.weather.resampling import distinct_rows
 
 _SEASONAL_HOURS = 150.0
 _NUDGE, _NO_SHORTFALL = 1e-9, 1e-5  # of the mean load
@@ -51,6 +52,15 @@ class Terms:
         """For `Storage.only` these."""
         flags = (each[:, groups] for each in (self.charges, self.fed, self.from_stores))
         return Terms(self.sets[:, [0, *1 + groups]], *flags)
+
+    def distinct(self, groups: Integers, stands: Flags) -> tuple[Terms, Integers]:
+        """`with_stores`, where terms that differ only in what does not stand are one; and the
+        place of each."""
+        own = self.with_stores(groups)
+        sets = own.sets * stands
+        parts = sets.reshape(len(own), -1), own.charges, own.fed, own.from_stores
+        places = distinct_rows(np.hstack(parts))[1]
+        return Terms(sets, *parts[1:]).of(np.unique(places, return_index=True)[1]), places
 
     def with_idle(self, direct: Floats) -> Terms:
         """These, and then a term for each of those sets in which the stores can do nothing."""
@@ -181,7 +191,7 @@ class Storage:
 
     def _years(self, hours: Hours, fleet: Floats, more_load: Any) -> list[tuple[int, Year]]:
         """Each with its first hour."""
-        others = (hours.left(fleet, each) - hours.series[-2] for each in self.pools)
+        others = (hours.left(fleet, each) - hours.left(fleet, 0 * each) for each in self.pools)
         left = np.column_stack([hours.left(fleet, self.always_first) + more_load, *others])
         power, charging, energy, fed = (each @ fleet for each in vars(self.sizes).values())
         inflow = np.empty((len(left), len(fed)))

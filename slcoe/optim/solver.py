@@ -110,6 +110,12 @@ class LinearProgram:
         starts, rows = (each.astype(np.int32) for each in (matrix.indptr[:-1], matrix.indices))
         self._highs.addCols(len(cost), cost, lower, upper, matrix.nnz, starts, rows, matrix.data)
 
+    def add_sparse_rows(self, matrix: Any, upper: Floats) -> None:
+        """Those of a SciPy matrix in compressed rows, each with a ceiling alone."""
+        starts, columns = (each.astype(np.int32) for each in (matrix.indptr[:-1], matrix.indices))
+        lower = np.full(len(upper), -np.inf)
+        self._highs.addRows(len(upper), lower, upper, matrix.nnz, starts, columns, matrix.data)
+
     def set_bounds(self, columns: Integers, lower: Floats | float, upper: Floats | float) -> None:
         ends = (np.full(columns.shape, end, dtype=float).ravel() for end in (lower, upper))
         self._highs.changeColsBounds(columns.size, columns.ravel().astype(np.int32), *ends)
@@ -243,6 +249,22 @@ def nearest_point(rows: Floats, bounds: Floats) -> Floats | None:
     except RuntimeError:
         return None
     return -residual[:-1] / residual[-1] if residual[-1] < -1e-12 else None
+
+
+def quadratic(
+    squares: Any, costs: Floats, rows: Any, limits: Floats
+) -> tuple[Floats, Floats] | None:
+    """The `x` of least `x · squares x / 2 + costs · x` with `rows @ x ≤ limits`, and the rows'
+    duals, if they are found. The matrices are SciPy's, in compressed columns."""
+    import clarabel
+
+    options = clarabel.DefaultSettings()
+    options.verbose, options.max_threads, options.direct_solve_method = False, 1, "qdldl"
+    options.tol_gap_abs = options.tol_gap_rel = options.tol_feas = 1e-10
+    cones = [clarabel.NonnegativeConeT(len(limits))]
+    found = clarabel.DefaultSolver(squares, costs, rows, limits, cones, options).solve()
+    is_solved = found.status in (clarabel.SolverStatus.Solved, clarabel.SolverStatus.AlmostSolved)
+    return (np.array(found.x), np.array(found.z)) if is_solved else None
 
 
 def _failure(purpose: str, outcomes: list[str]) -> SolverError:

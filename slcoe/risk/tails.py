@@ -40,32 +40,48 @@ class Tail:
         return bool(0 < self.wanted * (1 + 1e-11) < self.shares.sum())
 
     def value_at_risk(self, values: Floats) -> float:
-        return float(self._reached(self.rows @ values, [self.wanted])[0])
+        return float(_reached(self.rows @ values, self.shares, [self.wanted])[0])
 
     def weights(self, values: Floats) -> Floats:
         """The weights whose product with `values` is the CVaR. Ties on the edge count alike."""
         if not len(self.rows):
             return self.above / self.above_share if self.above_share else self.mean
-        costs = self.rows @ values
-        [edge] = self._reached(costs, [self.wanted])
-        counted, tied = self.shares * (costs > edge), self.shares * (costs == edge)
-        counted += tied * np.clip((self.wanted - counted.sum()) / tied.sum(), 0, 1)
+        counted = _counted(self.rows @ values, self.shares, self.wanted)
         return np.asarray((self.above + counted @ self.rows) / (self.above_share + counted.sum()))
 
     def ends(self, values: Floats, reach: float) -> tuple[float, float]:
         """The costs that lie this much probability below and above the value at risk."""
-        low, high = self._reached(self.rows @ values, [self.wanted + reach, self.wanted - reach])
+        wanted = [self.wanted + reach, self.wanted - reach]
+        low, high = _reached(self.rows @ values, self.shares, wanted)
         return (
             -np.inf if reach >= self.confidence else low,
             np.inf if reach >= 1 - self.confidence else high,
         )
 
-    def _reached(self, costs: Floats, shares: list[float]) -> Floats:
-        """From the top, the first cost that takes the probability beyond each of these shares."""
-        order = np.argsort(-costs)
-        passed = np.cumsum(self.shares[order])
-        places = passed.searchsorted(np.multiply(shares, 1 + 1e-11), side="right")
-        return costs[order[np.minimum(places, len(order) - 1)]]
+
+def in_tail(costs: Floats, shares: Floats, confidence: float) -> tuple[Integers, Floats]:
+    """Of a whole weighted sample: the paths in its tail, and the weights that give its CVaR."""
+    rough = costs[: 2**12]
+    low = np.quantile(rough, max(1 - 2 * (1 - confidence) - 16 / len(rough), 0))
+    places = np.flatnonzero((costs >= low) & (shares > 0))
+    if shares[places].sum() <= 1 - confidence:
+        places = np.flatnonzero(shares > 0)
+    counted = _counted(costs[places], shares[places], 1 - confidence)
+    return places[counted > 0], counted[counted > 0] / counted.sum()
+
+
+def _counted(costs: Floats, shares: Floats, wanted: float) -> Floats:
+    """How much of each share lies in the top `wanted` of the probability."""
+    [edge] = _reached(costs, shares, [wanted])
+    counted, tied = shares * (costs > edge), shares * (costs == edge)
+    return np.asarray(counted + tied * np.clip((wanted - counted.sum()) / tied.sum(), 0, 1))
+
+
+def _reached(costs: Floats, shares: Floats, wanted: list[float]) -> Floats:
+    """From the top, the first cost that takes the probability beyond each of those `wanted`."""
+    order = np.argsort(-costs)
+    places = np.cumsum(shares[order]).searchsorted(np.multiply(wanted, 1 + 1e-11), side="right")
+    return costs[order[np.minimum(places, len(order) - 1)]]
 
 
 @dataclass(frozen=True, eq=False)

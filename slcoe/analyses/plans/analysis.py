@@ -1,7 +1,6 @@
 """Run the candidates on the same futures, and say which leads and why."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -9,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from slcoe.analyses.plans import drivers
+from slcoe.analyses.plans.accounts import Accounts
 from slcoe.analyses.plans.accuracy import Accuracy, accuracy_warnings
 from slcoe.analyses.plans.candidates import Plan
 from slcoe.analyses.plans.costing import Costing
@@ -18,6 +18,7 @@ from slcoe.analyses.plans.losses import Losses, states
 from slcoe.analyses.plans.operation import Operation
 from slcoe.analyses.plans.orders import with_chosen_sizes
 from slcoe.analyses.plans.outputs import fleet_table
+from slcoe.analyses.plans.policy import Policy, schedules_of
 from slcoe.analyses.plans.result import CandidatesResult
 from slcoe.analyses.plans.sampling import draw
 from slcoe.analyses.plans.scorecard import Scorecard
@@ -40,15 +41,17 @@ def analyse(given: Assumptions, settings: PlansSettings) -> CandidatesResult:
     vintages, candidates = Vintages(given, settings.horizon_years), settings.candidates
     plans = [Plan.of(name, each, vintages) for name, each in candidates.items()]
     refuse((problem for plan in plans for problem in plan.problems), "The study")
-    fleets = Fleets.of([each.schedule for each in plans], settings)
+    policies = [Policy([each]) for each in plans]
+    world = World.of(given, settings, schedules := schedules_of(policies))
+    fleets = Fleets.of(schedules, settings)
     hours = Hours(given.weather, fleets.system)
-    card = _scored(plans, fleets, hours, settings)
+    card = _scored(policies, fleets, hours, world, settings)
     costing, drawn, names = card.costing, card.drawn, card.names
-    world, turned_out = costing.operation.world, states(costing, drawn.present.shape[1])
+    turned_out = states(costing, drawn.present.shape[1])
     accuracy = Accuracy(costing.operation, fleets, hours)
     interpolation, stores = accuracy.of_interpolation(), accuracy.of_stores(given.weather)
     by_year, exposures = card.by_year(), _exposures(card)
-    fleet = fleet_table(plans, card, fleets, hours)
+    fleet = fleet_table(schedules, card, fleets, hours)
     facts = _facts(given, settings, world, fleets) | {
         "technologies": list(fleet.index.unique("technology")),
         "interpolation_error": interpolation,
@@ -68,8 +71,8 @@ def analyse(given: Assumptions, settings: PlansSettings) -> CandidatesResult:
         differences=card.differences(),
         risk_shares=drivers.risk_shares(costing, drawn, names),
         losses=losses.table(turned_out),
-        build={each.name: each.build for each in plans},
-        retire={each.name: each.retire for each in plans},
+        build={each.name: each.common("build") for each in policies},
+        retire={each.name: each.common("retire") for each in policies},
         _facts=facts,
         _of_plans={name: _beside(card, at, exposures[at]) for at, name in enumerate(names)},
         _first_samples=drawn.present,
@@ -86,22 +89,20 @@ def analyse(given: Assumptions, settings: PlansSettings) -> CandidatesResult:
 
 
 def _scored(
-    plans: Sequence[Plan], fleets: Fleets, hours: Hours, settings: PlansSettings
+    policies: Sequence[Policy], fleets: Fleets, hours: Hours, world: World, settings: PlansSettings
 ) -> Scorecard:
-    schedules = [each.schedule for each in plans]
-    given, usual_mwh = schedules[0].vintages.given, float(hours.load_mwh.mean())
-    world = World.of(given, settings, schedules)
-    loads = world.loads(settings, usual_mwh)
-    sold = settings.market.max_sale_mw if settings.market else 0.0
-    with_sales = [replace(each, flat_mw=each.flat_mw + sold) for each in loads]
+    usual_mwh, conducts = float(hours.load_mwh.mean()), [each.conduct for each in policies]
+    loads, with_sales = world.loads(settings, usual_mwh), world.with_sales(settings, usual_mwh)
     cases = partial(drivers.cases, world, settings.confidence)
-    costing = Costing.of(Operation.of(fleets, hours, with_sales, world, settings, cases), schedules)
+    accounts = Accounts.of(fleets.system, world, settings)
+    operation = Operation.of(accounts, fleets, conducts, hours, with_sales, cases)
+    costing = Costing.of(operation, schedules_of(policies))
     return Scorecard(
         costing,
         draw(costing),
         drivers.ByWeather.of(costing),
-        names=[each.name for each in plans],
-        calendar=[year_zero(given.finance) + 1 + at for at in range(len(loads))],
+        names=[each.name for each in policies],
+        calendar=[year_zero(world.outlook.finance) + 1 + at for at in range(len(loads))],
         load_mwh=np.array([each.mwh(usual_mwh) for each in loads]),
     )
 
@@ -124,15 +125,16 @@ def _facts(
 
 def _exposures(card: Scorecard) -> list[Floats]:
     """Each plan's cost as weights on the price factors, if each route gave its mean."""
-    operation, outlook = card.costing.operation, card.costing.operation.world.outlook
-    bought = card.drawn.sums.given.sum(axis=-1) @ operation.ranking.cost.use
+    operation, outlook = card.costing.operation, card.costing.world.outlook
+    bought = card.drawn.sums.given.sum(axis=-1) @ operation.accounts.ranking.cost.use
     bought = np.pad(bought, [(0, 0), (0, 0), (0, len(outlook.prices) - bought.shape[-1])])
-    return [outlook.weights(each.T * outlook.discount) for each in bought]
+    by_plan = (bought[rows].sum(axis=0) for rows in operation.rows)
+    return [outlook.weights(each.T * outlook.discount) for each in by_plan]
 
 
 def _beside(card: Scorecard, plan: int, exposure: Floats) -> dict[str, Any]:
     """The figures that may be off by more than their errors; and each lane's, to pair runs by."""
-    futures, summary = card.costing.operation.world.futures, card.drawn.summaries[plan]
+    futures, summary = card.costing.world.futures, card.drawn.summaries[plan]
     if futures.outlook.unseen(exposure, futures.paths).sum() > UNSEEN_BY_STD:
         summary = summary.doubting("std")
     if futures.misses_tail(exposure):

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import operator
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from slcoe.analyses.plans.operation import AMOUNTS, RUNNING_COSTS, Operation, Year
-from slcoe.core.arrays import Floats
+from slcoe.analyses.plans.accounts import AMOUNTS, RUNNING_COSTS
+from slcoe.analyses.plans.futures import World
+from slcoe.analyses.plans.operation import Operation, Year
+from slcoe.analyses.plans.settings import PlansSettings
+from slcoe.core.arrays import Floats, Integers
 from slcoe.dispatch.years.gridded import Gridded
-from slcoe.finance.terms import discount_factors
 from slcoe.risk.controls import PathWeights, Regression
 from slcoe.risk.sampling import LANES, lane_sums
 from slcoe.risk.stream import wins
@@ -28,13 +30,13 @@ class Sums:
     """Those of separate blocks add up.
 
     A plan's means are of its `RUNNING_COSTS`' present values, its regret, its share of being the
-    cheapest, and then `BY_YEAR` for each year in turn.
+    cheapest, `BY_YEAR` for each year in turn, and then the chance of each branch but the first.
     """
 
     means: Sequence[Regression]
-    given: Floats  # plans × years × routes × lanes: MWh, by the paths' weights
-    load: Floats  # years × lanes: its factor, by the same
-    weights: Floats  # lanes
+    given: Floats  # rows × years × routes × lanes: MWh, by the weights of a branch's paths
+    load: Floats  # rows × years × lanes: its factor, by the same
+    weights: Floats  # rows × lanes
     wins: Floats  # plans × plans × lanes
 
     def __add__(self, other: Sums) -> Sums:
@@ -61,61 +63,69 @@ class Costing:
 
     operation: Operation
     weights: PathWeights
-    fixed: Floats  # plans × `FIXED_COSTS` × years
-    at_risk: Floats  # plans × years × technologies: the yearly cost that an overrun scales
+    fixed: Floats  # rows × `FIXED_COSTS` × years
+    at_risk: Floats  # rows × years × technologies: the yearly cost that an overrun scales
     discount: Floats
 
     @classmethod
     def of(cls, operation: Operation, schedules: Sequence[Schedule]) -> Costing:
-        world, years = operation.world, operation.settings.horizon_years
-        fixed = np.zeros((len(schedules), len(FIXED_COSTS), years))
-        at_risk = np.zeros((len(schedules), years, len(world.overruns)))
-        for at, cohort in ((at, each) for at, own in enumerate(schedules) for each in own):
-            capital, _, credit = costs = cohort.fixed_costs
-            fixed[at] += costs
-            is_own = [name == cohort.asset.technology for name in world.overruns]
-            at_risk[at] += np.outer(capital + credit, is_own)
-        discount = discount_factors(years, rate=world.outlook.finance.real_rate)
-        return cls(operation, world.futures.weights, fixed, at_risk, discount)
+        world = operation.accounts.world
+        return cls(operation, world.futures.weights, *fixed_costs(schedules, world), world.discount)
+
+    @property
+    def world(self) -> World:
+        return self.operation.accounts.world
+
+    @property
+    def settings(self) -> PlansSettings:
+        return self.operation.accounts.settings
+
+    @property
+    def plans(self) -> range:
+        return range(len(self.operation.conducts))
 
     def sheet(self, block: Scenarios) -> Sheet:
         """A mean takes each path through every weather year, and each overrun at its mean."""
-        operation, plans = self.operation, range(len(self.fixed))
-        years = list(operation.years(conditions := operation.world.conditions(block)))
-        shares, users = self.weights.of(block.design)[0], Counter(operation.table_of.flat)
+        operation, plans = self.operation, self.plans
+        years = list(operation.years(conditions := self.world.conditions(block)))
+        shares, overruns = self.weights.of(block.design)[0], self.world.overrun_shares(block)
+        keys = [[self.key(plan, year) for year in years] for plan in plans]
         yearly = np.empty((len(plans), len(years), block.paths))
-        given = np.empty((*yearly.shape[:2], len(years[0].orders), LANES))
-        averaged, means = np.empty((len(plans), block.paths)), []
-        shared: dict[int, tuple[Floats, Floats, Floats]] = {}  # until its last user
-        for plan in plans:
+        given = np.empty((len(self.fixed), len(years), len(years[0].orders), LANES))
+        averaged, means, weights = np.empty((len(plans), block.paths)), [], []
+        users = Counter(key for own in keys for key in own)
+        shared: dict[Hashable, tuple[Floats, Floats, Floats]] = {}  # until its last user
+        for plan, own_rows in enumerate(operation.rows):
+            taken = taking(years[0].branches.get(plan), block.paths)
             costs = np.zeros((len(RUNNING_COSTS), block.paths))
             rows = np.empty((len(years), len(BY_YEAR), block.paths))
-            for at, (year, table) in enumerate(zip(years, operation.table_of[plan], strict=True)):
-                found = shared.pop(table, None) or self._year(plan, year, block, shares)
-                users[table] -= 1
-                shared |= {table: found} if users[table] else {}
-                parts, yearly[plan, at], given[plan, at] = found
+            weights += list(shares * taken)
+            for at, (year, key) in enumerate(zip(years, keys[plan], strict=True)):
+                found = shared.pop(key, None) or self._year(plan, year, block, weights[own_rows])
+                users[key] -= 1
+                shared |= {key: found} if users[key] else {}
+                parts, yearly[plan, at], given[own_rows, at] = found
                 own, rows[at, 1:] = parts[: len(costs)], parts[len(costs) :]
                 rows[at, 0] = own.sum(axis=0)
                 costs += self.discount[at] * own
-            averaged[plan] = costs.sum(axis=0) + self.fixed[plan].sum(axis=0) @ self.discount
-            means.append(
-                [self._means(block, each) for each in (costs, rows.reshape(-1, block.paths))]
-            )
-        overruns = operation.world.overrun_shares(block)
-        for own, fixed, at_risk in zip(yearly, self.fixed, self.at_risk, strict=True):
-            own += fixed.sum(axis=0)[:, None] + (at_risk @ overruns if at_risk.any() else 0.0)
+            fixed = self.fixed[own_rows].sum(axis=1)
+            averaged[plan] = costs.sum(axis=0) + fixed @ self.discount @ taken
+            for each, at_risk, is_taken in zip(fixed, self.at_risk[own_rows], taken, strict=True):
+                owed = each[:, None] + (at_risk @ overruns if at_risk.any() else 0.0)
+                yearly[plan] += owed * is_taken if len(taken) > 1 else owed
+            later = [rows.reshape(-1, block.paths), taken[1:]]
+            means.append([self._means(block, each) for each in (costs, *later)])
         present = np.array([self.present_value(each) for each in yearly])
         regret = present - present.min(axis=0)
         is_rough = any(isinstance(each, Gridded) for each in operation.tables)
         regret *= regret > (_TIED_IF_INTERPOLATED if is_rough else _TIED) * np.abs(present)
         cheapest = (regret == 0) / (regret == 0).sum(axis=0)
         joined = [
-            costs.beside(self._means(block, np.array(pair))).beside(rows)
-            for (costs, rows), *pair in zip(means, regret, cheapest, strict=True)
+            costs.beside(self._means(block, np.array(pair))).beside(rows).beside(taken)
+            for (costs, rows, taken), *pair in zip(means, regret, cheapest, strict=True)
         ]
-        load = _weighted_lanes(conditions.load, shares)
-        sums = Sums(joined, given, load, lane_sums(shares), wins(regret))
+        load = np.array([_weighted_lanes(conditions.load, each) for each in weights])
+        sums = Sums(joined, given, load, lane_sums(np.array(weights)), wins(regret))
         return Sheet(yearly, present, regret, averaged, sums)
 
     def present_value(self, yearly: Sequence[Floats] | Floats) -> Floats:
@@ -125,16 +135,42 @@ class Costing:
     def _means(self, block: Scenarios, rows: Floats) -> Regression:
         return self.weights.regression(block.design, rows)
 
+    def key(self, plan: int, year: Year) -> Hashable:
+        """The same for plans that run alike in this year, and have one branch."""
+        return (plan, year.place) if plan in year.branches else self.operation.ways(plan, year.place)[0]
+
     def _year(
-        self, plan: int, year: Year, block: Scenarios, shares: Floats
+        self, plan: int, year: Year, block: Scenarios, weights: list[Floats]
     ) -> tuple[Floats, Floats, Floats]:
-        operation = self.operation
+        operation, accounts = self.operation, self.operation.accounts
         walk = operation.run(plan, year, None)
-        parts, given = operation.parts(year, walk), _weighted_lanes(walk.given, shares)
+        parts = accounts.parts(year.prices, walk)
+        given = np.array([_weighted_lanes(walk.given, each) for each in weights])
         if operation.weather_years == 1:
             return parts, parts[: len(RUNNING_COSTS)].sum(axis=0), given
         walk = operation.run(plan, year, block.weather(operation.weather_years)[year.place])
-        return parts, operation.cost(year, walk), given
+        return parts, accounts.cost(year.prices, walk), given
+
+
+def fixed_costs(schedules: Sequence[Schedule], world: World) -> tuple[Floats, Floats]:
+    """`Costing.fixed` and `at_risk`, with a row for each schedule."""
+    years = schedules[0].vintages.years
+    fixed = np.zeros((len(schedules), len(FIXED_COSTS), years))
+    at_risk = np.zeros((len(schedules), years, len(world.overruns)))
+    for at, cohort in ((at, each) for at, own in enumerate(schedules) for each in own):
+        capital, _, credit = costs = cohort.fixed_costs
+        fixed[at] += costs
+        is_own = [name == cohort.asset.technology for name in world.overruns]
+        at_risk[at] += np.outer(capital + credit, is_own)
+    return fixed, at_risk
+
+
+def taking(branches: list[Integers] | None, paths: int) -> Floats:
+    """Branches × paths: 1 where a path takes a branch. A plan that has none has one."""
+    taken = np.zeros((len(branches or [None]), paths))
+    for row, own in zip(taken, branches or [np.s_[:]], strict=True):
+        row[own] = 1.0
+    return taken
 
 
 def _weighted_lanes(rows: Floats, shares: Floats) -> Floats:

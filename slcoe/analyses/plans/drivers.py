@@ -11,10 +11,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from slcoe.analyses.plans.accounts import RUNNING_COSTS
 from slcoe.analyses.plans.checks import LOAD
-from slcoe.analyses.plans.costing import Costing
+from slcoe.analyses.plans.costing import Costing, taking
 from slcoe.analyses.plans.futures import CARBON_START, Conditions, World
-from slcoe.analyses.plans.operation import RUNNING_COSTS, Year
+from slcoe.analyses.plans.operation import Year
 from slcoe.analyses.plans.sampling import Drawn
 from slcoe.core.arrays import Floats
 from slcoe.core.parallel import spread
@@ -48,7 +49,7 @@ def risk_shares(costing: Costing, drawn: Drawn, names: list[str]) -> pd.DataFram
     A source's effect on a path is the change in cost if it alone is as drawn there. Its share is
     how much larger that is in the plan's tail than on average. `interaction` is what is left.
     """
-    world, confidence = costing.operation.world, costing.operation.settings.confidence
+    world, confidence = costing.world, costing.settings.confidence
     paths = paths_taken_apart(world.futures.paths, confidence)
     blocks = [world.futures.block(at) for at in range(0, paths, BLOCK)]
     tasks = [(source, block) for source in world.sources for block in blocks]
@@ -58,11 +59,13 @@ def risk_shares(costing: Costing, drawn: Drawn, names: list[str]) -> pd.DataFram
         for at, source in enumerate(world.sources)
     }
     present, overruns = drawn.present[:, :paths], np.hstack([*map(world.overrun_shares, blocks)])
-    at_risk = np.tensordot(costing.at_risk, costing.discount, (1, 0))
+    at_risk, beyond = np.tensordot(costing.at_risk, costing.discount, (1, 0)), 0 * present
     for name, own, shares in zip(world.overruns, at_risk.T, overruns, strict=True):
-        effects |= {f"overruns.{name}": np.outer(own, shares)} if own.any() else {}
+        if own.any():
+            owed = [_as_taken(costing, own, world.conditions(each)) for each in blocks]
+            beyond += effects.setdefault(f"overruns.{name}", np.hstack(owed) * shares)
     if costing.operation.weather_years > 1:
-        effects["weather"] = present - drawn.averaged[:, :paths] - at_risk @ overruns
+        effects["weather"] = present - drawn.averaged[:, :paths] - beyond
     effects["interaction"] = present - sum(effects.values())
     tables = {}
     for plan, name in enumerate(names):
@@ -90,13 +93,23 @@ def _above_mean(rows: Floats, costs: Floats, confidence: float) -> Floats:
 
 
 def _running(costing: Costing, conditions: Conditions) -> Floats:
-    """Plans × paths: the present value of running, over all weather years."""
+    """Plans × paths: the present value over all weather years, less a cost that is certain."""
     operation, found = costing.operation, []
     for year in operation.years(conditions):
-        tables, places = np.unique(operation.table_of[:, year.place], return_inverse=True)
-        walks = (operation.walk(operation.tables[at], year, None) for at in tables)
-        found.append(np.array([operation.cost(year, each) for each in walks])[places])
-    return costing.present_value(found)
+        keys = [costing.key(plan, year) for plan in costing.plans]
+        walks = {key: operation.run(keys.index(key), year, None) for key in dict.fromkeys(keys)}
+        costs = {key: operation.accounts.cost(year.prices, each) for key, each in walks.items()}
+        found.append(np.array([costs[key] for key in keys]))
+    fixed = costing.fixed.sum(axis=1) @ costing.discount
+    firsts = np.array([fixed[rows.start] for rows in operation.rows])
+    return costing.present_value(found) + (_as_taken(costing, fixed, conditions) - firsts[:, None])
+
+
+def _as_taken(costing: Costing, by_row: Floats, conditions: Conditions) -> Floats:
+    """Plans × paths: that of the branch which each path takes."""
+    branches, paths = costing.operation.branches(conditions), conditions.load.shape[1]
+    plans = enumerate(costing.operation.rows)
+    return np.array([by_row[rows] @ taking(branches.get(plan), paths) for plan, rows in plans])
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,7 +123,7 @@ class ByWeather:
     def of(cls, costing: Costing) -> ByWeather:
         operation, count = costing.operation, costing.operation.weather_years
         paths = LANES * max(BLOCK // LANES // count, 2) if count > 1 else 1
-        conditions = operation.world.conditions(operation.world.futures.block(0)).first(paths)
+        conditions = costing.world.conditions(costing.world.futures.block(0)).first(paths)
         work = partial(_in_weather, costing, list(operation.years(conditions)))
         means = np.array(spread(work, range(count)))
         costs, amounts = np.split(means, [len(RUNNING_COSTS)], axis=-1)
@@ -123,8 +136,8 @@ def weather_error(by_weather: Floats) -> Any:
 
 
 def _in_weather(costing: Costing, years: list[Year], weather: int) -> list[list[Floats]]:
-    operation = costing.operation
+    run, parts = costing.operation.run, costing.operation.accounts.parts
     return [
-        [operation.parts(year, operation.run(plan, year, weather)).mean(axis=1) for year in years]
-        for plan in range(len(costing.fixed))
+        [parts(year.prices, run(plan, year, weather)).mean(axis=1) for year in years]
+        for plan in costing.plans
     ]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ from slcoe.analyses.plans.checks import LOAD, load_pairs
 from slcoe.analyses.plans.settings import PlansSettings
 from slcoe.core.arrays import Floats, Integers
 from slcoe.dispatch.years.levels import Loads
-from slcoe.finance.terms import year_zero
+from slcoe.finance.terms import discount_factors, year_zero
 from slcoe.prices.outlook import Outlook
 from slcoe.prices.price import CARBON, Price
 from slcoe.prices.simulate import Sampler
@@ -30,6 +30,10 @@ class Conditions(NamedTuple):
 
     prices: Floats  # years × prices × paths, as they are paid
     load: Floats  # years × paths: the factor on the expected load
+
+    def seen(self, year: int, source: int) -> Floats:
+        """A price, or after those the load."""
+        return np.asarray(self.prices[year, source] if source < len(self.prices[0]) else self.load[year])
 
     def first(self, paths: int) -> Conditions:
         return Conditions(*(np.ascontiguousarray(each[..., :paths]) for each in self))
@@ -49,8 +53,13 @@ class World:
     highest: Floats  # prices: the market's is held to the value of lost load
 
     @classmethod
-    def of(cls, given: Assumptions, settings: PlansSettings, plans: Sequence[Schedule]) -> World:
-        """With the paths of `joint`, unless there is a market or the load is uncertain."""
+    def of(
+        cls, given: Assumptions, settings: PlansSettings, plans: Sequence[Schedule], stream: int = 0
+    ) -> World:
+        """With the paths of `joint`, unless there is a market or the load is uncertain.
+
+        Those of another `stream` are independent of them.
+        """
         system = plans[0].vintages.system
         paid = {name for each in system.assets.values() for name in each.purchases}
         traded = settings.market.price if settings.market else None
@@ -71,7 +80,7 @@ class World:
             ceilings[names.index(traded)] = lost_load
         if settings.carbon_start is not None and CARBON in names:
             chances = np.minimum(_so_far(settings.carbon_start, _calendar(outlook)), 1)
-        sampler = Sampler(settings.sampler, given.seed)
+        sampler = Sampler(settings.sampler, given.seed, stream)
         one_offs = (0.0, *overruns.values()) if overruns or chances is not None else ()
         futures = Futures(outlook, sampler, settings.paths, ceilings, one_offs)
         return cls(futures, names, list(overruns), chances, highest)
@@ -83,6 +92,11 @@ class World:
     @property
     def usual_prices(self) -> Floats:
         return self.outlook.levelised[: len(self.prices)]
+
+    @property
+    def discount(self) -> Floats:
+        """To a present value, from each year."""
+        return discount_factors(self.outlook.operating_years, rate=self.outlook.finance.real_rate)
 
     @cached_property
     def sources(self) -> list[str]:
@@ -126,6 +140,11 @@ class World:
         if LOAD in self.outlook.prices:
             stds = self.outlook.process.log_variance_ratio()[-1, self.outlook.early_years :] ** 0.5
         return list(map(Loads.of, scales, _so_far(settings.new_load_mw, years), stds))
+
+    def with_sales(self, settings: PlansSettings, load_mwh: float) -> list[Loads]:
+        """The same, with the flat load that stands for sales."""
+        sold = settings.market.max_sale_mw if settings.market else 0.0
+        return [replace(x, flat_mw=x.flat_mw + sold) for x in self.loads(settings, load_mwh)]
 
 
 def _calendar(outlook: Outlook) -> Integers:

@@ -30,14 +30,14 @@ def states(costing: Costing, paths: int) -> pd.DataFrame:
     overrun its share of the stated cost, and the carbon price its first year: that after the
     horizon if it never starts.
     """
-    futures = costing.operation.world.futures
+    futures = costing.world.futures
     blocks = (futures.block(at) for at in range(0, paths, BLOCK))
     parts = [pd.DataFrame(dict(_states(costing, each)), range(each.paths)) for each in blocks]
     return pd.concat(parts, ignore_index=True)
 
 
 def _states(costing: Costing, block: Scenarios) -> Iterator[tuple[str, Floats]]:
-    world = costing.operation.world
+    world = costing.world
     for source in world.sources:
         if source == CARBON_START:
             unpaid = (1 - world.carbon_is_paid(block)).sum(axis=0)

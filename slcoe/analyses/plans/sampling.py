@@ -48,7 +48,7 @@ class _Totals:
 
 
 def draw(costing: Costing) -> Drawn:
-    futures, confidence = costing.operation.world.futures, costing.operation.settings.confidence
+    futures, confidence = costing.world.futures, costing.settings.confidence
     in_fans = min(max(_MOST_IN_FANS // costing.operation.table_of.size, BLOCK), _FAN_PATHS)
 
     def held(first: int) -> tuple[Floats, Sheet]:
@@ -81,7 +81,7 @@ def draw(costing: Costing) -> Drawn:
 
 def all_samples(costing: Costing) -> Floats:
     """Plans × every path: the present values, drawn again."""
-    return np.hstack(costing.operation.world.futures.total(partial(_present, costing)))
+    return np.hstack(costing.world.futures.total(partial(_present, costing)))
 
 
 def _present(costing: Costing, block: Scenarios) -> list[Floats]:
@@ -89,7 +89,7 @@ def _present(costing: Costing, block: Scenarios) -> list[Floats]:
 
 
 def _totals(costing: Costing, edges: Floats, design: Floats, sheet: Sheet) -> _Totals:
-    rows, confidence = [*sheet.present, *sheet.regret], costing.operation.settings.confidence
+    rows, confidence = [*sheet.present, *sheet.regret], costing.settings.confidence
     tails = (tail_values(row, confidence, edge) for row, edge in zip(rows, edges, strict=True))
     return _Totals(sheet.sums, [costing.weights.regression(design, each[None]) for each in tails])
 
@@ -98,7 +98,7 @@ def _streamed(costing: Costing, edges: Floats, first: int, count: int) -> tuple[
     rows = []
 
     def totals(at: int) -> _Totals:
-        sheet = costing.sheet(block := costing.operation.world.futures.block(at))
+        sheet = costing.sheet(block := costing.world.futures.block(at))
         rows.append(np.concatenate([sheet.present, sheet.regret]))
         return _totals(costing, edges, block.design, sheet)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,9 +11,9 @@ from itertools import permutations
 import numpy as np
 import pandas as pd
 
+from slcoe.analyses.plans.accounts import AMOUNTS, RUNNING_COSTS
 from slcoe.analyses.plans.costing import BY_YEAR, Costing
 from slcoe.analyses.plans.drivers import ByWeather, weather_error
-from slcoe.analyses.plans.operation import AMOUNTS, RUNNING_COSTS
 from slcoe.analyses.plans.sampling import Drawn
 from slcoe.core.arrays import Floats
 from slcoe.core.parallel import spread
@@ -55,25 +56,34 @@ class Score:
     regret: Risk
     cheapest: Sampled
     years: list[dict[str, Sampled]]
+    chances: list[Sampled]  # of each branch
 
     @classmethod
     def of(cls, costing: Costing, drawn: Drawn, plan: int, load_mwh: Floats) -> Score:
-        means, fixed = iter(drawn.sums.means[plan].estimates()), costing.fixed[plan]
+        found, fixed = drawn.sums.means[plan].estimates(), costing.fixed[costing.operation.rows[plan]]
+        means, later = iter(found), found[len(found) + 1 - len(fixed) :]
+        chances = [certain(1) - sum(later, certain(0)), *later]
+
+        def expected(by_branch: Floats) -> Sampled:
+            more = map(operator.mul, later, by_branch[1:] - by_branch[0])
+            return sum(more, certain(by_branch[0]))
+
         breakdown = {"capital": certain(0), "fixed_om": certain(0)}
         breakdown |= dict(zip(RUNNING_COSTS, means, strict=False))
-        for name, costs in zip(FIXED_COSTS, fixed, strict=True):
-            breakdown[name] += certain(costs @ costing.discount)
+        for name, costs in zip(FIXED_COSTS, fixed.swapaxes(0, 1), strict=True):
+            breakdown[name] += expected(costs @ costing.discount)
         regret, cheapest, years = _within(next(means), 0), _within(next(means), 0, 1), []
-        for fixed_cost, load in zip(fixed.sum(axis=0), load_mwh, strict=True):
+        for fixed_cost, load in zip(fixed.sum(axis=1).T, load_mwh, strict=True):
             own = dict(zip(BY_YEAR, means, strict=False))
-            cost = own.pop("running_cost") + certain(fixed_cost)
+            cost = own.pop("running_cost") + expected(fixed_cost)
             supplied = own["sales_mwh"] + certain(load)
             renewable = _relative(own.pop("non_renewable_mwh"), supplied) * -1.0
             own |= {name: _within(own[name], 0) for name in own if name != "co2_t"}
             shares = {"renewable_share": _within(renewable, 0, 1)}
             years.append({"mean": cost, "cost_per_mwh": cost * (1 / load)} | own | shares)
-        mean, tails = sum(breakdown.values(), certain(0)), drawn.cvars[plan :: len(costing.fixed)]
-        return cls(breakdown, Risk.of(mean, tails[0]), Risk.of(regret, tails[1]), cheapest, years)
+        mean, tails = sum(breakdown.values(), certain(0)), drawn.cvars[plan :: len(costing.plans)]
+        risks = Risk.of(mean, tails[0]), Risk.of(regret, tails[1])
+        return cls(breakdown, *risks, cheapest, years, chances)
 
     def compared(self, risk_weight: float) -> dict[str, Sampled]:
         """The figures whose differences between plans are given."""
@@ -102,7 +112,7 @@ class Scorecard:
         return int(np.argmin([each.objective(self._risk_weight).value for each in self.scores]))
 
     def summary(self) -> pd.DataFrame:
-        rows, standard = [], self.costing.operation.settings.target_lole_hours
+        rows, standard = [], self.costing.settings.target_lole_hours
         for plan, score in enumerate(self.scores):
             found = score.cost.within(self.drawn.summaries[plan])
             names = {x: x for x in STATISTICS} | {x: f"percentile_{x}" for x in PERCENTILES}
@@ -133,7 +143,7 @@ class Scorecard:
 
     def by_year(self) -> pd.DataFrame:
         """The percentiles are of the first paths."""
-        settings, futures = self.costing.operation.settings, self.costing.operation.world.futures
+        settings, futures = self.costing.settings, self.costing.world.futures
         errors, rows = weather_error(self.by_weather.amounts), []
         options = {"confidence": settings.confidence, "replicates": futures.sampler.replicates}
         yearly = list(self.drawn.yearly.reshape(-1, self.drawn.yearly.shape[-1]))
@@ -160,7 +170,7 @@ class Scorecard:
 
     def _difference(self, own: int, other: int) -> Row:
         ours, theirs = (self.scores[at].compared(self._risk_weight) for at in (own, other))
-        paths, wins = self.costing.operation.world.futures.paths, self.drawn.sums.wins[own, other]
+        paths, wins = self.costing.world.futures.paths, self.drawn.sums.wins[own, other]
         shares = {f"{key}_share": _relative(ours[key], theirs[key]) for key in ("mean", "cvar")}
         shares["probability_cheaper"] = Sampled(wins.sum() / paths, wins / lane_sizes(paths))
         row = row_of({key: ours[key] - theirs[key] for key in ours}, abs(theirs["cvar"].value))
@@ -173,7 +183,7 @@ class Scorecard:
 
     @property
     def _risk_weight(self) -> float:
-        return self.costing.operation.settings.risk_weight
+        return self.costing.settings.risk_weight
 
     def _by_plan(self, rows: list[Row]) -> pd.DataFrame:
         return pd.DataFrame(rows, pd.Index(self.names, name="plan"))

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from pydantic import Field
 
+from slcoe.analyses.plans.optimise.settings import NAMES, Optimise
 from slcoe.core.errors import Problem
 from slcoe.core.from_file import PlansFromFile, YearsFromFile
 from slcoe.core.tables import Amount, ByYear, Positive, Share, Table, Whole, YearKey
@@ -60,6 +61,7 @@ class PlansSettings(Sampling):
     candidates_file: Annotated[PlanFile, PlansFromFile("candidates")] | None = Field(
         None, description="A spreadsheet of more candidates."
     )
+    optimise: Optimise | None = Field(None, description="Also find the best plan.")
     horizon_years: Whole = Field(20, ge=1, le=100, description="From the year after start_year.")
     value_of_lost_load: Positive = Field(
         examples=[10_000.0], description="The cost of a MWh that is not served, such as 10000."
@@ -108,9 +110,15 @@ class PlansSettings(Sampling):
     )
 
     def problems(self) -> Iterator[Problem]:
-        if not self.candidates:
+        if not (self.candidates or self.optimise):
             remedy = "Add a table such as [plans.candidates.NAME.build], or candidates_file."
-            yield Problem(("candidates",), f"has no plan. {remedy}")
+            yield Problem(("candidates",), f"has no plan. {remedy} To find one, add [plans.optimise].")
+        if self.optimise:
+            yield from (problem.under("optimise") for problem in self.optimise.problems())
+            for name in NAMES[: 1 + bool(self.optimise.review_years)]:
+                if name in self.candidates:
+                    fault = "has the name of a plan that [plans.optimise] adds. Rename it."
+                    yield Problem(("candidates", name), fault)
         if self.market:
             yield from (problem.under("market") for problem in self.market.problems())
         if (total := sum((self.carbon_start or {}).values())) > 1 + 1e-9:

@@ -46,7 +46,7 @@ class FleetYear:
         return np.flatnonzero(self.engine.storage.sizes.power_mw @ self.fleet > 0)
 
     def unmet(self, terms: Terms) -> Shortfalls:
-        terms, places = self._distinct(terms)
+        terms, places = terms.distinct(self.stores, self.fleet > 0)
         direct, of_term = distinct_rows(terms.sets[:, 0])
         whole = self.expected(direct, self.capacities(direct))
         mwh, hours = (each[:, of_term] for each in whole)
@@ -114,11 +114,3 @@ class FleetYear:
                 np.cumsum(curve[::-1], out=sums[1:])
                 found[:, year, at] = np.maximum(sums[above] - above * mw, 0), above
         return found * hours.scale[:, None, None]
-
-    def _distinct(self, terms: Terms) -> tuple[Terms, Integers]:
-        """Terms that differ only in what does not stand are one; and the place of each."""
-        own = terms.with_stores(self.stores)
-        sets = own.sets * (self.fleet > 0)
-        parts = sets.reshape(len(own), -1), own.charges, own.fed, own.from_stores
-        places = distinct_rows(np.hstack(parts))[1]
-        return Terms(sets, *parts[1:]).of(np.unique(places, return_index=True)[1]), places

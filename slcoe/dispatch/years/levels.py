@@ -47,6 +47,10 @@ class Loads:
         """To the weather's hourly load."""
         return (self.scale * level - 1) * load + self.flat_mw
 
+    def peak_mw(self, load: Floats) -> float:
+        """At the highest level."""
+        return float(load.max() + self.added(load.max(), self.levels[-1]))
+
     def mwh(self, weather_mwh: Any) -> Any:
         """In a year, from that of the weather's load times any factor."""
         return self.scale * weather_mwh + self.flat_mw * HOURS_PER_YEAR

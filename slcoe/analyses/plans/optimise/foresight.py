@@ -1,0 +1,87 @@
+"""The most that any way of waiting could be worth: the gain from knowing each future in advance.
+
+The best plan for one future costs at least the lowest point of its planes, and at most the cheapest
+plan that is known. The second is found on every path, and the difference on a sample of them. The
+yearly limits are left out, which can only raise the bound.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from slcoe.analyses.plans.optimise.layout import Layout
+from slcoe.analyses.plans.optimise.master import Master
+from slcoe.analyses.plans.optimise.objective import Objective, Tail
+from slcoe.analyses.plans.optimise.per_path import PerPath
+from slcoe.analyses.plans.optimise.sample import Sample
+from slcoe.core.arrays import Floats, Integers
+from slcoe.risk.measures import tail_values
+from slcoe.risk.sampling import standard_error
+from slcoe.risk.tails import in_tail
+
+_SOLVED = 64  # paths
+_FEWEST_TRIED, _MOST_TRIED, _HOURS_TRIED = 16, 256, 2e7
+_NEAR = 1e-6  # of the objective
+
+
+@dataclass(frozen=True, eq=False)
+class Foresight:
+    """Its value, to the objective of a fixed plan, is `at_least` and `at_most` so much."""
+
+    at_least: float
+    at_most: float
+    errors: tuple[float, float]
+
+    @classmethod
+    def of(cls, sample: Sample, risk_weight: float, fixed: Floats, own: Floats, others: Sequence[Floats]) -> Foresight:
+        """`own` is each path's cost under the `fixed` plan, within its limits."""
+        objective = Objective(Layout(sample), sample.limits.none(), 1.0)
+        costs = PerPath(objective, np.zeros(sample.limits.caps.shape), sample.paths)
+        known = np.min([costs.costs(each) for each in (fixed, *others)], axis=0)
+        lowest, weighed = partial(_lowest, objective, fixed), partial(_weighed, sample, risk_weight)
+        hours = sum(x.pool.shape[1] for x in sample.years) * sample.hours.bounds[-1]
+        tries, near = int(np.clip(_HOURS_TRIED / hours, _FEWEST_TRIED, _MOST_TRIED)), _NEAR * sample.size(own.mean())
+        waiting = list(dict.fromkeys(_drawn(weighed(known), known, min(tries, _SOLVED), 0.25)))
+        for _ in range(tries):
+            bound, mw = lowest(path := waiting.pop(0), known)
+            if known[path] > bound + near:
+                np.minimum(known, costs.costs(mw), out=known)
+                waiting.append(path)
+            if not waiting:
+                break
+        paths = _drawn(shares := weighed(known), known, _SOLVED, 0.5)
+        bounds = {path: lowest(path, known)[0] for path in set(paths)}
+        beyond = np.maximum([known[path] - bounds[path] for path in paths], 0)
+        least = float(weighed(own) @ own - shares @ known)
+        confidence, replicates = sample.accounts.settings.confidence, sample.accounts.world.futures.sampler.replicates
+        ours, theirs = (x + risk_weight * (tail_values(x, confidence) - x) for x in (own, known))
+        error = standard_error(ours - theirs, replicates) if len(own) > 1 else 0.0
+        # The paths are drawn in the order of their costs, so neighbours show the error.
+        of_beyond = np.sqrt((np.diff(beyond) ** 2).mean() / 2 / len(beyond))
+        return cls(least, least + float(beyond.mean()), (error, float(np.hypot(error, of_beyond))))
+
+
+def _weighed(sample: Sample, risk_weight: float, costs: Floats) -> Floats:
+    """Each path's weight in the objective of these costs."""
+    found = (1 - risk_weight) * sample.shares
+    paths, shares = in_tail(costs, sample.shares, sample.accounts.settings.confidence)
+    found[paths] += risk_weight * shares
+    return found
+
+
+def _drawn(shares: Floats, costs: Floats, count: int, offset: float) -> list[int]:
+    order: Integers = np.argsort(costs)
+    places = np.cumsum(shares[order]).searchsorted((np.arange(count) + offset) / count)
+    return [int(each) for each in order[places]]
+
+
+def _lowest(objective: Objective, near: Floats, path: int, known: Floats) -> tuple[float, Floats]:
+    sample = objective.sample
+    weights = objective.weights(Tail(np.array([path]), np.ones(1)))
+    master = Master(objective, weights, near, (0 * near, sample.most_mw), sample.size(known[path]))
+    found = master.model.lowest()
+    return master.value(found), master.mw(found)

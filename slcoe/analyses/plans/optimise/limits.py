@@ -1,0 +1,62 @@
+"""The yearly limits, as caps on three expected amounts: see `Accounts.limited`.
+
+Going past a cap is priced, at a penalty that is raised until it no longer pays. Hours short are not
+convex in the fleet, so their standard is held by a cap on the energy unserved: see `standard`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from slcoe.analyses.plans.optimise.settings import YEARLY_LIMITS, Optimise
+from slcoe.core.arrays import Flags, Floats, Integers
+
+CO2, NON_RENEWABLE, UNSERVED = range(3)
+_SIZES = np.array([1.0, 1.0, 1e-4])  # for each MWh of load
+_MARGIN, _ROUNDING = 1e-5, 1e-7  # of a cap, and of a size
+
+
+def stated_limits(settings: Optimise, calendar: Integers) -> Floats:
+    """Years × `YEARLY_LIMITS`, with NaN where there is none."""
+    found = np.full((len(calendar), len(YEARLY_LIMITS)), np.nan)
+    for column, given in zip(found.T, (getattr(settings, x) for x in YEARLY_LIMITS), strict=True):
+        if isinstance(given, Mapping):
+            years = sorted(given)
+            column[:] = np.interp(calendar, [*map(int, years)], [given[x] for x in years], np.nan)
+        elif given is not None:
+            column[:] = given
+    return found
+
+
+@dataclass(frozen=True, eq=False)
+class Limits:
+    """Each is years × amounts. A cap is infinite where there is none, or none is needed yet."""
+
+    stated: Floats
+    caps: Floats
+    sizes: Floats
+    penalties: Floats  # in present value, for each unit past a cap
+
+    @classmethod
+    def of(cls, stated: Floats, load_mwh: Floats, lost_load: Floats) -> Limits:
+        """`lost_load` is the present value of a MWh in each year."""
+        caps, sizes = np.full(stated.shape, np.inf), np.outer(load_mwh, _SIZES)
+        caps[:, CO2], caps[:, NON_RENEWABLE] = stated[:, CO2], load_mwh * (1 - stated[:, 1])
+        caps = np.where(np.isnan(caps), np.inf, caps * (1 - _MARGIN))
+        return cls(stated, caps, sizes, np.outer(lost_load, [0.1, 0.1, 10.0]))
+
+    def none(self) -> Limits:
+        return Limits(np.nan * self.stated, np.inf + self.caps, self.sizes, self.penalties)
+
+    def worth(self, prices: Floats) -> float:
+        """Of the caps, at these prices."""
+        return float((prices * np.where(prices > 0, self.caps, 0)).sum())
+
+    def excess(self, amounts: Floats) -> Floats:
+        return np.maximum(amounts - self.caps, 0)
+
+    def are_passed(self, excess: Floats) -> Flags:
+        return excess > _MARGIN * self.caps + _ROUNDING * self.sizes

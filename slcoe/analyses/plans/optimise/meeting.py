@@ -1,0 +1,80 @@
+"""Searching again, with higher penalties and better fitted caps, until the yearly limits are met."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from slcoe.analyses.plans.optimise.conflicts import conflict, unmet
+from slcoe.analyses.plans.optimise.limits import UNSERVED
+from slcoe.analyses.plans.optimise.objective import Objective, Trial
+from slcoe.analyses.plans.optimise.search import Found, minimise
+from slcoe.analyses.plans.optimise.standard import Standard
+from slcoe.core.arrays import Flags, Floats
+
+_MOST_ROUNDS, _ROUNDS_THAT_LOOSEN = 16, 4
+_STEEPER = 10.0
+
+
+@dataclass(frozen=True, eq=False)
+class Attempt:
+    objective: Objective
+    trial: Trial
+
+    @cached_property
+    def standard(self) -> Standard:
+        return Standard.of(self.objective, self.trial)
+
+    @cached_property
+    def is_past_cap(self) -> Flags:
+        limits = self.objective.limits
+        found = limits.are_passed(limits.excess(self.trial.amounts))
+        found[:, UNSERVED] &= self.standard.is_missed
+        return found
+
+    @property
+    def is_missed(self) -> Flags:
+        found = self.is_past_cap.copy()
+        found[:, UNSERVED] = self.standard.is_missed
+        return found
+
+    def next(self, binds: Flags) -> Objective | None:
+        """To search with, or None if this will do. Only a cap that `binds` may be loosened."""
+        limits, caps = self.objective.limits, self.objective.limits.caps.copy()
+        if self.is_past_cap.any():
+            steeper = np.where(self.is_past_cap, _STEEPER, 1.0)
+            return self.objective.under(replace(limits, penalties=limits.penalties * steeper))
+        caps[:, UNSERVED] = self.standard.caps(caps[:, UNSERVED], binds)
+        if (caps == limits.caps).all() and not self.is_missed.any():
+            return None
+        return self.objective.under(replace(limits, caps=caps))
+
+
+def relaxed(objective: Objective, start: Floats, *, gap: float, proves: bool) -> tuple[Attempt, Found]:
+    """The best orders that meet the limits, if units could be divided."""
+    sample = objective.sample
+    ends = 0 * start, sample.most_mw[objective.layout.choice]
+    for count in range(_MOST_ROUNDS):
+        found = minimise(objective, start, ends, gap=gap, proves=proves)
+        attempt, start = Attempt(objective, found.best), found.best.mw
+        if attempt.is_past_cap.any() and (fault := conflict(replace(found.master, checked=True))):
+            raise fault
+        binds = found.prices[:, UNSERVED] > 1e-6 * objective.limits.penalties[:, UNSERVED]
+        if not (following := attempt.next(binds & (count < _ROUNDS_THAT_LOOSEN))):
+            return attempt, found
+        objective = following
+    raise unmet(sample, attempt.is_missed, {}, "No plan that was found")
+
+
+def in_whole_units(
+    objective: Objective, start: Floats, improve: Callable[[Objective, Floats], Trial]
+) -> Attempt:
+    for _ in range(_MOST_ROUNDS):
+        attempt = Attempt(objective, improve(objective, start))
+        if not (following := attempt.next(np.zeros(len(attempt.trial.amounts), bool))):
+            return attempt
+        objective, start = following, attempt.trial.mw
+    raise unmet(objective.sample, attempt.is_missed, {}, "No plan in whole units of unit_mw")

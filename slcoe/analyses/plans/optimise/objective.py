@@ -1,0 +1,180 @@
+"""Mean + risk_weight × CVaRD of any orders, on the futures that choose them.
+
+It is the largest of the weighted sums of the paths' costs, over all tails. For any one tail it is a
+sum over cells, each of which is convex in its own fleet.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from slcoe.analyses.plans.optimise.layout import Cell, Layout
+from slcoe.analyses.plans.optimise.limits import Limits
+from slcoe.analyses.plans.optimise.pools import tables_of
+from slcoe.analyses.plans.optimise.sample import Sample
+from slcoe.core.arrays import Floats, Integers
+from slcoe.optim.programme import Programme
+from slcoe.risk.tails import in_tail
+
+
+class Tail(NamedTuple):
+    paths: Integers
+    shares: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Weights:
+    """A weighted sum of the paths' costs, as a function of the orders and of each cell's terms."""
+
+    constant: float
+    linear: Floats
+    cells: list[Floats]  # rules × (the cost, then the amounts if the year has limits) × terms
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    mw: Floats
+    objective: float
+    penalty: float
+    tail: Tail
+    edge: float  # the value at risk
+    tables: list[Floats]  # by cell, as are the
+    mixtures: list[Floats]  # of its rules
+    amounts: Floats  # years × amounts, as are the
+    prices: Floats  # which those mixtures put on them
+
+    @property
+    def value(self) -> float:
+        return self.objective + self.penalty
+
+
+@dataclass(frozen=True, eq=False)
+class Objective:
+    layout: Layout
+    limits: Limits
+    risk_weight: float
+
+    @property
+    def sample(self) -> Sample:
+        return self.layout.sample
+
+    @cached_property
+    def means(self) -> Weights:
+        """Each path goes through every weather year, and each overrun is at its mean."""
+        sample, cells = self.sample, []
+        for cell in self.layout.cells:
+            amounts = 3 * bool((self.limits.stated[cell.place] >= 0).any())
+            own = self._on_terms(cell, Tail(cell.paths, sample.shares[cell.paths]), 1, amounts)
+            weathers = cell.year.pool.shape[0]
+            cells.append(np.tile(own / weathers, weathers))
+        linear = self._linear(Tail(sample.paths, sample.shares), overrun=0.0)
+        return Weights(float(sample.constant @ sample.shares), linear, cells)
+
+    def under(self, limits: Limits) -> Objective:
+        """With other caps and penalties on the same stated limits."""
+        return self._with_means(replace(self, limits=limits))
+
+    def at(self, risk_weight: float) -> Objective:
+        return self._with_means(replace(self, risk_weight=risk_weight))
+
+    def weights(self, tail: Tail) -> Weights:
+        means, share, cells = self.means, self.risk_weight, []
+        if not share:
+            return means
+        branch_of, tails = self.layout.branch_of[tail.paths], dict[tuple[int, ...], Tail]()
+        for cell, mean in zip(self.layout.cells, means.cells, strict=True):
+            if (key := tuple(cell.branches)) not in tails:
+                tails[key] = Tail(*(each[np.isin(branch_of, key)] for each in tail))
+            cells.append(own := mean.copy())
+            in_the_tail = self._on_terms(cell, tails[key], cell.year.pool.shape[0], 0)
+            own[:, 0] += share * (in_the_tail[:, 0] - own[:, 0])
+        constant = (1 - share) * means.constant + share * self.sample.constant[tail.paths] @ tail.shares
+        return Weights(constant, (1 - share) * means.linear + share * self._linear(tail), cells)
+
+    def tables(self, mw: Floats) -> list[Floats]:
+        return tables_of([(cell.year.pool, cell.fleet(mw)) for cell in self.layout.cells])
+
+    def evaluate(self, mw: Floats, weights: Weights) -> Trial:
+        """Where limits leave a choice of dispatch, it is the cheapest under these `weights`."""
+        sample, tables = self.sample, self.tables(mw)
+        mixtures, amounts, prices = self._mixtures(tables, weights)
+        mean = self.means.constant + self.means.linear @ mw
+        for own, table, mixture in zip(self.means.cells, tables, mixtures, strict=True):
+            mean += mixture @ own[: len(mixture), 0] @ table[0]
+        tail, cvar, edge = Tail(sample.paths[:0], np.zeros(0)), mean, mean
+        if self.risk_weight:
+            costs = self.costs(mw, tables, mixtures)
+            tail = Tail(*in_tail(costs, sample.shares, sample.accounts.settings.confidence))
+            cvar, edge = costs[tail.paths] @ tail.shares, costs[tail.paths].min()
+        objective = float(mean + self.risk_weight * (cvar - mean))
+        penalty = float((self.limits.penalties * self.limits.excess(amounts)).sum())
+        return Trial(mw, objective, penalty, tail, edge, tables, mixtures, amounts, prices)
+
+    def costs(self, mw: Floats, tables: list[Floats], mixtures: list[Floats]) -> Floats:
+        """Each path's, with the weather and the overruns that it drew."""
+        found = self.owed(mw)
+        for cell, table, mixture in zip(self.layout.cells, tables, mixtures, strict=True):
+            terms = self.sample.discount[cell.place] * table[0].reshape(cell.year.pool.shape)
+            for rule in np.flatnonzero(mixture).tolist():
+                cell.year.priced.add(found, mixture[rule] * terms, rule, cell.paths)
+        return found
+
+    def owed(self, mw: Floats, overrun: float = 1.0) -> Floats:
+        """Each path's cost, apart from the dispatch."""
+        sample, orders, branch_of = self.sample, mw[self.layout.columns], self.layout.branch_of
+        found = sample.constant + (orders @ sample.fixed)[branch_of]
+        for own, shares in zip((orders @ sample.at_risk).T, sample.overruns, strict=True):
+            found += overrun * own[branch_of] * shares
+        return np.asarray(found)
+
+    def _with_means(self, other: Objective) -> Objective:
+        vars(other)["means"] = self.means
+        return other
+
+    def _on_terms(self, cell: Cell, tail: Tail, weathers: int, amounts: int) -> Floats:
+        priced, shape = cell.year.priced, (weathers, cell.year.pool.shape[1])
+        rules = range(len(priced.rates) if (self.limits.stated[cell.place] >= 0).any() else 1)
+        found = np.array([priced.weights(rule, *tail, shape, amounts) for rule in rules])
+        found[:, 0] *= self.sample.discount[cell.place]
+        return found.reshape(*found.shape[:2], -1)
+
+    def _linear(self, tail: Tail, overrun: float = 1.0) -> Floats:
+        sample, columns = self.sample, self.layout.columns
+        factors = np.vstack([tail.shares, overrun * tail.shares * sample.overruns[:, tail.paths]])
+        sums = [np.bincount(self.layout.branch_of[tail.paths], x, len(columns)) for x in factors]
+        by_branch = np.transpose(sums) @ np.vstack([sample.fixed, sample.at_risk.T])
+        return np.bincount(columns.ravel(), by_branch.ravel(), len(self.layout.choice)) * 1.0
+
+    def _mixtures(self, tables: list[Floats], weights: Weights) -> tuple[list[Floats], Floats, Floats]:
+        limits, cells = self.limits, self.layout.cells
+        mixtures, (amounts, prices) = [np.ones(1)] * len(cells), np.zeros((2, *limits.caps.shape))
+        for year in np.flatnonzero((limits.stated >= 0).any(axis=1)):
+            own = [at for at, cell in enumerate(cells) if cell.place == year]
+            sums = np.array([weights.cells[at] @ tables[at][0] for at in own])
+            found, prices[year] = _mixed(sums, limits.caps[year], limits.penalties[year], limits.sizes[year])
+            amounts[year] = np.einsum("cr,cra->a", found, sums[:, :, 1:])
+            for at, mixture in zip(own, found, strict=True):
+                mixtures[at] = mixture
+        return mixtures, amounts, prices
+
+
+def _mixed(sums: Floats, caps: Floats, penalties: Floats, sizes: Floats) -> tuple[Floats, Floats]:
+    """From cells × rules × (cost and amounts), to each rule's share and each amount's price."""
+    at_cost, is_over = 0 * sums[:, :, 0], sums[:, 0, 1:].sum(axis=0) > caps
+    at_cost[:, 0] = 1.0
+    if sums.shape[1] == 1 or not is_over[:2].any():
+        return at_cost, is_over * penalties
+    capped, programme, money = np.isfinite(caps), Programme(), penalties[0] * sizes[0] / 1000
+    shares = programme.variables((sums[:, :, 0] - sums[:, :1, 0]) / money)
+    beyond = programme.variables((penalties * sizes)[capped] / money)
+    amounts = (sums[:, :, 1:] / sizes).reshape(-1, len(sizes)).T[capped]
+    rows = programme.rows(-(caps / sizes)[capped], [(-amounts, shares.ravel()), (1.0, beyond)])
+    programme.rows(np.ones(len(sums)), [(1.0, shares)], 1.0)
+    found, prices = programme.solve("the dispatch that meets a year's limits"), 0 * penalties
+    prices[capped] = np.maximum(found.duals[rows], 0) * money / sizes[capped]
+    mixed = np.where(found.values[shares] > 1e-12, found.values[shares], 0.0)
+    return mixed / mixed.sum(axis=1, keepdims=True), np.minimum(prices, penalties)

@@ -1,0 +1,92 @@
+"""The bundle method on an objective's planes: Newton steps, and then a bound that proves them.
+
+As in `optim.bundle`, a step that promises too little to matter is made to promise more, which
+brings in the planes that the bound lacks (de Oliveira & Solodov 2016).
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from slcoe.analyses.plans.optimise.master import Master, Plane, curvature
+from slcoe.analyses.plans.optimise.objective import Objective, Trial, Weights
+from slcoe.core.arrays import Floats
+from slcoe.optim.planes import Solution
+
+_MOST_STEPS, _PATIENCE = 400, 30
+_SETTLED, _LEVEL = 0.05, 0.8  # of the gap that is wanted
+_LEAST_CURVATURE = 1e-3
+_PRICES_KEPT = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    """No orders within the ends do better than `bound`. The last `step` has the duals."""
+
+    best: Trial
+    weights: Weights
+    bound: float
+    master: Master
+    step: Solution
+
+    @property
+    def prices(self) -> Floats:
+        return self.master.shadow_prices(self.step)
+
+    @property
+    def gap(self) -> float:
+        return max(self.best.value - self.bound, 0.0) / self.master.money
+
+
+def minimise(
+    objective: Objective,
+    start: Floats,
+    ends: tuple[Floats, Floats],
+    *,
+    gap: float,
+    proves: bool = True,
+) -> Found:
+    """Unless it `proves` the gap, it stops when a step promises far less than that."""
+    sample = objective.sample
+    best = objective.evaluate(start, objective.means)
+    tail, weights = best.tail, objective.weights(best.tail)
+    planes, prices = [Plane.of(objective, best, weights)], [best.prices]
+    shadow, damping, bound, least, since = best.prices, 1.0, -np.inf, np.inf, 0
+    for _ in range(_MOST_STEPS):
+        money = sample.size(best.objective)
+        wanted, tried = gap * money, [shadow, best.prices, *prices[-_PRICES_KEPT:]]
+        master = Master(objective, weights, best.mw, ends, money, tuple(planes), tried)
+        shape = curvature(objective, best, weights, shadow) * sample.peak_mw**2 / money
+        shape = damping * (shape + np.diag(_LEAST_CURVATURE * (np.diag(shape) + 0.1)))
+        step = trying = master.model.step(shape) or master.model.lowest()
+        shadow, promise = master.shadow_prices(step), best.value - master.value(step)
+        found = Found(best, weights, bound, master, step)
+        if promise <= _SETTLED * wanted or since >= _PATIENCE // 2:
+            if not proves:
+                return found
+            master = replace(master, checked=True)
+            bound = master.value(trying := master.model.lowest())
+            found = replace(found, bound=bound)
+            if found.gap <= gap or since >= _PATIENCE:
+                return found
+            level = (best.value - _LEVEL * wanted) / money
+            trying = master.model.step(shape, level) or trying
+            promise = best.value - master.value(trying)
+        trial = objective.evaluate(master.mw(trying), weights)
+        own = objective.weights(trial.tail)
+        gain, leaned_on = best.value - trial.value, master.tail(trying, tail)
+        planes.append(Plane.of(objective, trial, own))
+        prices.append(trial.prices)
+        is_progress = gain > _SETTLED * wanted or found.gap < 0.9 * least
+        since, least = (0, min(least, found.gap)) if is_progress else (since + 1, least)
+        print(f"{_:3d} f={best.value:.7g} prom={promise/money:.1e} gain={gain/money:.1e} gap={found.gap:.1e} damp={damping:.2g}") if DEBUG else 0
+        if gain > 0:
+            damping = max(damping / 2, 1e-3) if gain > 0.7 * promise else damping
+            best, tail, weights = trial, trial.tail, own
+        else:
+            damping = min(1.5 * damping, 1e3) if gain < -promise and trying is step else damping
+            tail, weights = leaned_on, objective.weights(leaned_on)
+    return replace(found, bound=found.master.value(replace(found.master, checked=True).model.lowest()))
+DEBUG=False
