@@ -104,8 +104,12 @@ class Hours:
 
     def by_band(self, name: Hashable, bands: Integers, count: int) -> Floats:
         """Years × `count` bands × series: sums over the hours in each band. Band 0 has none."""
+        if self._last is None:
+            sums = np.zeros((self.years, count, len(self.series)))
+            kernel.add_hours(self.series, self.bounds, bands, sums)
+            return sums
         empty = np.zeros_like(bands), np.zeros((self.years, count, len(self.series)))
-        before, sums = (self._last or {}).get((name, count), empty)
+        before, sums = self._last.get((name, count), empty)
         moved, sums = np.flatnonzero(bands != before), sums.copy()
         kernel.move_hours(self.series, self._year, moved, before, bands, sums)
         sums[sums[:, :, -1] <= 0] = 0.0  # rounding, in a band that has been emptied

@@ -44,6 +44,19 @@ def count_below(levels: Floats, values: Floats, counts: Integers) -> None:
 
 
 @compiled
+def add_hours(series: Floats, bounds: Integers, bands: Integers, sums: Floats) -> None:
+    """Add each hour to its band, if that is not 0: `sums` is years × bands × series."""
+    for year in range(len(sums)):
+        own = sums[year]
+        for at in range(bounds[year], bounds[year + 1]):
+            hour = np.uint64(at)
+            band = np.uint32(bands[hour])
+            if band > 0:
+                for row in range(len(series)):
+                    own[band, row] += series[row, hour]
+
+
+@compiled
 def move_hours(
     series: Floats, year: Integers, hours: Integers, old: Integers, new: Integers, sums: Floats
 ) -> None:

@@ -8,6 +8,7 @@ chances of each capacity come from a Fourier transform, so more sets of plants c
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy import fft
@@ -19,7 +20,7 @@ from slcoe.dispatch.outages import Outages
 from slcoe.dispatch.stored import States
 from slcoe.weather.resampling import distinct_rows
 
-_STEPS_TO_THE_PEAK, _STEPS_IN_A_UNIT = 1024, 64
+_STEPS_TO_THE_PEAK, _STEPS_IN_A_UNIT = 512, 32
 _BELOW_NOTHING = 32  # steps, which sizes that are shared between two of them can reach
 _ROUNDING, _LEAST_DIVISOR = 1e-9, 1e-6
 
@@ -50,8 +51,7 @@ class SmoothOutages:
         size = fft.next_fast_len(top + _BELOW_NOTHING, real=True)
         logs, gains = self._transforms(fleet, size)
         first, part = np.divmod(top - firm - _ROUNDING, 1)
-        turns = np.outer(first, -2j * np.pi * np.arange(logs.shape[1]) / size)
-        chances = fft.irfft(np.exp(are_in @ logs + turns), size)
+        chances = fft.irfft(np.exp(are_in @ logs) * _moves(first, size), size)
         moved = np.roll(chances, 1, axis=1) - chances
         chances += (part[:, None] + _ROUNDING) * moved
         slopes = np.empty((hours.years, *sets.shape))
@@ -95,9 +95,29 @@ class SmoothOutages:
         rests = np.minimum(self.rests_mw, own)
         counts = ((own - rests) / sizes)[:, None]
         whole = np.maximum(np.ceil(counts - _ROUNDING), 1)
-        below, part = np.divmod(np.array([sizes, rests])[:, :, None] / self.step_mw, 1)
-        angles = -2j * np.pi * np.arange(size // 2 + 1) / size
-        changes = rates * (np.exp(below * angles) * (1 - part + part * np.exp(angles)) - 1)
-        each = np.array([1 + counts / whole * changes[0], 1 + changes[1]])
-        each[np.abs(each) < _LEAST_DIVISOR] = _LEAST_DIVISOR
-        return whole * np.log(each[0]) + np.log(each[1]), changes[0] / each[0] / sizes[:, None]
+        changes = rates * (_moves(sizes / self.step_mw, size) - 1)
+        logs, has_rest = _log(each := _divisor(1 + counts / whole * changes)) * whole, rests > 0
+        of_rests = 1 + rates[has_rest] * (_moves(rests[has_rest] / self.step_mw, size) - 1)
+        logs[has_rest] += _log(_divisor(of_rests))
+        return logs, changes / each / sizes[:, None]
+
+
+@lru_cache(16)
+def _roots(size: int) -> np.ndarray:
+    return np.exp(-2j * np.pi * np.arange(size) / size)
+
+
+def _moves(steps: Floats, size: int) -> np.ndarray:
+    """For each, the transform of a move by so many steps, shared between its two neighbours."""
+    (below, part), frequencies = np.divmod(steps[:, None], 1), np.arange(size // 2 + 1)
+    whole = _roots(size)[below.astype(int) * frequencies % size]
+    return np.asarray(whole * (1 - part + part * _roots(size)[frequencies]))
+
+
+def _divisor(values: np.ndarray) -> np.ndarray:
+    return np.where(np.abs(values) < _LEAST_DIVISOR, _LEAST_DIVISOR, values)
+
+
+def _log(values: np.ndarray) -> np.ndarray:
+    """Several times quicker than NumPy's own for complex numbers."""
+    return np.asarray(np.log(np.abs(values)) + 1j * np.angle(values))
