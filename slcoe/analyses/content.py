@@ -71,9 +71,9 @@ class Style:
         scale, unit = self.total(size)
         return scale, f"{unit} a year".strip()
 
-    def sum(self, amount: float) -> str:
+    def sum(self, amount: float, digits: int = 4) -> str:
         scale, unit = self.total(amount)
-        return f"{number(amount / scale)} {unit}".strip()
+        return f"{number(amount / scale, digits)} {unit}".strip()
 
     def money(self, amount: float) -> str:
         scale, unit = self.yearly(amount)

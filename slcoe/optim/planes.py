@@ -74,11 +74,15 @@ class Model:
         upper, size = np.append(self.upper[:-1], level), len(self.lower)
         origin = np.where(self.lower < upper, self._at_centre, upper)
         free = np.flatnonzero(self.lower < upper)
-        walls = sparse.vstack([-sparse.eye_array(size).tocsr()[free], sparse.eye_array(size).tocsr()[free]])
+        walls = sparse.vstack(
+            [-sparse.eye_array(size).tocsr()[free], sparse.eye_array(size).tocsr()[free]]
+        )
         room = np.append((origin - self.lower)[free], (upper - origin)[free])
         walls, room = walls.tocsr()[np.isfinite(room)], room[np.isfinite(room)]
         squares = sparse.csc_array(np.triu(np.pad(curvature, (0, size - len(curvature)))))
-        moved = np.pad(curvature @ (origin - self._at_centre)[: len(curvature)], (0, size - len(curvature)))
+        moved = np.pad(
+            curvature @ (origin - self._at_centre)[: len(curvature)], (0, size - len(curvature))
+        )
         squares, costs = squares[free][:, free], (self._objective + moved)[free]
 
         def solve(added: list[Any]) -> tuple[Floats, Floats] | None:
@@ -100,7 +104,9 @@ class Model:
     def _at_centre(self) -> Floats:
         return np.pad(self.centre, (0, len(self.lower) - len(self.centre)))
 
-    def _solved(self, solve: Callable[[list[Any]], tuple[Floats, Floats] | None]) -> Solution | None:
+    def _solved(
+        self, solve: Callable[[list[Any]], tuple[Floats, Floats] | None]
+    ) -> Solution | None:
         """`solve` is given the rows and limits of each round so far."""
         start, rounds, added = self._at_centre, list[list[Integers]](), []
         picked = [
@@ -127,7 +133,9 @@ class Model:
         return Solution(found[0], duals, gains)
 
     def _stacked(self, picked: list[Integers]) -> tuple[Any, Floats]:
-        pairs = [(block, rows) for block, rows in zip(self.blocks, picked, strict=True) if len(rows)]
+        pairs = [
+            (block, rows) for block, rows in zip(self.blocks, picked, strict=True) if len(rows)
+        ]
         widths = np.repeat([len(x.columns) for x, _ in pairs], [len(rows) for _, rows in pairs])
         values = np.concatenate([block.rows[rows].ravel() for block, rows in pairs])
         columns = np.concatenate([np.tile(block.columns, len(rows)) for block, rows in pairs])

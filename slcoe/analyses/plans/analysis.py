@@ -16,6 +16,13 @@ from slcoe.analyses.plans.fleets import Fleets
 from slcoe.analyses.plans.futures import World
 from slcoe.analyses.plans.losses import Losses, states
 from slcoe.analyses.plans.operation import Operation
+from slcoe.analyses.plans.optimise import checks
+from slcoe.analyses.plans.optimise.choices import Choices
+from slcoe.analyses.plans.optimise.outcome import Outcome, Scored
+from slcoe.analyses.plans.optimise.planner import Planned
+from slcoe.analyses.plans.optimise.policies import policy_of
+from slcoe.analyses.plans.optimise.settings import OPTIMAL
+from slcoe.analyses.plans.optimise.warnings import warnings
 from slcoe.analyses.plans.orders import with_chosen_sizes
 from slcoe.analyses.plans.outputs import fleet_table
 from slcoe.analyses.plans.policy import Policy, schedules_of
@@ -41,8 +48,11 @@ def analyse(given: Assumptions, settings: PlansSettings) -> CandidatesResult:
     vintages, candidates = Vintages(given, settings.horizon_years), settings.candidates
     plans = [Plan.of(name, each, vintages) for name, each in candidates.items()]
     refuse((problem for plan in plans for problem in plan.problems), "The study")
-    policies = [Policy([each]) for each in plans]
-    world = World.of(given, settings, schedules := schedules_of(policies))
+    policies, planned = [Policy([each]) for each in plans], _planned(vintages, settings)
+    policies += [policy_of(name, x.whole) for name, x in (planned.plans if planned else {}).items()]
+    points = {at: policy_of("", x.whole) for at, x in (planned.frontier if planned else {}).items()}
+    schedules = schedules_of(policies)
+    world = World.of(given, settings, schedules + schedules_of([*points.values()]))
     fleets = Fleets.of(schedules, settings)
     hours = Hours(given.weather, fleets.system)
     card = _scored(policies, fleets, hours, world, settings)
@@ -77,15 +87,36 @@ def analyse(given: Assumptions, settings: PlansSettings) -> CandidatesResult:
         _of_plans={name: _beside(card, at, exposures[at]) for at, name in enumerate(names)},
         _first_samples=drawn.present,
         _costing=costing,
+        _outcome=planned and Outcome.of(planned, card, policies, _along(points, card, given)),
         warnings=(
             # Those of the other plans were known before the run.
             *dict.fromkeys(x for own in plans if candidates[own.name].fleet for x in own.cautions),
+            *(warnings(planned, card, by_year) if planned else ()),
             *_shortages(by_year, settings),
             *accuracy_warnings(interpolation, stores),
             *settings.thin_tail(settings.paths),
             *_tail_warnings(world, names, exposures),
         ),
     )
+
+
+def _planned(vintages: Vintages, settings: PlansSettings) -> Planned | None:
+    if not settings.optimise:
+        return None
+    refuse(checks.problems(choices := Choices(vintages, settings.optimise)), "The study")
+    return Planned.of(choices, settings)
+
+
+def _along(points: dict[float, Policy], card: Scorecard, given: Assumptions) -> dict[float, Scored]:
+    """The frontier's plans, on the futures of the scorecard. They take no part in its regrets."""
+    world, settings = card.costing.world, card.costing.settings
+    others = {at: each for at, each in points.items() if at != settings.risk_weight}
+    scores = {at: card.scores[card.names.index(OPTIMAL)] for at in points.keys() - others}
+    if policies := list(others.values()):
+        fleets = Fleets.of(schedules_of(policies), settings)
+        own = _scored(policies, fleets, Hours(given.weather, fleets.system), world, settings)
+        scores |= dict(zip(others, own.scores, strict=True))
+    return {at: (each, scores[at]) for at, each in points.items()}
 
 
 def _scored(

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 
 from slcoe.analyses.plans.candidates import Plan
+from slcoe.analyses.plans.optimise import checks as of_optimise
+from slcoe.analyses.plans.optimise.choices import Choices
 from slcoe.analyses.plans.settings import PlansSettings
 from slcoe.core.errors import Problem, unless_known
 from slcoe.finance.terms import NO_WACC, year_zero
@@ -25,6 +27,7 @@ def load_pairs(settings: PlansSettings) -> list[Correlation]:
 
 def problems(settings: PlansSettings, given: Assumptions) -> Iterator[Problem]:
     yield from _system_problems(given)
+    yield from of_optimise.key_problems(settings, given)
     prices = given.prices
     if LOAD in prices:
         yield Problem(("prices", LOAD), "has a name that plans keeps for the load. Rename it.")
@@ -67,13 +70,31 @@ def _system_problems(given: Assumptions) -> Iterator[Problem]:
 
 def typed_plans(settings: PlansSettings, given: Assumptions) -> list[Plan]:
     """Those that follow no other analysis; none, if the technologies have faults of their own."""
-    if any(_system_problems(given)) or any(checks.fleet_problems(given, KINDS, builds=False)):
+    if not _is_sound(given):
         return []
     vintages = Vintages(given, settings.horizon_years)
     candidates = settings.candidates.items()
     return [Plan.of(name, each, vintages) for name, each in candidates if each.fleet is None]
 
 
+def choices_of(settings: PlansSettings, given: Assumptions) -> Choices | None:
+    """Those of `[plans.optimise]`, unless it or the technologies have faults."""
+    if not (settings.optimise and _is_sound(given)) or any(
+        of_optimise.key_problems(settings, given)
+    ):
+        return None
+    return Choices(Vintages(given, settings.horizon_years), settings.optimise)
+
+
+def _is_sound(given: Assumptions) -> bool:
+    return not any(_system_problems(given)) and not any(
+        checks.fleet_problems(given, KINDS, builds=False)
+    )
+
+
 def fleet_problems(settings: PlansSettings, given: Assumptions) -> Iterator[Problem]:
     for plan in typed_plans(settings, given):
         yield from plan.problems
+    if (choices := choices_of(settings, given)) is not None:
+        follows = any(each.fleet for each in settings.candidates.values())
+        yield from of_optimise.problems(choices, sizes_may_follow=follows)

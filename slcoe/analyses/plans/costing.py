@@ -137,7 +137,11 @@ class Costing:
 
     def key(self, plan: int, year: Year) -> Hashable:
         """The same for plans that run alike in this year, and have one branch."""
-        return (plan, year.place) if plan in year.branches else self.operation.ways(plan, year.place)[0]
+        return (
+            (plan, year.place)
+            if plan in year.branches
+            else self.operation.ways(plan, year.place)[0]
+        )
 
     def _year(
         self, plan: int, year: Year, block: Scenarios, weights: list[Floats]

@@ -37,14 +37,14 @@ def shown(data: Data) -> dict[str, str]:
     return dict(zip((name for name in plans if name in best), _OF_PLANS, strict=False))
 
 
-def _labels(data: Data) -> dict[str, str]:
+def labels(data: Data) -> dict[str, str]:
     """Of those plans. Long names keep their start, or else both ends, if that tells them apart."""
     names = list(shown(data))
     for head in (_LONGEST - 1, _LONGEST // 2):
         cut = (f"{x[:head]}…{x[len(x) + 1 + head - _LONGEST :]}" for x in names)
-        labels = {x: x if len(x) <= _LONGEST else y for x, y in zip(names, cut, strict=True)}
-        if len(set(labels.values())) == len(names):
-            return labels
+        found = {x: x if len(x) <= _LONGEST else y for x, y in zip(names, cut, strict=True)}
+        if len(set(found.values())) == len(names):
+            return found
     return {name: name for name in names}
 
 
@@ -57,15 +57,15 @@ def plot(ax: Axes, data: Data, style: Style) -> None:
     plans, colours = data["candidates"], shown(data)
     leader = plans[data["leader"]]
     scale, unit = style.total(leader["mean"])
-    labels, handles, spots = _labels(data), {}, dict[tuple[float, float], list[str]]()
+    titles, handles, spots = labels(data), {}, dict[tuple[float, float], list[str]]()
     for name, plan in plans.items():
         spot = plan["cvard"] / scale, plan["mean"] / scale
         mark, size = ("*", 15) if plan is leader else ("o", 8 if name in colours else 4)
         look = {"color": colours.get(name, FAINT), "markersize": size, "markeredgewidth": 0}
         [dot] = ax.plot(*spot, mark, **look)
         if name in colours:
-            handles[labels[name]] = dot
-            spots.setdefault(spot, []).append(labels[name])
+            handles[titles[name]] = dot
+            spots.setdefault(spot, []).append(titles[name])
     if len(plans) > _MOST_NOTED:
         _plans_legend(ax, handles)
     for spot, names in spots.items() if len(plans) <= _MOST_NOTED else ():
@@ -94,7 +94,7 @@ def choice(canvas: Canvas, data: Data, style: Style) -> None:
     }
     colours = dict(zip(parts, _OF_PARTS, strict=True))
     legend(right, stack_rows(right, parts, colours), **BELOW)
-    name_rows(right, list(_labels(data).values()))
+    name_rows(right, list(labels(data).values()))
     describe(right, f"Mean cost, {unit}")
 
 
@@ -117,7 +117,7 @@ def capacity(canvas: Canvas, data: Data, style: Style) -> None:
             look = EDGED | {"color": colours.colour(group)}
             handles[group] = ax.bar(years, mw / scale, 1.0, below, **look)
             below = below + mw / scale
-        _by_year(ax, years, f"Capacity, {unit}", _labels(data)[plan])
+        _by_year(ax, years, f"Capacity, {unit}", labels(data)[plan])
     legend(canvas, handles, ncols=min(len(handles), 7))
 
 
@@ -146,14 +146,14 @@ def fans(canvas: Canvas, data: Data, style: Style) -> None:
             )
             ax.fill_between(years, low, high, alpha=0.22, linewidth=8 * (len(years) == 1), **look)
         ax.plot(years, [row["mean"] / scale for row in rows], ".-", markersize=3, **look)
-        _by_year(ax, years, f"Cost, {unit} a year".replace("  ", " "), _labels(data)[plan])
+        _by_year(ax, years, f"Cost, {unit} a year".replace("  ", " "), labels(data)[plan])
 
 
 def outcomes(canvas: Canvas, data: Data, style: Style) -> None:
     (left, right), years, handles = panels(canvas, 2), _years(data), {}
     for plan, colour in shown(data).items():
         rows, look = _rows(data, plan), {"color": colour, "markersize": 3}
-        [handles[_labels(data)[plan]]] = left.plot(
+        [handles[labels(data)[plan]]] = left.plot(
             years, [row["lole_hours"] for row in rows], ".-", **look
         )
         right.plot(years, [row["co2_t"] / 1e6 for row in rows], ".-", **look)
@@ -185,7 +185,7 @@ def drivers(canvas: Canvas, data: Data, style: Style) -> None:
         left, parts | {rest: np.sum([*sizes.values()], axis=0)}, colours | {rest: "#BBBBBB"}
     )
     legend(left, handles, **BELOW | {"ncols": 2 if right else 4})
-    name_rows(left, list(_labels(data).values()))
+    name_rows(left, list(labels(data).values()))
     describe(left, f"CVaRD {level(data)}, {unit}")
     for ax in right:
         _winners(ax, data, style)
@@ -194,7 +194,7 @@ def drivers(canvas: Canvas, data: Data, style: Style) -> None:
 def _winners(ax: Axes, data: Data, style: Style) -> None:
     """Some futures by the two sources that tell most, in the colour of the cheapest plan."""
     states, names = data["first_futures"]["states"], np.array(list(data["candidates"]), object)
-    cheapest, colours, labels = names[data["first_futures"]["cheapest"]], shown(data), _labels(data)
+    cheapest, colours, titles = names[data["first_futures"]["cheapest"]], shown(data), labels(data)
     sources = list(dict.fromkeys([*data["losses"], *states]))[:2]
     across, *up = (_spread_out(np.array(states[each]), each) for each in sources)
     won = [name for name in colours if name in cheapest]
@@ -214,9 +214,9 @@ def _winners(ax: Axes, data: Data, style: Style) -> None:
             _start_years(axis, sorted(set(states[source])), _years(data)[-1])
     describe(ax, *(words.axis(each, data, style) for each in sources))
     if up:
-        _plans_legend(ax, {labels[x]: ax.plot([], [], "o", color=colours[x])[0] for x in won})
+        _plans_legend(ax, {titles[x]: ax.plot([], [], "o", color=colours[x])[0] for x in won})
     else:
-        name_rows(ax, [labels[name] for name in won] + ["others"] * (len(rows) > len(won)))
+        name_rows(ax, [titles[name] for name in won] + ["others"] * (len(rows) > len(won)))
 
 
 def _spread_out(values: np.ndarray, source: str) -> np.ndarray:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from slcoe.analyses.content import Data, Style
 from slcoe.analyses.headlines import margin_of
 from slcoe.analyses.plans import words
+from slcoe.analyses.plans.optimise.findings import findings as of_optimise
 from slcoe.analyses.wording import number, spans, tail
 from slcoe.core.errors import counted, listed
 from slcoe.risk.intervals import student
@@ -15,7 +16,9 @@ _MOST_NAMED = 6
 
 def findings(data: Data, style: Style) -> Iterator[str]:
     leader, has_rivals = data["candidates"][data["leader"]], len(data["candidates"]) > 1
-    if has_rivals:
+    if "optimise" in data:
+        yield from of_optimise(data, style)
+    elif has_rivals:
         yield _choice(data, style, *_contest(data))
     rank = f"leads at a risk weight of {data['risk_weight']:g}. It costs" if has_rivals else "costs"
     yield (
@@ -24,7 +27,7 @@ def findings(data: Data, style: Style) -> Iterator[str]:
         + (f", and {style.sum(leader['cvar'])} in {_worst(data)}." if leader["cvard"] else ".")
     )
     if has_rivals:
-        yield from _turning_point(data, *_contest(data))
+        yield from _turning_point(data, *_contest(data)) if "optimise" not in data else ()
         yield from _doubts(data, style)
         yield _losses(data, style)
     yield from _drivers(data)

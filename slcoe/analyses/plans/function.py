@@ -23,9 +23,10 @@ def compare_plans(
     technologies: Mapping[str, Technology],
     prices: Mapping[str, Price] | None = None,
     *,
-    candidates: Mapping[str, Mapping[str, Any]] | pd.DataFrame,
+    candidates: Mapping[str, Mapping[str, Any]] | pd.DataFrame | None = None,
     finance: Finance,
     value_of_lost_load: float,
+    optimise: Mapping[str, Any] | None = None,
     correlations: Sequence[Correlation] = (),
     horizon_years: int = 20,
     risk_weight: float = 0.5,
@@ -62,6 +63,8 @@ def compare_plans(
             technology, year and MW.
         finance: With `base_year` and `wacc_nominal`.
         value_of_lost_load: The cost of a MWh that is not served.
+        optimise: The keys of `[plans.optimise]`, or `{}`. It adds the plan "optimal", and with
+            `review_years` the plan "adaptive".
         correlations: Of the prices' log returns.
         horizon_years: From the year after `start_year`.
         risk_weight: The leader is the plan of least mean + `risk_weight` × CVaRD.
@@ -103,6 +106,7 @@ def compare_plans(
         keys.pop(name, None)
     if isinstance(candidates, pd.DataFrame):
         candidates = plans_from_frame(candidates, given.technologies)
+    candidates = {} if candidates is None else candidates
     if not isinstance(candidates, Mapping):
         kind = type(candidates).__name__
         raise InputError(f"candidates is a {kind}. Give a dictionary by name, or a DataFrame.")

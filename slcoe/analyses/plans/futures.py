@@ -33,7 +33,9 @@ class Conditions(NamedTuple):
 
     def seen(self, year: int, source: int) -> Floats:
         """A price, or after those the load."""
-        return np.asarray(self.prices[year, source] if source < len(self.prices[0]) else self.load[year])
+        return np.asarray(
+            self.prices[year, source] if source < len(self.prices[0]) else self.load[year]
+        )
 
     def first(self, paths: int) -> Conditions:
         return Conditions(*(np.ascontiguousarray(each[..., :paths]) for each in self))

@@ -16,7 +16,9 @@ from slcoe.analyses.keys import (
     named,
     stated,
 )
-from slcoe.analyses.plans.checks import typed_plans
+from slcoe.analyses.plans.checks import choices_of, typed_plans
+from slcoe.analyses.plans.optimise import checks as of_optimise
+from slcoe.analyses.plans.optimise.choices import Choices
 from slcoe.analyses.plans.settings import PlansSettings
 from slcoe.core.errors import dotted
 from slcoe.core.units import COUNT, HOURS, MONEY, MW, MWH, PER_MWH, PER_YEAR, SHARE
@@ -38,13 +40,15 @@ _OF_BUILDING = CAPITAL | named(
 UNITS = {
     PER_YEAR: "plans_by_year:mean plans_by_year:percentile_*",
     MONEY: "mean std value_at_risk cvar cvard percentile_* objective mean_regret regret_cvar "
-    "mean_weather_error plans_breakdown:*",
+    "mean_weather_error plans_breakdown:* objective_when_chosen lower_bound rounding_cost excess",
+    f"{MONEY} for each of the row's per": "present_value in_year",
+    "that of its source": "above at_most",
     PER_MWH: "cost_per_mwh",
-    MW: "mw",
+    MW: "mw new_mw",
     MWH: "eue_mwh* purchases_mwh sales_mwh",
     HOURS: "lole_hours* worst_lole_hours",
-    SHARE: "probability_* share *_share share_of_futures explained",
-    COUNT: "years_short threshold",
+    SHARE: "probability probability_* share *_share share_of_futures explained",
+    COUNT: "years_short threshold risk_weight branch",
 }
 
 
@@ -53,11 +57,22 @@ def also_paid(settings: PlansSettings, given: Assumptions) -> list[str]:
 
 
 def unused(settings: PlansSettings, given: Assumptions) -> Unused:
-    yield from derated_units(given, KINDS)
+    choices = choices_of(settings, given)
+    chosen = {each.technology for each in (choices.open if choices else ())}
+    yield from (each for each in derated_units(given, KINDS) if each[0][1] not in chosen)
+    if choices:
+        is_uncertain = any(each.volatility for each in given.prices.values())
+        is_uncertain |= bool(settings.load_volatility or settings.carbon_start)
+        yield from of_optimise.unused(choices, settings, is_uncertain=is_uncertain)
+    leads = {choices.lead_key(x) for x in choices if x.action == "build"} if choices else set()
+    yield from (each for each in _of_building(settings, given, choices) if each[0] not in leads)
+
+
+def _of_building(settings: PlansSettings, given: Assumptions, choices: Choices | None) -> Unused:
     yield from _of_futures(settings, given)
     finance, built, earning = given.finance, [], []
     for name, plant in given.technologies.items():
-        years = _build_years(name, settings, given)
+        years = _build_years(name, settings, given, choices)
         idle = _idle(plant, years, settings, given)
         yield from ((("technologies", name, key), why) for key, why in idle.items())
         built += [plant] * bool(years and has_capital(plant))
@@ -106,7 +121,9 @@ def _earns(plant: Technology, years: list[int], given: Assumptions) -> bool:
     return bool(plant.production_tax_credit_per_mwh and is_in_time)
 
 
-def _build_years(name: str, settings: PlansSettings, given: Assumptions) -> list[int]:
+def _build_years(
+    name: str, settings: PlansSettings, given: Assumptions, choices: Choices | None
+) -> list[int]:
     """Counted from 1. A plan that follows another analysis may build in any."""
     candidates, plant = settings.candidates.values(), given.technologies[name]
     if any(each.fleet for each in candidates) and not is_sunk(plant):
@@ -120,7 +137,9 @@ def _build_years(name: str, settings: PlansSettings, given: Assumptions) -> list
         )
 
     years = {int(year) for key, own in orders if is_own(key) for year, mw in own.items() if mw}
-    return sorted(year - year_zero(given.finance) for year in years)
+    own = (x for x in (choices.open if choices else ()) if x.technology == name)
+    chosen = {each.year for each in own if each.action == "build"}
+    return sorted(chosen | {year - year_zero(given.finance) for year in years})
 
 
 def _idle(
@@ -152,8 +171,11 @@ def cautions(settings: PlansSettings, given: Assumptions) -> Iterator[str]:
     yield from dict.fromkeys(
         line for plan in typed_plans(settings, given) for line in plan.cautions
     )
+    if choices := choices_of(settings, given):
+        yield from of_optimise.cautions(choices)
     for name, plant in given.technologies.items():
-        years, earning = _build_years(name, settings, given), plant.production_tax_credit_years
+        years = _build_years(name, settings, given, choices)
+        earning = plant.production_tax_credit_years
         is_held = years or plant.existing_mw or plant.capital_is_sunk
         is_sized = plant.duration_hours or plant.overnight_cost_per_kwh or plant.annual_cost_per_kwh
         if plant.kind == "storage" and is_held and not is_sized:

@@ -8,6 +8,8 @@ from typing import Any, ClassVar
 import pandas as pd
 
 from slcoe.analyses.plans.costing import Costing
+from slcoe.analyses.plans.optimise.outcome import Outcome
+from slcoe.analyses.plans.optimise.settings import ADAPTIVE
 from slcoe.analyses.plans.orders import Orders
 from slcoe.analyses.plans.sampling import all_samples
 from slcoe.analyses.result import Result, entry, nested, part_of
@@ -19,6 +21,13 @@ from slcoe.prices.settings import MAX_SAMPLES
 _ERROR = "_standard_error"
 
 
+def _of_outcome(name: str) -> Any:
+    def table(result: "CandidatesResult") -> pd.DataFrame:
+        return getattr(result._outcome, name, pd.DataFrame())
+
+    return property(table, doc="Empty without `optimise`.")
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class CandidatesResult(Result):
     """Dated plans, compared on the same futures. Costs are present values at `start_year`.
@@ -27,6 +36,10 @@ class CandidatesResult(Result):
     `breakdown` have a row for each plan, and `by_year` for each of its years. `fleet` has each
     technology's MW and output in each. `differences` is each plan less each other. `risk_shares`
     splits each CVaRD by its sources, and `losses` says where the `leader` is not the cheapest.
+
+    With `optimise`, `optimised` has the gap of each plan that was found, and `shadow_prices` what
+    its limits cost. `frontier` is by risk weight, and `above_frontier` places the candidates
+    against it. `branches` has the orders of "adaptive"; its `build` has those that they all share.
     """
 
     analysis: ClassVar[str] = "plans"
@@ -45,6 +58,7 @@ class CandidatesResult(Result):
     _of_plans: Mapping[str, Mapping[str, Any]]
     _first_samples: Floats
     _costing: Costing
+    _outcome: Outcome | None = None
 
     mean = part_of("scorecard", "mean")
     std = part_of("scorecard", "std")
@@ -52,6 +66,17 @@ class CandidatesResult(Result):
     cvard = part_of("scorecard", "cvard")
     mean_regret = part_of("scorecard", "mean_regret")
     probability_cheapest = part_of("scorecard", "probability_cheapest")
+
+    optimised = _of_outcome("optimised")
+    shadow_prices = _of_outcome("shadow_prices")
+    frontier = _of_outcome("frontier")
+    above_frontier = _of_outcome("above_frontier")
+    branches = _of_outcome("branches")
+
+    @property
+    def value_of_waiting(self) -> float | None:
+        """The objective of "optimal" less that of "adaptive". `differences` has its error."""
+        return self._outcome and self._outcome.waiting.get("value_of_waiting")
 
     @property
     def standard_error(self) -> pd.DataFrame:
@@ -90,7 +115,8 @@ class CandidatesResult(Result):
         return table.set_index(["plan", "name", "year", "action"])
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        names = "breakdown by_year fleet orders differences risk_shares losses"
+        names = "breakdown by_year fleet orders differences risk_shares losses "
+        names += "optimised shadow_prices frontier above_frontier branches"
         return {"plans": self.scorecard} | self._tables(names)
 
     def _describe(self) -> dict[str, Any]:
@@ -103,6 +129,7 @@ class CandidatesResult(Result):
             "differences": differences,
             "losses": {source: entry(row) for source, row in nested(self.losses).items()},
             **self._facts,
+            **(self._outcome.described() if self._outcome else {}),
         }
 
     def _candidate(self, name: str, scores: Mapping[str, float]) -> dict[str, Any]:
@@ -118,6 +145,8 @@ class CandidatesResult(Result):
             row = {"year": year} | entry(row)
             row["standard_error"]["output_mwh"] = columns["output_mwh" + _ERROR][year]
             years.append(row | {key: columns[key][year] for key in ("technology_mw", "output_mwh")})
+        if name == ADAPTIVE and self._outcome and self._outcome.rules:
+            own["branches"] = self._outcome.rules
         return own | {
             "breakdown": parts,
             "risk_shares": shares["share"],

@@ -60,7 +60,10 @@ class Score:
 
     @classmethod
     def of(cls, costing: Costing, drawn: Drawn, plan: int, load_mwh: Floats) -> Score:
-        found, fixed = drawn.sums.means[plan].estimates(), costing.fixed[costing.operation.rows[plan]]
+        found, fixed = (
+            drawn.sums.means[plan].estimates(),
+            costing.fixed[costing.operation.rows[plan]],
+        )
         means, later = iter(found), found[len(found) + 1 - len(fixed) :]
         chances = [certain(1) - sum(later, certain(0)), *later]
 

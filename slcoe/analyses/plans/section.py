@@ -8,6 +8,7 @@ from slcoe.analyses.headlines import margin_of
 from slcoe.analyses.plans import figures as draw
 from slcoe.analyses.plans import words
 from slcoe.analyses.plans.findings import findings
+from slcoe.analyses.plans.optimise.section import blocks as of_optimise
 from slcoe.analyses.wording import (
     fixed,
     number,
@@ -32,6 +33,9 @@ def headlines(data: Data) -> Iterator[Estimate]:
         ):
             own = ("candidates", name, key), plan[key], MONEY, margin_of(errors[key]), weather
             yield Estimate(*own, title=title, line=name, replicates=plan["replicates"][key])
+    if "value_of_waiting" in data:
+        margin = margin_of(data["standard_error"][key := "value_of_waiting"])
+        yield Estimate((key,), data[key], MONEY, margin, None, title="Value of waiting")
 
 
 def section(data: Data, style: Style) -> Section:
@@ -40,6 +44,7 @@ def section(data: Data, style: Style) -> Section:
     tall = height(count, draw.per_row(data))
     blocks: list[Figure | Listing] = [
         _scorecard(data, style),
+        *(of_optimise(data, style) if "optimise" in data else ()),
         figure(
             "choice",
             "Cost against risk, and what the cost is made of. The star is the leader: a plan below "
@@ -70,13 +75,8 @@ def section(data: Data, style: Style) -> Section:
     return Section("plans", "Dated plans", list(findings(data, style)), blocks)
 
 
-def _scale(data: Data, style: Style) -> tuple[float, str]:
-    scale, unit = style.total(data["candidates"][data["leader"]]["mean"])
-    return scale, f" in {unit}" if unit else ""
-
-
 def _scorecard(data: Data, style: Style) -> Listing:
-    scale, unit = _scale(data, style)
+    scale, unit = words.scale(data, style)
 
     def figures(plan: Data) -> dict[str, str]:
         errors = plan["standard_error"]
@@ -132,7 +132,7 @@ def _hours(hours: float) -> str:
 
 
 def _differences(data: Data, style: Style) -> Iterator[Listing]:
-    (scale, unit), leader = _scale(data, style), data["leader"]
+    (scale, unit), leader = words.scale(data, style), data["leader"]
     rows = [
         [
             name,
@@ -177,6 +177,7 @@ def _orders(data: Data) -> Iterator[Listing]:
             "; ".join(f"{number(mw, 3)} in {year}" for year, mw in sorted(by_year.items())),
         ]
         for name, plan in data["candidates"].items()
+        if name not in data.get("optimise", {}).get("plans", ())
         for action in ("build", "retire")
         for what, by_year in plan[action].items()
     ]
@@ -186,7 +187,7 @@ def _orders(data: Data) -> Iterator[Listing]:
 
 
 def _breakdown(data: Data, style: Style) -> Listing:
-    (scale, unit), plans = _scale(data, style), data["candidates"]
+    (scale, unit), plans = words.scale(data, style), data["candidates"]
     parts = [key for key in words.PARTS if any(each["breakdown"][key] for each in plans.values())]
     rows = []
     for name, plan in plans.items():

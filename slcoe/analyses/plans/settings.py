@@ -112,7 +112,9 @@ class PlansSettings(Sampling):
     def problems(self) -> Iterator[Problem]:
         if not (self.candidates or self.optimise):
             remedy = "Add a table such as [plans.candidates.NAME.build], or candidates_file."
-            yield Problem(("candidates",), f"has no plan. {remedy} To find one, add [plans.optimise].")
+            yield Problem(
+                ("candidates",), f"has no plan. {remedy} To find one, add [plans.optimise]."
+            )
         if self.optimise:
             yield from (problem.under("optimise") for problem in self.optimise.problems())
             for name in NAMES[: 1 + bool(self.optimise.review_years)]:

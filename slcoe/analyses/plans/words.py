@@ -1,6 +1,7 @@
 """How a planner would say what moves a plan's cost."""
 
 from slcoe.analyses.content import Data, Style
+from slcoe.analyses.wording import number
 
 PARTS = {
     "capital": "capital",
@@ -57,3 +58,13 @@ def condition(key: str, data: Data, style: Style) -> str:
 
 def last_year(data: Data) -> int:
     return int(data["candidates"][data["leader"]]["by_year"][-1]["year"])
+
+
+def scale(data: Data, style: Style) -> tuple[float, str]:
+    """A divisor for present values, and the words that end a caption with its unit."""
+    divisor, unit = style.total(data["candidates"][data["leader"]]["mean"])
+    return divisor, f" in {unit}" if unit else ""
+
+
+def mw(size: float) -> str:
+    return f"{size:,.0f}" if size >= 100 or size == round(size) else number(size, 3)

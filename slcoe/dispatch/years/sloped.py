@@ -99,7 +99,11 @@ class SlopedYear:
         terms = replace(terms, sets=terms.sets * kept[:, None])
         weights = lanes.chances * (lanes.terms == np.arange(len(self.terms))[:, None])
         stored, idle = (
-            Sums(x.values @ weights.T, weights @ (x.slopes * states.gains / kept), x.short @ weights.T)
+            Sums(
+                x.values @ weights.T,
+                weights @ (x.slopes * states.gains / kept),
+                x.short @ weights.T,
+            )
             for x in (
                 self.storage.unmet(hours, fleet, terms, States.derated(len(fleet))),
                 hours.unmet(fleet, terms.sets[:, 0]),

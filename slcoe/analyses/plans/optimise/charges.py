@@ -48,5 +48,7 @@ def _ladder(costs: Floats, amounts: Floats, is_direct: Flags) -> Floats:
     rungs, are_plants = [top], is_direct[more] & is_direct[less]
     for own, count in ((turns[:, are_plants], _OF_PLANTS), (turns[:, ~are_plants], _OF_STORES)):
         if (own > 0).any():
-            rungs += list(np.quantile(own[own > 0], np.arange(1, count + 1) / (count + 0.25)) * 1.001)
+            rungs += list(
+                np.quantile(own[own > 0], np.arange(1, count + 1) / (count + 0.25)) * 1.001
+            )
     return np.unique(rungs)

@@ -73,6 +73,19 @@ class Choices:
         """Each asset's come together, in the order of their years. Retirements are first."""
         return [*self._retirements(), *self._builds()]
 
+    @property
+    def open(self) -> list[Choice]:
+        """Those that there is time for."""
+        return [each for each in self if not each.is_too_soon]
+
+    def owners(self, action: str) -> set[str]:
+        return {each.technology for each in self.open if each.action == action}
+
+    def is_buildable(self, technology: str) -> bool:
+        """But for any limits on it."""
+        names = (name for name, x in self._system.assets.items() if x.technology == technology)
+        return any(map(self._may_build, names))
+
     @cached_property
     def schedules(self) -> list[Schedule]:
         """What stands, and then that with each choice's `probe_mw` alone."""
@@ -87,7 +100,9 @@ class Choices:
 
     @cached_property
     def caps(self) -> list[Cap]:
-        return [each for each in (*self._of_assets(), *self._of_technologies()) if each.factors.any()]
+        return [
+            each for each in (*self._of_assets(), *self._of_technologies()) if each.factors.any()
+        ]
 
     def where(self, **fields: object) -> Flags:
         own = (all(getattr(each, key) == value for key, value in fields.items()) for each in self)
@@ -96,7 +111,10 @@ class Choices:
     def lead_key(self, choice: Choice) -> Key:
         """The one that sets how soon it can serve."""
         is_own = self.vintages.given.technologies[choice.technology].construction_years
-        return (*(("technologies", choice.technology) if is_own else ("finance",)), "construction_years")
+        return (
+            *(("technologies", choice.technology) if is_own else ("finance",)),
+            "construction_years",
+        )
 
     def written(self, name: str) -> str:
         """An asset as a candidate names it."""
@@ -112,14 +130,19 @@ class Choices:
         return self.settings.dates(self.zero, self.vintages.years)
 
     def _builds(self) -> Iterator[Choice]:
-        given, standing, settings = self.vintages.given, Schedule(self.vintages), self.settings
+        standing, settings = Schedule(self.vintages), self.settings
         for name, asset in self._system.assets.items():
             owner = asset.technology
-            is_barred = 0 in (settings.max_new_mw.get(owner), settings.max_build_mw_per_year.get(owner))
-            if is_barred or unbuildable(given, self._system, name) or any(asset.store.inflow_mw):
+            is_barred = 0 in (
+                settings.max_new_mw.get(owner),
+                settings.max_build_mw_per_year.get(owner),
+            )
+            if is_barred or not self._may_build(name):
                 continue
             for year in self._dates:
-                if standing.mw(name, year) < asset.max_mw or (self._may_retire(name) and asset.max_mw):
+                if standing.mw(name, year) < asset.max_mw or (
+                    self._may_retire(name) and asset.max_mw
+                ):
                     lead, unit = max(asset.construction_years, 1), asset.unit_mw or 0.0
                     yield Choice("build", name, owner, year, lead, unit, _PROBE_MW)
 
@@ -132,6 +155,10 @@ class Choices:
                     unit = mw / math.ceil(mw / asset.unit_mw - 1e-9) if asset.unit_mw else 0.0
                     yield Choice("retire", name, asset.technology, year, 1, unit, mw / 2)
 
+    def _may_build(self, name: str) -> bool:
+        is_fed = any(self._system.assets[name].store.inflow_mw)
+        return not (is_fed or unbuildable(self.vintages.given, self._system, name))
+
     def _may_retire(self, name: str) -> bool:
         asset, allowed = self._system.assets[name], self.settings.may_retire
         is_allowed = allowed if isinstance(allowed, bool) else asset.technology in allowed
@@ -140,8 +167,15 @@ class Choices:
     def _of_assets(self) -> Iterator[Cap]:
         for name in dict.fromkeys(each.name for each in self):
             asset, standing = self._system.assets[name], self.schedules[0]
-            yield Cap(None, None, 1.0 * self.where(name=name, action="retire"), standing.mw(name, 0))
-            key = ("technologies", asset.technology, "max_mw", *[name][: self.written(name) != asset.technology])
+            yield Cap(
+                None, None, 1.0 * self.where(name=name, action="retire"), standing.mw(name, 0)
+            )
+            key = (
+                "technologies",
+                asset.technology,
+                "max_mw",
+                *[name][: self.written(name) != asset.technology],
+            )
             for year in self._dates if np.isfinite(asset.max_mw) else ():
                 mw = np.array([each.mw(name, year) for each in self.schedules])
                 if (factors := self.per_mw(mw).round(9)).max() > 0:
@@ -155,6 +189,11 @@ class Choices:
             own = [each for each in self if each.technology == owner and each.action == "build"]
             before = min((each.lead for each in own), default=1) - 1
             for year in sorted({each.year for each in own if not each.is_too_soon}):
-                built, years = self.where(technology=owner, action="build", year=year), year - before
-                yield Cap((*KEY, "max_build_mw_per_year", owner), year, 1.0 * built, most * years, years)
+                built, years = (
+                    self.where(technology=owner, action="build", year=year),
+                    year - before,
+                )
+                yield Cap(
+                    (*KEY, "max_build_mw_per_year", owner), year, 1.0 * built, most * years, years
+                )
                 before = year

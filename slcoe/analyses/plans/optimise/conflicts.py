@@ -37,7 +37,9 @@ def unmet(
 ) -> InfeasibleError:
     choices, zero = sample.choices, sample.choices.zero
     years = [np.flatnonzero(each) + 1 for each in passed.T]
-    named = {(*KEY, key): set(own) for key, own in zip(YEARLY_LIMITS, years, strict=True) if len(own)}
+    named = {
+        (*KEY, key): set(own) for key, own in zip(YEARLY_LIMITS, years, strict=True) if len(own)
+    }
 
     def in_words(keys: dict[Key, set[int]]) -> str:
         return listed(
@@ -47,7 +49,7 @@ def unmet(
 
     given = f", given {in_words(held)}" if held else ""
     remedy = "Loosen one of them" if len(named) + len(held) > 1 else "Loosen it"
-    first = min((each.year for each in choices if not each.is_too_soon), default=np.inf)
+    first = min((each.year for each in choices.open), default=np.inf)
     if min(map(min, named.values())) < first < np.inf:
         remedy = (
             f"Nothing can be built or retired before {zero + first}. Add an earlier year to "

@@ -37,14 +37,24 @@ class Foresight:
     errors: tuple[float, float]
 
     @classmethod
-    def of(cls, sample: Sample, risk_weight: float, fixed: Floats, own: Floats, others: Sequence[Floats]) -> Foresight:
+    def of(
+        cls,
+        sample: Sample,
+        risk_weight: float,
+        fixed: Floats,
+        own: Floats,
+        others: Sequence[Floats],
+    ) -> Foresight:
         """`own` is each path's cost under the `fixed` plan, within its limits."""
         objective = Objective(Layout(sample), sample.limits.none(), 1.0)
         costs = PerPath(objective, np.zeros(sample.limits.caps.shape), sample.paths)
         known = np.min([costs.costs(each) for each in (fixed, *others)], axis=0)
         lowest, weighed = partial(_lowest, objective, fixed), partial(_weighed, sample, risk_weight)
         hours = sum(x.pool.shape[1] for x in sample.years) * sample.hours.bounds[-1]
-        tries, near = int(np.clip(_HOURS_TRIED / hours, _FEWEST_TRIED, _MOST_TRIED)), _NEAR * sample.size(own.mean())
+        tries, near = (
+            int(np.clip(_HOURS_TRIED / hours, _FEWEST_TRIED, _MOST_TRIED)),
+            _NEAR * sample.size(own.mean()),
+        )
         waiting = list(dict.fromkeys(_drawn(weighed(known), known, min(tries, _SOLVED), 0.25)))
         for _ in range(tries):
             bound, mw = lowest(path := waiting.pop(0), known)
@@ -57,7 +67,10 @@ class Foresight:
         bounds = {path: lowest(path, known)[0] for path in set(paths)}
         beyond = np.maximum([known[path] - bounds[path] for path in paths], 0)
         least = float(weighed(own) @ own - shares @ known)
-        confidence, replicates = sample.accounts.settings.confidence, sample.accounts.world.futures.sampler.replicates
+        confidence, replicates = (
+            sample.accounts.settings.confidence,
+            sample.accounts.world.futures.sampler.replicates,
+        )
         ours, theirs = (x + risk_weight * (tail_values(x, confidence) - x) for x in (own, known))
         error = standard_error(ours - theirs, replicates) if len(own) > 1 else 0.0
         # The paths are drawn in the order of their costs, so neighbours show the error.

@@ -40,7 +40,10 @@ class Layout:
         """Branches × choices. The columns are in the order of the choices."""
         places: dict[tuple[int, Branch], int] = {}
         found = [
-            [places.setdefault((at, known_by(x, each.last_seen)), len(places)) for x in self.branches]
+            [
+                places.setdefault((at, known_by(x, each.last_seen)), len(places))
+                for x in self.branches
+            ]
             for at, each in enumerate(self.sample.choices)
         ]
         return np.array(found, dtype=int).reshape(-1, len(self.branches)).T
@@ -82,13 +85,20 @@ class Layout:
     def room(self, mw: Floats) -> Floats:
         """By how much each column alone could rise."""
         factors, most, _ = self.caps
-        left = np.divide((most - factors @ mw)[:, None], factors, np.full(factors.shape, np.inf), where=factors > 0)
+        left = np.divide(
+            (most - factors @ mw)[:, None],
+            factors,
+            np.full(factors.shape, np.inf),
+            where=factors > 0,
+        )
         return np.minimum(left.min(axis=0, initial=np.inf), self.sample.most_mw[self.choice] - mw)
 
     def allows(self, mw: Floats) -> bool:
         factors, most, _ = self.caps
         is_within = (mw >= 0) & (mw <= self.sample.most_mw[self.choice] * (1 + 1e-12))
-        return bool(is_within.all() and (factors @ mw <= most + 1e-9 * (most + np.abs(factors) @ mw)).all())
+        return bool(
+            is_within.all() and (factors @ mw <= most + 1e-9 * (most + np.abs(factors) @ mw)).all()
+        )
 
     def _cells(self) -> Iterator[Cell]:
         paths: dict[tuple[int, ...], Integers] = {}

@@ -19,8 +19,8 @@ from slcoe.core.arrays import Floats, ratio
 from slcoe.core.units import HOURS_PER_YEAR
 from slcoe.optim.planes import Block, Model, Solution
 
-_BAND = 0.02  # of the peak: a kink is as if smoothed over so many MW
-_OF_A_PROFILE, _OF_A_STORE = 0.5, 0.3
+_BAND = 0.002  # of the peak: a kink is as if smoothed over so many MW
+_OF_A_PROFILE, _OF_A_STORE = 0.5, 1.0
 _CHECKED = 64  # the nearest fleets, below which planes are lowered
 
 
@@ -40,8 +40,12 @@ class Plane:
         prices, slopes = trial.prices, weights.linear.copy()
         height = weights.constant + slopes @ trial.mw
         height -= objective.limits.worth(prices)
-        for cell, own, table in zip(objective.layout.cells, weights.cells, trial.tables, strict=True):
-            [found] = _cheapest(_sums(table[None], own), np.append(1, prices[cell.place])[: own.shape[1]])
+        for cell, own, table in zip(
+            objective.layout.cells, weights.cells, trial.tables, strict=True
+        ):
+            [found] = _cheapest(
+                _sums(table[None], own), np.append(1, prices[cell.place])[: own.shape[1]]
+            )
             height += found[0]
             slopes[cell.columns] += found[1:] @ cell.effects
         return cls(trial.mw, trial.value, float(height), slopes, trial.tail, prices)
@@ -87,7 +91,9 @@ class Master:
         for at, cell in enumerate(cells):
             own = np.arange(firsts[at], firsts[at + 1])
             held[np.flatnonzero(years == cell.place), own[1:]] = 1.0
-            of_cells += self._of_cell(cell, self.weights.cells[at], own, amounts[years == cell.place])
+            of_cells += self._of_cell(
+                cell, self.weights.cells[at], own, amounts[years == cell.place]
+            )
         blocks = [
             Block(every, parts, np.array([-self.weights.constant / self.money])),
             self._whole(total - 1),
@@ -111,7 +117,9 @@ class Master:
         """Years × amounts."""
         prices = np.zeros(self.objective.limits.caps.shape)
         prices[self.capped] = found.duals[2] * self.money / self.objective.limits.sizes[self.capped]
-        return prices + sum(x * each.prices for x, each in zip(found.duals[1], self.planes, strict=True))
+        return prices + sum(
+            x * each.prices for x, each in zip(found.duals[1], self.planes, strict=True)
+        )
 
     def tail(self, found: Solution, own: Tail) -> Tail:
         """The mixture of tails that the solution leans on. The `weights` are for this `own` one."""
@@ -132,16 +140,24 @@ class Master:
 
     def _whole(self, last: int) -> Block:
         size, peak = len(self.centre), self.objective.sample.peak_mw
-        slopes, points = (np.reshape([getattr(x, key) for x in self.planes], (len(self.planes), size)) for key in ("slopes", "mw"))
+        slopes, points = (
+            np.reshape([getattr(x, key) for x in self.planes], (len(self.planes), size))
+            for key in ("slopes", "mw")
+        )
         offsets = [x.height for x in self.planes] - (slopes * points).sum(axis=1)
         values = np.array([[each.value] for each in self.planes]).reshape(-1, 1)
         offsets -= (points @ slopes.T + offsets - values).max(axis=0, initial=0)
         rows = np.column_stack([slopes * peak / self.money, -np.ones(len(slopes))])
         return Block(np.append(np.arange(size), last), rows, -offsets / self.money, True)
 
-    def _of_cell(self, cell: Cell, weights: Floats, own: np.ndarray, capped: np.ndarray) -> Iterator[Block]:
+    def _of_cell(
+        self, cell: Cell, weights: Floats, own: np.ndarray, capped: np.ndarray
+    ) -> Iterator[Block]:
         pool, peak, rows = cell.year.pool, self.objective.sample.peak_mw, np.append(0, 1 + capped)
-        sums, fleets = _sums(pool.tables, weights[:, rows]), pool.fleets - pool.standing[pool.assets]
+        sums, fleets = (
+            _sums(pool.tables, weights[:, rows]),
+            pool.fleets - pool.standing[pool.assets],
+        )
         scales = np.append(self.money, self.objective.limits.sizes[cell.place, capped])
         ways = {(1.0, *each[cell.place, capped]) for each in self.prices} - {(1.0, *0 * capped)}
         apart = np.abs(pool.fleets - cell.fleet(self.centre)).sum(axis=1)
@@ -150,7 +166,9 @@ class Master:
             found = _cheapest(sums, way) / (way @ scales)
             heights, slopes = found[:, 0], found[:, 1:]
             offsets = heights - (slopes * fleets).sum(axis=1)
-            offsets -= (fleets[near] @ slopes.T + offsets - heights[near, None]).max(axis=0, initial=0)
+            offsets -= (fleets[near] @ slopes.T + offsets - heights[near, None]).max(
+                axis=0, initial=0
+            )
             on_own = np.tile(-way * scales / (way @ scales), (len(found), 1))
             factors = np.hstack([peak * slopes @ cell.effects, on_own])
             yield Block(np.append(cell.columns, own), factors, -offsets, True)
@@ -207,12 +225,21 @@ def curvature(objective: Objective, trial: Trial, weights: Weights, prices: Floa
         values, short = np.maximum(table[[0, -1]], 0)
         share = np.clip(short / HOURS_PER_YEAR, 1e-9, 1 - 1e-9)
         density = ratio(short**2, values + _BAND * sample.peak_mw * short)
-        density *= np.maximum(mixture @ (way @ own[: len(mixture)]), 0) * (share - 1) * np.log1p(-share) / share
+        density *= (
+            np.maximum(mixture @ (way @ own[: len(mixture)]), 0)
+            * (share - 1)
+            * np.log1p(-share)
+            / share
+        )
         falls = np.clip(ratio(table[1:-1], short), -1, 0)
         found = (falls * density) @ falls.T
         spread = np.where(assets >= sites + len(system.plants), _OF_A_STORE * np.diag(found), 0.0)
-        spread[assets < sites] = _OF_A_PROFILE * sample.variances[assets[assets < sites]] * density.sum()
-        total[np.ix_(cell.columns, cell.columns)] += cell.effects.T @ (found + np.diag(spread)) @ cell.effects
+        spread[assets < sites] = (
+            _OF_A_PROFILE * sample.variances[assets[assets < sites]] * density.sum()
+        )
+        total[np.ix_(cell.columns, cell.columns)] += (
+            cell.effects.T @ (found + np.diag(spread)) @ cell.effects
+        )
     return total
 
 

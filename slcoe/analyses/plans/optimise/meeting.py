@@ -53,7 +53,9 @@ class Attempt:
         return self.objective.under(replace(limits, caps=caps))
 
 
-def relaxed(objective: Objective, start: Floats, *, gap: float, proves: bool) -> tuple[Attempt, Found]:
+def relaxed(
+    objective: Objective, start: Floats, *, gap: float, proves: bool
+) -> tuple[Attempt, Found]:
     """The best orders that meet the limits, if units could be divided."""
     sample = objective.sample
     ends = 0 * start, sample.most_mw[objective.layout.choice]

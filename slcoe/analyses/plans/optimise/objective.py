@@ -92,7 +92,9 @@ class Objective:
             cells.append(own := mean.copy())
             in_the_tail = self._on_terms(cell, tails[key], cell.year.pool.shape[0], 0)
             own[:, 0] += share * (in_the_tail[:, 0] - own[:, 0])
-        constant = (1 - share) * means.constant + share * self.sample.constant[tail.paths] @ tail.shares
+        constant = (1 - share) * means.constant + share * self.sample.constant[
+            tail.paths
+        ] @ tail.shares
         return Weights(constant, (1 - share) * means.linear + share * self._linear(tail), cells)
 
     def tables(self, mw: Floats) -> list[Floats]:
@@ -149,13 +151,17 @@ class Objective:
         by_branch = np.transpose(sums) @ np.vstack([sample.fixed, sample.at_risk.T])
         return np.bincount(columns.ravel(), by_branch.ravel(), len(self.layout.choice)) * 1.0
 
-    def _mixtures(self, tables: list[Floats], weights: Weights) -> tuple[list[Floats], Floats, Floats]:
+    def _mixtures(
+        self, tables: list[Floats], weights: Weights
+    ) -> tuple[list[Floats], Floats, Floats]:
         limits, cells = self.limits, self.layout.cells
         mixtures, (amounts, prices) = [np.ones(1)] * len(cells), np.zeros((2, *limits.caps.shape))
         for year in np.flatnonzero((limits.stated >= 0).any(axis=1)):
             own = [at for at, cell in enumerate(cells) if cell.place == year]
             sums = np.array([weights.cells[at] @ tables[at][0] for at in own])
-            found, prices[year] = _mixed(sums, limits.caps[year], limits.penalties[year], limits.sizes[year])
+            found, prices[year] = _mixed(
+                sums, limits.caps[year], limits.penalties[year], limits.sizes[year]
+            )
             amounts[year] = np.einsum("cr,cra->a", found, sums[:, :, 1:])
             for at, mixture in zip(own, found, strict=True):
                 mixtures[at] = mixture

@@ -43,7 +43,13 @@ class PerPath:
     def _years(self, mw: Floats) -> Iterator[tuple[Cell, int, Floats]]:
         """Each with the rule that is best at the prices, and its terms."""
         objective = self.objective
-        cells = zip(objective.layout.cells, objective.means.cells, objective.tables(mw), strict=True)
+        cells = zip(
+            objective.layout.cells, objective.means.cells, objective.tables(mw), strict=True
+        )
         for cell, weights, table in cells:
             way = np.append(1, self.prices[cell.place])[: weights.shape[1]]
-            yield cell, int((weights @ table[0] @ way).argmin()), table[0].reshape(cell.year.pool.shape)
+            yield (
+                cell,
+                int((weights @ table[0] @ way).argmin()),
+                table[0].reshape(cell.year.pool.shape),
+            )

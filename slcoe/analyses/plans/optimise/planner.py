@@ -16,6 +16,7 @@ from slcoe.analyses.plans.optimise.per_path import PerPath
 from slcoe.analyses.plans.optimise.rounding import Rounding
 from slcoe.analyses.plans.optimise.sample import Sample
 from slcoe.analyses.plans.optimise.search import Found
+from slcoe.analyses.plans.optimise.settings import NAMES
 from slcoe.analyses.plans.optimise.splitting import grown, refitted
 from slcoe.analyses.plans.settings import PlansSettings
 from slcoe.core.arrays import Floats
@@ -38,7 +39,9 @@ class Best:
     def of(cls, objective: Objective, start: Floats, *, gap: float, proves: bool = True) -> Best:
         divided, proof = relaxed(objective, start, gap=gap, proves=proves)
         if proves and proof.gap > max(_MOST_GAP, gap):
-            raise SolverError(f"The search for the best plan stalled with a gap of {proof.gap:.2g}.")
+            raise SolverError(
+                f"The search for the best plan stalled with a gap of {proof.gap:.2g}."
+            )
         rounding = Rounding(objective.layout, gap)
         start = rounding.dived(divided.objective, divided.trial.mw)
         improve = rounding.polished if proves else rounding.roughly
@@ -66,18 +69,29 @@ class Planned:
         objective = Objective(Layout(sample), sample.limits, settings.risk_weight)
         steps = tracked(range(4), "Finding the best plan")
         next(steps)
-        optimal, adaptive, foresight = Best.of(objective, sample.first_guess(), gap=own.gap), None, None
+        optimal, adaptive, foresight = (
+            Best.of(objective, sample.first_guess(), gap=own.gap),
+            None,
+            None,
+        )
         next(steps)
         frontier = dict(sorted(_frontier(optimal, own.points, max(own.gap, _ROUGH_GAP))))
         next(steps)
         if own.review_years:
             adaptive = _adaptive(optimal)
             next(steps)
-            whole, others = optimal.whole, [*adaptive.orders, *(x.orders[0] for x in frontier.values())]
+            whole, others = (
+                optimal.whole,
+                [*adaptive.orders, *(x.orders[0] for x in frontier.values())],
+            )
             costs = whole.objective.costs(whole.trial.mw, whole.trial.tables, whole.trial.mixtures)
             foresight = Foresight.of(sample, settings.risk_weight, whole.trial.mw, costs, others)
         steps.close()
         return cls(sample, optimal, adaptive, foresight, frontier)
+
+    @property
+    def plans(self) -> dict[str, Best]:
+        return {x: y for x, y in zip(NAMES, (self.optimal, self.adaptive), strict=True) if y}
 
 
 def _frontier(optimal: Best, points: int, gap: float) -> Iterator[tuple[float, Best]]:
@@ -108,7 +122,11 @@ def _adaptive(optimal: Best) -> Best:
     for _ in range(_MOST_FITS):
         objective = Objective(layout, limits, fixed.risk_weight)
         attempt, found = relaxed(objective, mw, gap=max(own.gap, _ROUGH_GAP), proves=False)
-        mw, limits, costs = attempt.trial.mw, attempt.objective.limits, replace(costs, prices=found.prices)
+        mw, limits, costs = (
+            attempt.trial.mw,
+            attempt.objective.limits,
+            replace(costs, prices=found.prices),
+        )
         losses = np.array([costs.losses(each, attempt.trial.edge) for each in mw[layout.columns]])
         branches, gain = refitted(layout.branches, losses, sample.conditions)
         layout = Layout(sample, branches)

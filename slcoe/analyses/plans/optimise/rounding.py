@@ -77,7 +77,9 @@ class Rounding:
             found, is_fixed = mw, self.units > 0
             for run in runs:
                 is_built = sample.choices.each[self.layout.choice[run[0, 0]]].action == "build"
-                found = self._rounded(found, run, 10.0**-places, _up if is_built else _down, is_fixed)
+                found = self._rounded(
+                    found, run, 10.0**-places, _up if is_built else _down, is_fixed
+                )
                 found[run], is_fixed[run] = found[run].round(places), True
             trial = objective.evaluate(found, weights)
             if trial.value <= allowed and self.layout.allows(found):

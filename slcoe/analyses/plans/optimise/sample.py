@@ -81,7 +81,12 @@ class Sample:
         shares = np.hstack([world.futures.weights.of(each.design)[0] for each in blocks])
         fixed, at_risk = fixed_costs(choices.schedules, world)
         fixed, at_risk = fixed.sum(axis=1) @ discount, discount @ at_risk
-        sales = np.asarray(sum(x * accounts.sales_at_limit(y) for x, y in zip(discount, conditions.prices, strict=True)))
+        sales = np.asarray(
+            sum(
+                x * accounts.sales_at_limit(y)
+                for x, y in zip(discount, conditions.prices, strict=True)
+            )
+        )
         peak_mw = max(replace(x, levels=np.ones(1)).peak_mw(hours.series[-2]) for x in loads)
         years = _Years(accounts, hours, choices, fleets, loads, peak_mw)
         tasks = [*zip(range(len(loads)), *conditions, weather, stated, strict=True)]
@@ -118,7 +123,9 @@ class Sample:
             for x in (assets[each.name] for each in self.choices)
         ]
         most = np.maximum(self.peak_mw * np.array(peaks), [2 * x.unit_mw for x in self.choices])
-        most = np.where(self.choices.where(action="retire"), [2 * x.probe_mw for x in self.choices], most)
+        most = np.where(
+            self.choices.where(action="retire"), [2 * x.probe_mw for x in self.choices], most
+        )
         return np.where([each.is_too_soon for each in self.choices], 0.0, most)
 
     @cached_property
@@ -144,7 +151,10 @@ class Sample:
         for year in self.years:
             pool = year.pool
             peak = replace(pool.year.loads, levels=np.ones(1)).peak_mw(self.hours.series[-2])
-            terms = [((firm[pool.assets] @ year.effects)[None], mw), (1.0, programme.variables([2.0]))]
+            terms = [
+                ((firm[pool.assets] @ year.effects)[None], mw),
+                (1.0, programme.variables([2.0])),
+            ]
             programme.rows([peak - firm @ pool.standing], terms)
         for cap in caps:
             programme.rows([-cap.most_mw], [(-cap.factors[None], mw)])
@@ -183,7 +193,9 @@ class _Years:
         share = None if np.isnan(stated[NON_RENEWABLE]) else float(stated[NON_RENEWABLE])
         charges = charges_for(accounts, prices, stands, has_cap=stated[CO2] >= 0, share=share)
         rules, amounts = [accounts.charged(x).cost for x in charges], accounts.limited(share or 0.0)
-        priced = PricedYear.of(routes, rules, amounts, prices, weather, loads.between(load), stands=stands)
+        priced = PricedYear.of(
+            routes, rules, amounts, prices, weather, loads.between(load), stands=stands
+        )
         exact = engine_for(routes, self.hours, self.loads).outages
         outages = exact and SmoothOutages.of(exact, standing, peak_mw=self.peak_mw)
         storage = routes.storage.only(np.flatnonzero(routes.storage.sizes.power_mw @ stands > 0))

@@ -17,7 +17,7 @@ from slcoe.optim.planes import Solution
 
 _MOST_STEPS, _PATIENCE = 400, 30
 _SETTLED, _LEVEL = 0.05, 0.8  # of the gap that is wanted
-_LEAST_CURVATURE = 1e-3
+_LEAST_CURVATURE, _RIDGE = 1e-3, 1e-4
 _PRICES_KEPT = 3
 
 
@@ -54,14 +54,12 @@ def minimise(
     tail, weights = best.tail, objective.weights(best.tail)
     planes, prices = [Plane.of(objective, best, weights)], [best.prices]
     shadow, damping, bound, least, since = best.prices, 1.0, -np.inf, np.inf, 0
-    caution, centre = X.get('caution', 1e-4), planes[0]
     for _ in range(_MOST_STEPS):
         money = sample.size(best.objective)
         wanted, tried = gap * money, [shadow, best.prices, *prices[-_PRICES_KEPT:]]
         master = Master(objective, weights, best.mw, ends, money, tuple(planes), tried)
         shape = curvature(objective, best, weights, shadow)
-        shape += np.diag(_LEAST_CURVATURE * np.diag(shape) + caution * money / sample.peak_mw**2)
-        if X.get('bfgs'): shape = _corrected(shape, best, planes[-X['bfgs']:], centre)
+        shape += np.diag(_LEAST_CURVATURE * np.diag(shape) + _RIDGE * money / sample.peak_mw**2)
         shape = damping * shape * sample.peak_mw**2 / money
         step = trying = master.model.step(shape) or master.model.lowest()
         shadow, promise = master.shadow_prices(step), best.value - master.value(step)
@@ -84,23 +82,12 @@ def minimise(
         prices.append(trial.prices)
         is_progress = gain > _SETTLED * wanted or found.gap < 0.9 * least
         since, least = (0, min(least, found.gap)) if is_progress else (since + 1, least)
-        print(f"{_:3d} f={best.value:.7g} prom={promise/money:.1e} gain={gain/money:.1e} gap={found.gap:.1e} damp={damping:.2g}") if DEBUG else 0
         if gain > 0:
             damping = max(damping / 2, 1e-3) if gain > 0.7 * promise else damping
-            best, tail, weights, centre = trial, trial.tail, own, planes[-1]
-            caution = max(caution / X.get('fall', 3), 1e-4)
+            best, tail, weights = trial, trial.tail, own
         else:
             damping = min(1.5 * damping, 1e3) if gain < -promise and trying is step else damping
             tail, weights = leaned_on, objective.weights(leaned_on)
-    return replace(found, bound=found.master.value(replace(found.master, checked=True).model.lowest()))
-DEBUG=False
-X={}
-def _corrected(shape, best, planes, centre):
-    for each in planes:
-        s, y = each.mw - centre.mw, each.slopes - centre.slopes
-        Hs = shape @ s; sHs = s @ Hs; sy = s @ y
-        if sHs <= 0: continue
-        if sy < 0.3*sHs: t = 0.7*sHs/(sHs-sy); y = t*y+(1-t)*Hs; sy = s@y
-        if sy > X.get('cap',4)*sHs: continue
-        shape = shape - np.outer(Hs,Hs)/sHs + np.outer(y,y)/sy
-    return shape
+    return replace(
+        found, bound=found.master.value(replace(found.master, checked=True).model.lowest())
+    )

@@ -10,6 +10,7 @@ from slcoe.core.tables import Amount, Share, Table, Whole, Year, YearKey, one_or
 
 NAMES = OPTIMAL, ADAPTIVE = "optimal", "adaptive"
 YEARLY_LIMITS = ("max_co2_t", "min_renewable_share", "max_lole_hours")
+BY_TECHNOLOGY = ("max_new_mw", "max_build_mw_per_year")
 MAX_BRANCHES = 64
 _YEARS_APART = 5
 _BY_YEAR = (

@@ -42,9 +42,15 @@ class Split:
 def grown(costs: PerPath, best: Trial, reviews: Sequence[int], most: int) -> tuple[Branch, ...]:
     """From the best fixed plan. Each review parts each branch into at most so many."""
     sample, branches = costs.objective.sample, list[Branch]([()])
-    costs, conditions = replace(costs, paths=costs.paths[:_PATHS_AT_FIRST]), sample.conditions.first(_PATHS_AT_FIRST)
+    costs, conditions = (
+        replace(costs, paths=costs.paths[:_PATHS_AT_FIRST]),
+        sample.conditions.first(_PATHS_AT_FIRST),
+    )
     before, shares = costs.losses(best.mw, best.edge), sample.shares[costs.paths]
-    moves = [(seen, costs.losses(mw, best.edge) - before) for seen, mw in _moves(costs, best.mw, reviews[0])]
+    moves = [
+        (seen, costs.losses(mw, best.edge) - before)
+        for seen, mw in _moves(costs, best.mw, reviews[0])
+    ]
     least = (_ROUNDING * sample.size(best.objective)) ** 2
     for year in reviews:
         rows = np.array([shares, *(change for seen, change in moves if seen >= year)])
@@ -86,14 +92,18 @@ def _moves(costs: PerPath, mw: Floats, review: int) -> Iterator[tuple[int, Float
     the last year that it sees."""
     layout, choices = costs.objective.layout, costs.objective.sample.choices
     step, waiting = _MOVE * layout.sample.peak_mw, (x for x in choices if x.last_seen >= review)
-    for action, owner, year, seen in dict.fromkeys((x.action, x.technology, x.year, x.last_seen) for x in waiting):
+    for action, owner, year, seen in dict.fromkeys(
+        (x.action, x.technology, x.year, x.last_seen) for x in waiting
+    ):
         own = choices.where(action=action, technology=owner, year=year)
         for room, sign in ((layout.room(mw).clip(0) * own, 1), (mw * own, -1)):
             if room.sum() > _ROUNDING * step:
                 yield seen, mw + sign * room * min(step / room.sum(), 1)
 
 
-def _parted(branch: Branch, split: Callable[[Branch], Split], most: int, least: float) -> list[Branch]:
+def _parted(
+    branch: Branch, split: Callable[[Branch], Split], most: int, least: float
+) -> list[Branch]:
     found = [(branch, split(branch))]
     while len(found) < most:
         at = max(range(len(found)), key=lambda at: found[at][1].gain)
@@ -113,7 +123,9 @@ def _by_moving(below: Floats, above: Floats) -> Floats:
     return gain(below) + gain(above) - gain(below + above)
 
 
-def _best_split(conditions: Conditions, year: int, paths: Integers, rows: Floats, gain: Gain) -> Split:
+def _best_split(
+    conditions: Conditions, year: int, paths: Integers, rows: Floats, gain: Gain
+) -> Split:
     best, rows = Split(-np.inf), np.vstack([np.ones(len(paths)), rows[:, paths]])
     for source in range(len(conditions.prices[year]) + 1) if len(paths) else ():
         values = conditions.seen(year, source)[paths]

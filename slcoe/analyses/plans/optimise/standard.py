@@ -46,7 +46,9 @@ class Standard:
                 loads = layout.sample.loads[cell.place]
                 loads = replace(loads, flat_mw=loads.flat_mw + more)
                 run = FleetYear(engine, year.hours, pool.whole(cell.fleet(trial.mw)), loads)
-                found.append(np.einsum("xwtl,wlt->x", run.unmet(year.terms.of(terms)), weights[..., terms]))
+                found.append(
+                    np.einsum("xwtl,wlt->x", run.unmet(year.terms.of(terms)), weights[..., terms])
+                )
             return np.array(found)
 
         sums = np.zeros((len(most), 2, 2))

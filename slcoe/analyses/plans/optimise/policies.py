@@ -1,0 +1,80 @@
+"""From the orders that a search found to a plan that is scored as any candidate is."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from slcoe.analyses.plans.candidates import Plan
+from slcoe.analyses.plans.conduct import AT_COST, Branch, Conduct, Mixture
+from slcoe.analyses.plans.optimise.choices import Choices
+from slcoe.analyses.plans.optimise.meeting import Attempt
+from slcoe.analyses.plans.orders import Orders
+from slcoe.analyses.plans.policy import Policy
+from slcoe.analyses.plans.settings import Candidate
+from slcoe.core.arrays import Floats
+
+_Leaf = tuple[tuple[float, ...], tuple[Mixture, ...]]  # a branch's orders, and its years' mixtures
+
+
+def policy_of(name: str, attempt: Attempt) -> Policy:
+    """Two sides of a test that do the same are one branch."""
+    layout, choices = attempt.objective.layout, attempt.objective.sample.choices
+    orders = (tuple(each) for each in attempt.trial.mw[layout.columns].tolist())
+    leaves = _joined(
+        dict(zip(layout.branches, zip(orders, _mixtures(attempt), strict=True), strict=True))
+    )
+    mixtures = {
+        (branch, year): each
+        for branch, (_, own) in enumerate(leaves.values())
+        for year, each in enumerate(own)
+        if each != AT_COST
+    }
+    candidates = (_candidate(choices, np.array(mw)) for mw, _ in leaves.values())
+    plans = [Plan.of(name, each, choices.vintages) for each in candidates]
+    return Policy(plans, Conduct(tuple(leaves), mixtures))
+
+
+def conditions_of(branch: Branch, sources: list[str], first_year: int) -> list[dict[str, Any]]:
+    """The range that each source is in, in each year that it is looked at."""
+    found: dict[tuple[int, int], dict[str, Any]] = {}
+    for test in branch:
+        source = sources[test.source]
+        ends = {"year": first_year + test.year, "source": source, "above": None, "at_most": None}
+        own = found.setdefault((test.year, test.source), ends)
+        key, pick = ("above", max) if test.is_above else ("at_most", min)
+        edge = round(test.threshold - (source == "load"), 12)
+        own[key] = edge if own[key] is None else pick(own[key], edge)
+    return list(found.values())
+
+
+def _mixtures(attempt: Attempt) -> Iterator[tuple[Mixture, ...]]:
+    """For each branch, by year."""
+    layout = attempt.objective.layout
+    cells = list(zip(layout.cells, attempt.trial.mixtures, strict=True))
+    for branch in range(len(layout.branches)):
+        yield tuple(
+            tuple((float(shares[at]), cell.year.charges[at]) for at in np.flatnonzero(shares))
+            for cell, shares in cells
+            if branch in cell.branches
+        )
+
+
+def _joined(leaves: dict[Branch, _Leaf]) -> dict[Branch, _Leaf]:
+    for branch, leaf in leaves.items():
+        other = (*branch[:-1], *(each._replace(is_above=True) for each in branch[-1:]))
+        if other != branch and leaves.get(other) == leaf:
+            kept = ((x[:-1] if x == branch else x, y) for x, y in leaves.items() if x != other)
+            return _joined(dict(kept))
+    return leaves
+
+
+def _candidate(choices: Choices, orders: Floats) -> Candidate:
+    found: dict[str, Orders] = {"build": {}, "retire": {}}
+    for each, mw in zip(choices, orders.tolist(), strict=True):
+        if mw > 0:
+            own = found[each.action].setdefault(choices.written(each.name), {})
+            own[str(choices.zero + each.year)] = mw
+    return Candidate.model_validate(found)

@@ -1,0 +1,69 @@
+"""What a reader must know before trusting the best plans, or comparing others with them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from slcoe.analyses.headlines import margin_of
+from slcoe.analyses.plans.optimise.planner import Planned
+from slcoe.analyses.plans.optimise.settings import OPTIMAL, YEARLY_LIMITS
+from slcoe.analyses.plans.scorecard import Scorecard
+from slcoe.analyses.wording import small_percent, spans
+from slcoe.core.errors import listed
+
+_FIGURES = {"co2_t": 1, "renewable_share": -1, "lole_hours": 1}  # 1 where the limit is the most
+_SLACK = 1e-3  # of a limit
+_ERRORS = 3.0
+
+
+def missed_limits(planned: Planned, by_year: pd.DataFrame) -> dict[str, dict[str, list[int]]]:
+    """By plan and key, the years in which it is past a limit by more than sampling explains."""
+    found: dict[str, dict[str, list[int]]] = {}
+    stated = zip(YEARLY_LIMITS, planned.sample.limits.stated.T, _FIGURES.items(), strict=True)
+    for key, limits, (figure, sign) in stated:
+        for name, rows in by_year.groupby("plan", sort=False):
+            slack = _SLACK * limits + _ERRORS * rows[f"{figure}_standard_error"] + 1e-6
+            if years := [year for _, year in rows.index[sign * (rows[figure] - limits) > slack]]:
+                found.setdefault(str(name), {})[key] = years
+    return found
+
+
+def warnings(planned: Planned, card: Scorecard, by_year: pd.DataFrame) -> Iterator[str]:
+    wanted, missed = planned.sample.choices.settings.gap, missed_limits(planned, by_year)
+    for name, best in planned.plans.items():
+        if best.proof.gap > 1.001 * wanted:
+            yield (
+                f"The search for plan {name} stopped at a gap of {small_percent(best.proof.gap)}, "
+                f"where plans.optimise.gap asks for {small_percent(wanted)}."
+            )
+    for name, own in missed.items():
+        limits = listed(f"{key} in {spans(years)}" for key, years in own.items())
+        why = "It met them when it was chosen. Add paths, or tighten them a little."
+        why = (
+            why
+            if name in planned.plans
+            else "A candidate is not held to them, as the best plan is."
+        )
+        yield f"Plan {name} is past the limits of plans.optimise: {limits}. {why}"
+    if not all(each.priced.is_exact for each in planned.sample.years):
+        yield (
+            "With so many plants, the search ranks them at a few typical prices, and its gap holds "
+            "for that dispatch. The plans that it found are measured as any candidate is."
+        )
+    yield from _beaten(planned, card, {*missed, *planned.plans})
+
+
+def _beaten(planned: Planned, card: Scorecard, apart: set[str]) -> Iterator[str]:
+    weight = card.costing.settings.risk_weight
+    own = card.scores[card.names.index(OPTIMAL)].objective(weight)
+    size, gap = planned.sample.size(own.value), planned.sample.choices.settings.gap
+    for name, score in zip(card.names, card.scores, strict=True):
+        lead = own - score.objective(weight)
+        if name not in apart and lead.value > gap * size + margin_of(lead.error):
+            share = small_percent(lead.value / size)
+            yield (
+                f"Plan {name} beats {OPTIMAL} by {share}. Look for what it does that plans.optimise "
+                "does not allow: other years, parts of units, retirements, or passing a cap."
+            )
