@@ -105,7 +105,7 @@ class Hours:
     def by_band(self, name: Hashable, bands: Integers, count: int) -> Floats:
         """Years × `count` bands × series: sums over the hours in each band. Band 0 has none."""
         if self._last is None:
-            sums = np.zeros((self.years, count, len(self.series)))
+            sums: Floats = np.zeros((self.years, count, len(self.series)))
             kernel.add_hours(self.series, self.bounds, bands, sums)
             return sums
         empty = np.zeros_like(bands), np.zeros((self.years, count, len(self.series)))

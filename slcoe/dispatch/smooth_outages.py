@@ -80,7 +80,7 @@ class SmoothOutages:
     def states(self, fleet: Floats, chances: Floats, deviations: Floats) -> States:
         """Those of a `shape`, which follow the fleet smoothly. `out` is a share of each asset."""
         places, out = self.exact.places, np.zeros((len(chances), len(fleet)))
-        std = max(np.sqrt(self._variances @ fleet[places]), self.step_mw)
+        std = max(float(np.sqrt(self._variances @ fleet[places])), self.step_mw)
         out[:, places] = np.outer(deviations, self._variances / std / (1 - self.exact.rates))
         return States(chances, out, 1 - out / 2)
 

@@ -109,7 +109,7 @@ class Model:
     ) -> Solution | None:
         """`solve` is given the rows and limits of each round so far."""
         start, rounds, added = self._at_centre, list[list[Integers]](), []
-        picked = [
+        picked: list[Integers] = [
             np.argsort(-each.excess(start))[: _AT_FIRST if each.are_planes else None]
             for each in self.blocks
         ]
@@ -125,7 +125,8 @@ class Model:
                 worst = np.argsort(-excess)[:_AT_A_TIME]
                 picked.append(worst[excess[worst] > _CROSSED])
         assert found
-        duals, gains, first = [np.zeros(len(x.limits)) for x in self.blocks], 0 * start, 0
+        duals: list[Floats] = [np.zeros(len(x.limits)) for x in self.blocks]
+        gains, first = 0 * start, 0
         for own, rows in (pair for each in rounds for pair in zip(duals, each, strict=True)):
             own[rows], first = found[1][first : first + len(rows)], first + len(rows)
         for block, own in zip(self.blocks, duals, strict=True):

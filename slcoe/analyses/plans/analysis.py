@@ -71,6 +71,7 @@ def analyse(given: Assumptions, settings: PlansSettings) -> CandidatesResult:
             "cheapest": drawn.regret[:, :_DOTS].argmin(axis=0),
         },
     }
+    along = _along(points, card, given)
     losses = Losses(drawn.regret, names, card.leader, world.futures.sampler.replicates)
     return CandidatesResult(
         leader=names[card.leader],
@@ -87,7 +88,7 @@ def analyse(given: Assumptions, settings: PlansSettings) -> CandidatesResult:
         _of_plans={name: _beside(card, at, exposures[at]) for at, name in enumerate(names)},
         _first_samples=drawn.present,
         _costing=costing,
-        _outcome=planned and Outcome.of(planned, card, policies, _along(points, card, given)),
+        _outcome=Outcome.of(planned, card, policies, along) if planned else None,
         warnings=(
             # Those of the other plans were known before the run.
             *dict.fromkeys(x for own in plans if candidates[own.name].fleet for x in own.cautions),

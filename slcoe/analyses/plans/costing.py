@@ -171,8 +171,10 @@ def fixed_costs(schedules: Sequence[Schedule], world: World) -> tuple[Floats, Fl
 
 def taking(branches: list[Integers] | None, paths: int) -> Floats:
     """Branches × paths: 1 where a path takes a branch. A plan that has none has one."""
-    taken = np.zeros((len(branches or [None]), paths))
-    for row, own in zip(taken, branches or [np.s_[:]], strict=True):
+    if not branches:
+        return np.ones((1, paths))
+    taken = np.zeros((len(branches), paths))
+    for row, own in zip(taken, branches, strict=True):
         row[own] = 1.0
     return taken
 

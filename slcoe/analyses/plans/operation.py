@@ -46,8 +46,9 @@ class Year:
     branches: Mapping[int, list[Integers]]  # by each plan that has several: the paths in each
 
     def only(self, paths: Integers) -> Year:
-        prices, orders = (each.take(paths, axis=1) for each in (self.prices, self.orders))
-        return Year(self.place, prices, orders, Between(*(x[paths] for x in self.between)), {})
+        prices, orders = self.prices.take(paths, axis=1), self.orders.take(paths, axis=1)
+        first, weights = self.between
+        return Year(self.place, prices, orders, Between(first[paths], weights[paths]), {})
 
 
 @dataclass(frozen=True, eq=False)

@@ -76,7 +76,7 @@ class CandidatesResult(Result):
     @property
     def value_of_waiting(self) -> float | None:
         """The objective of "optimal" less that of "adaptive". `differences` has its error."""
-        return self._outcome and self._outcome.waiting.get("value_of_waiting")
+        return self._outcome.waiting.get("value_of_waiting") if self._outcome else None
 
     @property
     def standard_error(self) -> pd.DataFrame:

@@ -186,9 +186,9 @@ class Choices:
             own = self.where(technology=owner, action="build")
             yield Cap((*KEY, "max_new_mw", owner), None, 1.0 * own, most)
         for owner, most in self.settings.max_build_mw_per_year.items():
-            own = [each for each in self if each.technology == owner and each.action == "build"]
-            before = min((each.lead for each in own), default=1) - 1
-            for year in sorted({each.year for each in own if not each.is_too_soon}):
+            builds = [x for x in self if x.technology == owner and x.action == "build"]
+            before = min((each.lead for each in builds), default=1) - 1
+            for year in sorted({each.year for each in builds if not each.is_too_soon}):
                 built, years = (
                     self.where(technology=owner, action="build", year=year),
                     year - before,

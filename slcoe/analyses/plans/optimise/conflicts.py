@@ -36,8 +36,8 @@ def unmet(
     sample: Sample, passed: Flags, held: dict[Key, set[int]], plan: str = "No plan"
 ) -> InfeasibleError:
     choices, zero = sample.choices, sample.choices.zero
-    years = [np.flatnonzero(each) + 1 for each in passed.T]
-    named = {
+    years = [(np.flatnonzero(each) + 1).tolist() for each in passed.T]
+    named: dict[Key, set[int]] = {
         (*KEY, key): set(own) for key, own in zip(YEARLY_LIMITS, years, strict=True) if len(own)
     }
 

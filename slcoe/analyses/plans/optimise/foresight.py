@@ -23,9 +23,9 @@ from slcoe.risk.measures import tail_values
 from slcoe.risk.sampling import standard_error
 from slcoe.risk.tails import in_tail
 
-_SOLVED = 64  # paths
-_FEWEST_TRIED, _MOST_TRIED, _HOURS_TRIED = 16, 256, 2e7
-_NEAR = 1e-6  # of the objective
+_SOLVED = 32  # paths
+_FEWEST_TRIED, _MOST_TRIED, _HOURS_TRIED = 12, 96, 1.6e7
+_NEAR = 1e-5  # of the objective
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,34 +48,36 @@ class Foresight:
         """`own` is each path's cost under the `fixed` plan, within its limits."""
         objective = Objective(Layout(sample), sample.limits.none(), 1.0)
         costs = PerPath(objective, np.zeros(sample.limits.caps.shape), sample.paths)
+        objective.tables(sample.most_mw * sample.choices.where(action="build"))  # for a floor
         known = np.min([costs.costs(each) for each in (fixed, *others)], axis=0)
         lowest, weighed = partial(_lowest, objective, fixed), partial(_weighed, sample, risk_weight)
-        hours = sum(x.pool.shape[1] for x in sample.years) * sample.hours.bounds[-1]
-        tries, near = (
-            int(np.clip(_HOURS_TRIED / hours, _FEWEST_TRIED, _MOST_TRIED)),
-            _NEAR * sample.size(own.mean()),
-        )
-        waiting = list(dict.fromkeys(_drawn(weighed(known), known, min(tries, _SOLVED), 0.25)))
-        for _ in range(tries):
-            bound, mw = lowest(path := waiting.pop(0), known)
-            if known[path] > bound + near:
-                np.minimum(known, costs.costs(mw), out=known)
-                waiting.append(path)
-            if not waiting:
-                break
-        paths = _drawn(shares := weighed(known), known, _SOLVED, 0.5)
-        bounds = {path: lowest(path, known)[0] for path in set(paths)}
+        tries = int(np.clip(_HOURS_TRIED / sample.hours_in_a_trial, _FEWEST_TRIED, _MOST_TRIED))
+        for path in dict.fromkeys(_drawn(weighed(known), known, tries // 4, 0.25)):
+            np.minimum(known, costs.costs(lowest(path, known)[1]), out=known)
+        # What is found for the sample would flatter `known` on those very paths.
+        paths, best = _drawn(shares := weighed(known), known, _SOLVED, 0.5), known.copy()
+        bounds = {path: lowest(path, known)[0] for path in dict.fromkeys(paths)}
+        near, left = _NEAR * sample.size(own.mean()), tries - tries // 4
+        while (
+            left
+            and best[path := max(bounds, key=lambda x: best[x] - bounds[x])] > bounds[path] + near
+        ):
+            before, (bound, mw) = best[path] - bounds[path], lowest(path, known)
+            bounds[path] = max(bound, bounds[path])
+            if best[path] - bounds[path] > 0.9 * before:
+                np.minimum(best, costs.costs(mw), out=best)
+                left -= 1
+        bounds = {path: max(bound, lowest(path, known)[0]) for path, bound in bounds.items()}
         beyond = np.maximum([known[path] - bounds[path] for path in paths], 0)
-        least = float(weighed(own) @ own - shares @ known)
-        confidence, replicates = (
-            sample.accounts.settings.confidence,
-            sample.accounts.world.futures.sampler.replicates,
-        )
-        ours, theirs = (x + risk_weight * (tail_values(x, confidence) - x) for x in (own, known))
+        least = float(weighed(own) @ own - weighed(best) @ best)
+        most = max(least, float(weighed(own) @ own - shares @ known + beyond.mean()))
+        confidence = sample.accounts.settings.confidence
+        ours, theirs = (x + risk_weight * (tail_values(x, confidence) - x) for x in (own, best))
+        replicates = sample.accounts.world.futures.sampler.replicates
         error = standard_error(ours - theirs, replicates) if len(own) > 1 else 0.0
         # The paths are drawn in the order of their costs, so neighbours show the error.
         of_beyond = np.sqrt((np.diff(beyond) ** 2).mean() / 2 / len(beyond))
-        return cls(least, least + float(beyond.mean()), (error, float(np.hypot(error, of_beyond))))
+        return cls(least, most, (error, float(np.hypot(error, of_beyond))))
 
 
 def _weighed(sample: Sample, risk_weight: float, costs: Floats) -> Floats:

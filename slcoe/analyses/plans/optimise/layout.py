@@ -53,6 +53,11 @@ class Layout:
         """Of each column."""
         return self.vector(np.arange(len(self.sample.choices))).astype(int)
 
+    @property
+    def ends(self) -> tuple[Floats, Floats]:
+        """The least and the most of each column."""
+        return np.zeros(len(self.choice)), self.sample.most_mw[self.choice]
+
     def vector(self, by_branch: np.ndarray) -> Floats:
         """From branches × choices, or from choices alone."""
         found = np.zeros(self.columns.max(initial=-1) + 1)
@@ -74,7 +79,7 @@ class Layout:
     @cached_property
     def caps(self) -> tuple[Floats, Floats, Integers]:
         """Rows of factors on the columns, the most for each, and which cap each is."""
-        caps, rows = self.sample.choices.caps, [np.zeros((0, len(self.choice)))]
+        caps, rows = self.sample.choices.caps, list[Floats]([np.zeros((0, len(self.choice)))])
         for cap in caps:
             own = np.zeros((len(self.branches), len(self.choice)))
             np.put_along_axis(own, self.columns, cap.factors, axis=1)

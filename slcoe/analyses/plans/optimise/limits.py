@@ -48,6 +48,10 @@ class Limits:
         caps = np.where(np.isnan(caps), np.inf, caps * (1 - _MARGIN))
         return cls(stated, caps, sizes, np.outer(lost_load, [0.1, 0.1, 10.0]))
 
+    @property
+    def are_any(self) -> bool:
+        return bool(np.isfinite(self.caps).any())
+
     def none(self) -> Limits:
         return Limits(np.nan * self.stated, np.inf + self.caps, self.sizes, self.penalties)
 

@@ -53,7 +53,7 @@ class Plane:
 
 @dataclass(frozen=True, eq=False)
 class Master:
-    """`prices` are those on the amounts at which cells are given planes, beside none and each alone.
+    """Cells are given planes at these `prices` on the amounts, at none, and for each alone.
 
     If it is `checked`, each plane is lowered until no fleet near the centre lies under it.
     """
@@ -87,7 +87,7 @@ class Master:
         parts[0, beyond] = limits.penalties[self.capped] * sizes / self.money
         held[np.arange(len(years)), beyond] = -1.0
         factors, most, _ = objective.layout.caps
-        of_cells = []
+        of_cells = list[Block]()
         for at, cell in enumerate(cells):
             own = np.arange(firsts[at], firsts[at + 1])
             held[np.flatnonzero(years == cell.place), own[1:]] = 1.0

@@ -1,4 +1,4 @@
-"""Searching again, with higher penalties and better fitted caps, until the yearly limits are met."""
+"""Searching again, with higher penalties and better fitted caps, until the limits are met."""
 
 from __future__ import annotations
 
@@ -57,8 +57,7 @@ def relaxed(
     objective: Objective, start: Floats, *, gap: float, proves: bool
 ) -> tuple[Attempt, Found]:
     """The best orders that meet the limits, if units could be divided."""
-    sample = objective.sample
-    ends = 0 * start, sample.most_mw[objective.layout.choice]
+    sample, ends = objective.sample, objective.layout.ends
     for count in range(_MOST_ROUNDS):
         found = minimise(objective, start, ends, gap=gap, proves=proves)
         attempt, start = Attempt(objective, found.best), found.best.mw

@@ -16,7 +16,7 @@ from slcoe.analyses.plans.optimise.layout import Cell, Layout
 from slcoe.analyses.plans.optimise.limits import Limits
 from slcoe.analyses.plans.optimise.pools import tables_of
 from slcoe.analyses.plans.optimise.sample import Sample
-from slcoe.core.arrays import Floats, Integers
+from slcoe.core.arrays import Flags, Floats, Integers
 from slcoe.optim.programme import Programme
 from slcoe.risk.tails import in_tail
 
@@ -24,6 +24,9 @@ from slcoe.risk.tails import in_tail
 class Tail(NamedTuple):
     paths: Integers
     shares: Floats
+
+    def only(self, holds: Flags) -> Tail:
+        return Tail(self.paths[holds], self.shares[holds])
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +68,7 @@ class Objective:
     @cached_property
     def means(self) -> Weights:
         """Each path goes through every weather year, and each overrun is at its mean."""
-        sample, cells = self.sample, []
+        sample, cells = self.sample, list[Floats]()
         for cell in self.layout.cells:
             amounts = 3 * bool((self.limits.stated[cell.place] >= 0).any())
             own = self._on_terms(cell, Tail(cell.paths, sample.shares[cell.paths]), 1, amounts)
@@ -88,14 +91,16 @@ class Objective:
         branch_of, tails = self.layout.branch_of[tail.paths], dict[tuple[int, ...], Tail]()
         for cell, mean in zip(self.layout.cells, means.cells, strict=True):
             if (key := tuple(cell.branches)) not in tails:
-                tails[key] = Tail(*(each[np.isin(branch_of, key)] for each in tail))
+                tails[key] = tail.only(np.isin(branch_of, key))
             cells.append(own := mean.copy())
             in_the_tail = self._on_terms(cell, tails[key], cell.year.pool.shape[0], 0)
             own[:, 0] += share * (in_the_tail[:, 0] - own[:, 0])
         constant = (1 - share) * means.constant + share * self.sample.constant[
             tail.paths
         ] @ tail.shares
-        return Weights(constant, (1 - share) * means.linear + share * self._linear(tail), cells)
+        return Weights(
+            float(constant), (1 - share) * means.linear + share * self._linear(tail), cells
+        )
 
     def tables(self, mw: Floats) -> list[Floats]:
         return tables_of([(cell.year.pool, cell.fleet(mw)) for cell in self.layout.cells])
@@ -114,7 +119,7 @@ class Objective:
             cvar, edge = costs[tail.paths] @ tail.shares, costs[tail.paths].min()
         objective = float(mean + self.risk_weight * (cvar - mean))
         penalty = float((self.limits.penalties * self.limits.excess(amounts)).sum())
-        return Trial(mw, objective, penalty, tail, edge, tables, mixtures, amounts, prices)
+        return Trial(mw, objective, penalty, tail, float(edge), tables, mixtures, amounts, prices)
 
     def costs(self, mw: Floats, tables: list[Floats], mixtures: list[Floats]) -> Floats:
         """Each path's, with the weather and the overruns that it drew."""
@@ -155,7 +160,8 @@ class Objective:
         self, tables: list[Floats], weights: Weights
     ) -> tuple[list[Floats], Floats, Floats]:
         limits, cells = self.limits, self.layout.cells
-        mixtures, (amounts, prices) = [np.ones(1)] * len(cells), np.zeros((2, *limits.caps.shape))
+        mixtures: list[Floats] = [np.ones(1)] * len(cells)
+        amounts, prices = np.zeros((2, *limits.caps.shape))
         for year in np.flatnonzero((limits.stated >= 0).any(axis=1)):
             own = [at for at, cell in enumerate(cells) if cell.place == year]
             sums = np.array([weights.cells[at] @ tables[at][0] for at in own])

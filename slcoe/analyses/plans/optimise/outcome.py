@@ -24,7 +24,7 @@ Scored = tuple[Policy, Score]
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """`points` has the orders at each row of the `frontier`, and `rules` are the adaptive plan's."""
+    """`points` has the orders at each row of the `frontier`. `rules` are the adaptive plan's."""
 
     optimised: pd.DataFrame
     shadow_prices: pd.DataFrame
@@ -81,7 +81,7 @@ class Outcome:
                 if each[end] is not None
             }
             about = {"probability": rule["probability"]} | ends
-            orders = [
+            orders: list[tuple[Any, ...]] = [
                 (name, int(year), action, mw)
                 for action in ("build", "retire")
                 for name, own in rule[action].items()

@@ -1,4 +1,4 @@
-"""What a plan that never changes would cost on every path, for choosing among plans path by path."""
+"""What a fixed plan would cost on every path, for choosing among plans path by path."""
 
 from __future__ import annotations
 

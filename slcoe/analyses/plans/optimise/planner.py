@@ -15,7 +15,7 @@ from slcoe.analyses.plans.optimise.objective import Objective
 from slcoe.analyses.plans.optimise.per_path import PerPath
 from slcoe.analyses.plans.optimise.rounding import Rounding
 from slcoe.analyses.plans.optimise.sample import Sample
-from slcoe.analyses.plans.optimise.search import Found
+from slcoe.analyses.plans.optimise.search import Found, minimise
 from slcoe.analyses.plans.optimise.settings import NAMES
 from slcoe.analyses.plans.optimise.splitting import grown, refitted
 from slcoe.analyses.plans.settings import PlansSettings
@@ -23,8 +23,8 @@ from slcoe.core.arrays import Floats
 from slcoe.core.errors import SolverError
 from slcoe.core.parallel import tracked
 
-_ROUGH_GAP, _MOST_GAP = 1e-3, 0.01
-_MOST_FITS = 4
+_ROUGH_GAP, _MOST_GAP = 3e-3, 0.01
+_STEPS_IN_FITS = (4, 1, 1, 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +43,7 @@ class Best:
                 f"The search for the best plan stalled with a gap of {proof.gap:.2g}."
             )
         rounding = Rounding(objective.layout, gap)
-        start = rounding.dived(divided.objective, divided.trial.mw)
+        start = rounding.dived(divided.objective, divided.trial.mw if proves else proof.next_mw)
         improve = rounding.polished if proves else rounding.roughly
         return cls(divided, proof, in_whole_units(divided.objective, start, improve))
 
@@ -86,7 +86,7 @@ class Planned:
             )
             costs = whole.objective.costs(whole.trial.mw, whole.trial.tables, whole.trial.mixtures)
             foresight = Foresight.of(sample, settings.risk_weight, whole.trial.mw, costs, others)
-        steps.close()
+        list(steps)
         return cls(sample, optimal, adaptive, foresight, frontier)
 
     @property
@@ -118,16 +118,16 @@ def _adaptive(optimal: Best) -> Best:
     layout = Layout(sample, grown(costs, start, reviews, own.most_branches))
     if len(layout.branches) == 1:
         return optimal
-    mw, limits = layout.vector(start.mw), fixed.limits
-    for _ in range(_MOST_FITS):
+    mw, limits, gap = layout.vector(start.mw), fixed.limits, 10 * own.gap
+    for steps in _STEPS_IN_FITS:
         objective = Objective(layout, limits, fixed.risk_weight)
-        attempt, found = relaxed(objective, mw, gap=max(own.gap, _ROUGH_GAP), proves=False)
-        mw, limits, costs = (
-            attempt.trial.mw,
-            attempt.objective.limits,
-            replace(costs, prices=found.prices),
-        )
-        losses = np.array([costs.losses(each, attempt.trial.edge) for each in mw[layout.columns]])
+        if (limits.stated >= 0).any() or sample.is_quick:
+            attempt, found = relaxed(objective, mw, gap=gap, proves=False)
+            limits = attempt.objective.limits
+        else:
+            found = minimise(objective, mw, layout.ends, gap=gap, proves=False, most_steps=steps)
+        mw, costs = found.best.mw, replace(costs, prices=found.prices)
+        losses = np.array([costs.losses(each, found.best.edge) for each in mw[layout.columns]])
         branches, gain = refitted(layout.branches, losses, sample.conditions)
         layout = Layout(sample, branches)
         if gain < own.gap * sample.size(start.objective):

@@ -56,7 +56,7 @@ def _mixtures(attempt: Attempt) -> Iterator[tuple[Mixture, ...]]:
     cells = list(zip(layout.cells, attempt.trial.mixtures, strict=True))
     for branch in range(len(layout.branches)):
         yield tuple(
-            tuple((float(shares[at]), cell.year.charges[at]) for at in np.flatnonzero(shares))
+            tuple((x, y) for x, y in zip(shares.tolist(), cell.year.charges, strict=False) if x)
             for cell, shares in cells
             if branch in cell.branches
         )

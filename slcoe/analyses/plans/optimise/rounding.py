@@ -7,13 +7,14 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from slcoe.analyses.plans.optimise.layout import Layout
 from slcoe.analyses.plans.optimise.master import Floor
 from slcoe.analyses.plans.optimise.objective import Objective, Trial
-from slcoe.analyses.plans.optimise.search import minimise
+from slcoe.analyses.plans.optimise.search import Found, minimise
 from slcoe.core.arrays import Flags, Floats, Integers
 
 _ROUGHLY = 4.0  # times the gap
@@ -34,7 +35,8 @@ class Rounding:
     def dived(self, objective: Objective, mw: Floats) -> Floats:
         """Each asset is rounded in turn, the largest units first, and the rest make up for it.
 
-        Retirements come before builds, which may need the room that they leave.
+        Retirements come before builds, which may need the room that they leave. Unless there are
+        yearly limits, one step makes up for enough.
         """
         is_fixed, runs = np.zeros(len(mw), bool), [x for x in self._runs if self.units[x[0, 0]]]
         is_built = self.layout.vector(self.layout.sample.choices.where(action="build"))
@@ -45,15 +47,17 @@ class Rounding:
                 mw = self._rounded(mw, run, size[1], round, is_fixed)
                 is_fixed[run] = True
             if not (is_fixed.all() or np.allclose(mw, before)):
-                mw = self._settled(objective, mw, is_fixed, _ROUGHLY * self.gap)
+                steps = {} if objective.limits.are_any else {"most_steps": 0}
+                found = self._settled(objective, mw, is_fixed, _ROUGHLY * self.gap, **steps)
+                mw = found.next_mw if steps else found.best.mw
         return mw
 
     def polished(self, objective: Objective, mw: Floats) -> Trial:
         """No unit more, fewer or at another date does better, with the rest as they are."""
         is_whole = self.units > 0
         for sweep in range(_MOST_SWEEPS):
-            if not is_whole.all() and (is_whole.any() or np.isfinite(objective.limits.caps).any()):
-                mw = self._settled(objective, mw, is_whole, self.gap)
+            if not is_whole.all() and (is_whole.any() or objective.limits.are_any):
+                mw = self._settled(objective, mw, is_whole, self.gap).best.mw
             best = self._moved(objective, start := self.tidied(objective, mw))
             if best is start or sweep + 1 == _MOST_SWEEPS:
                 break
@@ -62,8 +66,10 @@ class Rounding:
 
     def roughly(self, objective: Objective, mw: Floats) -> Trial:
         """Units are moved only if there are limits, which rounding may have passed."""
-        is_limited = np.isfinite(objective.limits.caps).any()
-        return self.polished(objective, mw) if is_limited else self.tidied(objective, mw)
+        if objective.limits.are_any:
+            return self.polished(objective, mw)
+        found = self._to_digits(mw, _GRAINS[0])
+        return objective.evaluate(found if self.layout.allows(found) else mw, objective.means)
 
     def tidied(self, objective: Objective, mw: Floats) -> Trial:
         """Divisible MW are rounded up to as few digits as cost next to nothing."""
@@ -71,20 +77,20 @@ class Rounding:
         weights = objective.weights(best.tail)
         best = objective.evaluate(mw, weights)
         allowed = best.value + _WORTH_A_DIGIT * self.gap * sample.size(best.objective)
-        runs = [each for each in self._runs if not self.units[each[0, 0]]]
-        for digits in _GRAINS if runs else ():
-            places = digits - math.floor(math.log10(sample.peak_mw))
-            found, is_fixed = mw, self.units > 0
-            for run in runs:
-                is_built = sample.choices.each[self.layout.choice[run[0, 0]]].action == "build"
-                found = self._rounded(
-                    found, run, 10.0**-places, _up if is_built else _down, is_fixed
-                )
-                found[run], is_fixed[run] = found[run].round(places), True
-            trial = objective.evaluate(found, weights)
+        for digits in _GRAINS:
+            trial = objective.evaluate(found := self._to_digits(mw, digits), weights)
             if trial.value <= allowed and self.layout.allows(found):
                 return trial
         return best
+
+    def _to_digits(self, mw: Floats, digits: int) -> Floats:
+        sample, is_fixed = self.layout.sample, self.units > 0
+        places = digits - math.floor(math.log10(sample.peak_mw))
+        for run in (each for each in self._runs if not self.units[each[0, 0]]):
+            is_built = sample.choices.each[self.layout.choice[run[0, 0]]].action == "build"
+            mw = self._rounded(mw, run, 10.0**-places, _up if is_built else _down, is_fixed)
+            mw[run], is_fixed[run] = mw[run].round(places), True
+        return mw
 
     @cached_property
     def _runs(self) -> list[Integers]:
@@ -106,11 +112,13 @@ class Rounding:
                 done[column] = True
         return found
 
-    def _settled(self, objective: Objective, mw: Floats, is_fixed: Flags, gap: float) -> Floats:
+    def _settled(
+        self, objective: Objective, mw: Floats, is_fixed: Flags, gap: float, **steps: int
+    ) -> Found:
         most = self.layout.sample.most_mw[self.layout.choice]
         ends = mw * is_fixed, np.where(is_fixed, mw, most)
         start = mw if self.layout.allows(mw) else self._within_caps(mw, is_fixed)
-        return minimise(objective, start, ends, gap=gap, proves=False).best.mw
+        return minimise(objective, start, ends, gap=gap, proves=False, **steps)
 
     def _within_caps(self, mw: Floats, is_fixed: Flags) -> Floats:
         found = mw * is_fixed
@@ -136,7 +144,7 @@ class Rounding:
     def _moves(self) -> Iterator[Floats]:
         """A unit more or fewer; and one that comes a date sooner or later, in all that follow."""
         for run in (each for each in self._runs if self.units[each[0, 0]]):
-            steps = [([column], []) for column in np.unique(run)]
+            steps: list[tuple[Any, Any]] = [([column], []) for column in np.unique(run)]
             for sooner, later in pairwise(run.T):
                 steps += [([x], np.unique(later[sooner == x])) for x in np.unique(sooner)]
             for more, fewer in steps:

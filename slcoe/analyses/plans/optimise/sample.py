@@ -34,6 +34,7 @@ from slcoe.system.scenarios import BLOCK
 
 _MOST_PATHS, _MOST_NUMBERS = 2**16, 2**25
 _MOST_PEAKS_OF_PLANT, _MOST_PEAKS = 3.0, 100.0
+_FEW_HOURS = 200_000
 _LEAST_SIZE = 1e-5  # of the value of all the load
 _SPARE = 1e-6  # of the peak: with a standard to meet, no rounding may leave an hour short
 
@@ -133,6 +134,14 @@ class Sample:
         """Of each site's profile."""
         return np.asarray(self.hours.series[: self.hours.sites].var(axis=1))
 
+    @property
+    def hours_in_a_trial(self) -> int:
+        return int(sum(each.pool.shape[1] for each in self.years) * self.hours.bounds[-1])
+
+    @property
+    def is_quick(self) -> bool:
+        return self.hours_in_a_trial < _FEW_HOURS
+
     def size(self, objective: float) -> float:
         """What a gap is a share of: the objective, unless sales or credits take that near 0."""
         lost = self.accounts.settings.value_of_lost_load * self.limits.sizes[:, CO2] @ self.discount
@@ -151,11 +160,8 @@ class Sample:
         for year in self.years:
             pool = year.pool
             peak = replace(pool.year.loads, levels=np.ones(1)).peak_mw(self.hours.series[-2])
-            terms = [
-                ((firm[pool.assets] @ year.effects)[None], mw),
-                (1.0, programme.variables([2.0])),
-            ]
-            programme.rows([peak - firm @ pool.standing], terms)
+            given, short = (firm[pool.assets] @ year.effects)[None], programme.variables([2.0])
+            programme.rows([peak - firm @ pool.standing], [(given, mw), (1.0, short)])
         for cap in caps:
             programme.rows([-cap.most_mw], [(-cap.factors[None], mw)])
         found = np.maximum(programme.solve("a first plan").values[mw], 0)
@@ -189,7 +195,7 @@ class _Years:
         accounts, loads, routes = self.accounts, self.loads[year], self.accounts.ranking.routes
         standing, effects = self.fleets.mw[0, year], self.choices.per_mw(self.fleets.mw[:, year]).T
         assets = np.flatnonzero(effects.any(axis=1))
-        stands = self.fleets.mw[:, year].any(axis=0)
+        stands = self.fleets.mw[:, year].max(axis=0) > 0
         share = None if np.isnan(stated[NON_RENEWABLE]) else float(stated[NON_RENEWABLE])
         charges = charges_for(accounts, prices, stands, has_cap=stated[CO2] >= 0, share=share)
         rules, amounts = [accounts.charged(x).cost for x in charges], accounts.limited(share or 0.0)
@@ -197,7 +203,7 @@ class _Years:
             routes, rules, amounts, prices, weather, loads.between(load), stands=stands
         )
         exact = engine_for(routes, self.hours, self.loads).outages
-        outages = exact and SmoothOutages.of(exact, standing, peak_mw=self.peak_mw)
+        outages = SmoothOutages.of(exact, standing, peak_mw=self.peak_mw) if exact else None
         storage = routes.storage.only(np.flatnonzero(routes.storage.sizes.power_mw @ stands > 0))
         if stated[UNSERVED] > 0:
             loads = replace(loads, flat_mw=loads.flat_mw + _SPARE * self.peak_mw)

@@ -36,6 +36,11 @@ class Found:
         return self.master.shadow_prices(self.step)
 
     @property
+    def next_mw(self) -> Floats:
+        """Where the last step would go. It has not been tried."""
+        return self.master.mw(self.step)
+
+    @property
     def gap(self) -> float:
         return max(self.best.value - self.bound, 0.0) / self.master.money
 
@@ -47,6 +52,7 @@ def minimise(
     *,
     gap: float,
     proves: bool = True,
+    most_steps: int = _MOST_STEPS,
 ) -> Found:
     """Unless it `proves` the gap, it stops when a step promises far less than that."""
     sample = objective.sample
@@ -54,7 +60,7 @@ def minimise(
     tail, weights = best.tail, objective.weights(best.tail)
     planes, prices = [Plane.of(objective, best, weights)], [best.prices]
     shadow, damping, bound, least, since = best.prices, 1.0, -np.inf, np.inf, 0
-    for _ in range(_MOST_STEPS):
+    for count in range(most_steps + 1):
         money = sample.size(best.objective)
         wanted, tried = gap * money, [shadow, best.prices, *prices[-_PRICES_KEPT:]]
         master = Master(objective, weights, best.mw, ends, money, tuple(planes), tried)
@@ -64,14 +70,14 @@ def minimise(
         step = trying = master.model.step(shape) or master.model.lowest()
         shadow, promise = master.shadow_prices(step), best.value - master.value(step)
         found = Found(best, weights, bound, master, step)
-        if promise <= _SETTLED * wanted or since >= _PATIENCE // 2:
+        if promise <= _SETTLED * wanted or since >= _PATIENCE // 2 or count == most_steps:
             if not proves:
-                return found
+                break
             master = replace(master, checked=True)
             bound = master.value(trying := master.model.lowest())
             found = replace(found, bound=bound)
-            if found.gap <= gap or since >= _PATIENCE:
-                return found
+            if found.gap <= gap or since >= _PATIENCE or count == most_steps:
+                break
             level = (best.value - _LEVEL * wanted) / money
             trying = master.model.step(shape, level) or trying
             promise = best.value - master.value(trying)
@@ -88,6 +94,4 @@ def minimise(
         else:
             damping = min(1.5 * damping, 1e3) if gain < -promise and trying is step else damping
             tail, weights = leaned_on, objective.weights(leaned_on)
-    return replace(
-        found, bound=found.master.value(replace(found.master, checked=True).model.lowest())
-    )
+    return found

@@ -76,9 +76,9 @@ def _proof(data: Data, style: Style) -> Listing:
         for name, each in own["plans"].items()
     ]
     caption = (
-        f"The objective{unit}, on the {counted(own['paths'], 'future')} that chose each plan and on "
-        "the fresh ones that all other tables use. The gap is the most that the search could still "
-        "gain if units could be divided. Whole units and round figures then cost what is shown."
+        f"The objective{unit}, on the {counted(own['paths'], 'future')} that chose each plan and "
+        "on the fresh ones that all other tables use. The gap is the most that the search could "
+        "still gain if units could be divided. Whole units and round figures then cost the rest."
     )
     if "value_of_waiting" in data:
         chosen, bound = own["value_of_waiting_when_chosen"], own["value_of_foresight"]

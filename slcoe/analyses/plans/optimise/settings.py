@@ -19,7 +19,9 @@ _BY_YEAR = (
 )
 
 if TYPE_CHECKING:
-    Tonnes = Shares = HoursShort = float | dict[str, float]
+    Tonnes = float | dict[str, float]
+    Shares = Tonnes
+    HoursShort = Tonnes
     Retiring = bool | list[str]
 else:
     Tonnes, Shares, HoursShort = (
@@ -40,7 +42,7 @@ class Optimise(Table):
     review_years: list[Year] = Field(
         default_factory=list,
         max_length=6,
-        description="Adds the plan adaptive, whose later orders follow these years' prices and load.",
+        description="Adds the plan adaptive, whose orders follow these years' prices and load.",
     )
     branches: Whole | None = Field(
         None,

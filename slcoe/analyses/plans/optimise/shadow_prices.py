@@ -21,7 +21,7 @@ _NOISE = 1e-5  # of the objective, for the whole of what is limited
 
 
 class ShadowPrice(NamedTuple):
-    """`in_year` is the `present_value` in the money of that year, if the limit is on its dispatch."""
+    """`in_year` is the `present_value` undiscounted, if the limit is on one year's dispatch."""
 
     key: str
     year: int | None

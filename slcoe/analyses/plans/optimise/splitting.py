@@ -134,7 +134,7 @@ def _best_split(
             continue
         thresholds = np.unique(levels.round(2 - math.ceil(math.log10(spread / 4))))
         bins = thresholds.searchsorted(values)
-        sums = np.cumsum([np.bincount(bins, each, len(thresholds) + 1) for each in rows], axis=1)
+        sums: Floats = np.cumsum([np.bincount(bins, x, len(thresholds) + 1) for x in rows], axis=1)
         below, above = sums[:, :-1], sums[:, -1:] - sums[:, :-1]
         is_large = np.minimum(below[0], above[0]) >= _fewest(conditions)
         gains = np.where(is_large, gain(below[1:], above[1:]), -np.inf)

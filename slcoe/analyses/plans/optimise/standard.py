@@ -41,7 +41,7 @@ class Standard:
             (cell, weights), pool = cells[at], cells[at][0].year.pool
             year, weights = pool.year, weights[0, 1 + UNSERVED].reshape(pool.shape)
             terms = np.flatnonzero(weights.any(axis=(0, 1)))
-            engine, found = Engine(year.storage, year.outages and year.outages.exact), []
+            engine, found = Engine(year.storage, year.outages.exact if year.outages else None), []
             for more in (0.0, _MORE_LOAD * layout.sample.peak_mw):
                 loads = layout.sample.loads[cell.place]
                 loads = replace(loads, flat_mw=loads.flat_mw + more)

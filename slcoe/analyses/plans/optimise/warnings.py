@@ -64,6 +64,7 @@ def _beaten(planned: Planned, card: Scorecard, apart: set[str]) -> Iterator[str]
         if name not in apart and lead.value > gap * size + margin_of(lead.error):
             share = small_percent(lead.value / size)
             yield (
-                f"Plan {name} beats {OPTIMAL} by {share}. Look for what it does that plans.optimise "
-                "does not allow: other years, parts of units, retirements, or passing a cap."
+                f"Plan {name} beats {OPTIMAL} by {share}. Look for what it does that "
+                "plans.optimise does not allow: other years, parts of units, retirements, or more "
+                "than a cap."
             )
