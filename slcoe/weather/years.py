@@ -96,11 +96,13 @@ def cut_into_years(
     chosen = usable if years is None else sorted(years)
     if not chosen or not set(chosen) <= set(usable):
         wanted = listed([year for year in chosen if year not in usable])
+        remedy = "set keep_part_years = true to count each as a year."
+        remedy = "a part must be longer than a day." if cuts.keep_part_years else remedy
         raise InputError(
             f"{source} has no whole year{f' {wanted}' if wanted else ''}. "
             + (f"Its whole years are {listed(usable, most=40)}. " if usable else "")
             + (f"It has parts of {listed(parts.values())}: " if parts else "")
-            + ("set keep_part_years = true to count each as a year." if parts else "")
+            + (remedy if parts else "")
         )
     rows = np.concatenate([np.arange(*spans[year]) for year in chosen])
     if len(rows) < len(time):

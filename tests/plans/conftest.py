@@ -1,7 +1,10 @@
 import copy
+from unittest import mock
 
 import pytest
 
+import slcoe
+from slcoe.analyses.plans.optimise.planner import Planned
 from slcoe.study.document import with_values
 from tests.analyses.keys import hours
 
@@ -54,6 +57,8 @@ FAILING = {
     for key, value in {"unit_mw": 20, "forced_outage_rate": 0.07}.items()
 }
 NO_BATTERY = {"plans.candidates.green.build.battery": {}}
+OPTIMISE = {"plans.optimise": {"build_years": [2026, 2029], "points": 0}}
+REVIEW = {"plans.optimise.review_years": [2028]}
 MARKET = {
     "prices.power": {"price": 70, "unit": "MWh"},
     "plans.market": {"price": "power", "max_purchase_mw": 15, "max_sale_mw": 25, "fee_per_mwh": 4},
@@ -73,3 +78,15 @@ def small(tmp_path_factory):
         return found
 
     return study
+
+
+@pytest.fixture(scope="session")
+def searched():
+    """Runs a study, and gives its result with the searches behind it."""
+
+    def run(study):
+        found, search = [], Planned.of
+        with mock.patch.object(Planned, "of", lambda *x: found.append(search(*x)) or found[0]):
+            return slcoe.run(study).plans, found[0]
+
+    return run

@@ -25,7 +25,7 @@ class Test(NamedTuple):
 
 
 Branch = tuple[Test, ...]
-"""In the order of their years. A plan's branches are the leaves of one tree of tests."""
+"""In the order of their years. Each future is in exactly one of a plan's branches."""
 
 
 def paths_in(branch: Branch, conditions: Conditions) -> Integers:

@@ -74,7 +74,7 @@ class Foresight:
         confidence = sample.accounts.settings.confidence
         ours, theirs = (x + risk_weight * (tail_values(x, confidence) - x) for x in (own, best))
         replicates = sample.accounts.world.futures.sampler.replicates
-        error = standard_error(ours - theirs, replicates) if len(own) > 1 else 0.0
+        error = standard_error(ours - theirs, replicates)
         # The paths are drawn in the order of their costs, so neighbours show the error.
         of_beyond = np.sqrt((np.diff(beyond) ** 2).mean() / 2 / len(beyond))
         return cls(least, most, (error, float(np.hypot(error, of_beyond))))

@@ -97,7 +97,7 @@ class Planned:
 def _frontier(optimal: Best, points: int, gap: float) -> Iterator[tuple[float, Best]]:
     """Outwards from the study's own weight. With nothing uncertain there is none."""
     own = optimal.divided.objective.risk_weight
-    if not points or len(optimal.divided.objective.sample.paths) == 1:
+    if not points or optimal.divided.objective.sample.is_certain:
         return
     yield own, optimal
     weights = np.linspace(0, 1, points).round(6)

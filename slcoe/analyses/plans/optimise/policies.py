@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import permutations
 from typing import Any
 
 import numpy as np
@@ -20,12 +21,11 @@ _Leaf = tuple[tuple[float, ...], tuple[Mixture, ...]]  # a branch's orders, and 
 
 
 def policy_of(name: str, attempt: Attempt) -> Policy:
-    """Two sides of a test that do the same are one branch."""
+    """Neighbouring branches that do the same are one."""
     layout, choices = attempt.objective.layout, attempt.objective.sample.choices
     orders = (tuple(each) for each in attempt.trial.mw[layout.columns].tolist())
-    leaves = _joined(
-        dict(zip(layout.branches, zip(orders, _mixtures(attempt), strict=True), strict=True))
-    )
+    own = zip(layout.branches, orders, _mixtures(attempt), strict=True)
+    leaves = _joined({_tightest(branch): (mw, mixtures) for branch, mw, mixtures in own})
     mixtures = {
         (branch, year): each
         for branch, (_, own) in enumerate(leaves.values())
@@ -44,9 +44,7 @@ def conditions_of(branch: Branch, sources: list[str], first_year: int) -> list[d
         source = sources[test.source]
         ends = {"year": first_year + test.year, "source": source, "above": None, "at_most": None}
         own = found.setdefault((test.year, test.source), ends)
-        key, pick = ("above", max) if test.is_above else ("at_most", min)
-        edge = round(test.threshold - (source == "load"), 12)
-        own[key] = edge if own[key] is None else pick(own[key], edge)
+        own["above" if test.is_above else "at_most"] = round(test.threshold - (source == "load"), 12)
     return list(found.values())
 
 
@@ -62,12 +60,19 @@ def _mixtures(attempt: Attempt) -> Iterator[tuple[Mixture, ...]]:
         )
 
 
+def _tightest(branch: Branch) -> Branch:
+    """Without the tests that others imply."""
+    loosest_first = sorted(branch, key=lambda x: x.threshold * (1 if x.is_above else -1))
+    return tuple(sorted({(x.year, x.source, x.is_above): x for x in loosest_first}.values()))
+
+
 def _joined(leaves: dict[Branch, _Leaf]) -> dict[Branch, _Leaf]:
-    for branch, leaf in leaves.items():
-        other = (*branch[:-1], *(each._replace(is_above=True) for each in branch[-1:]))
-        if other != branch and leaves.get(other) == leaf:
-            kept = ((x[:-1] if x == branch else x, y) for x, y in leaves.items() if x != other)
-            return _joined(dict(kept))
+    for below, above in permutations(leaves, 2):
+        for edge in (x for x in below if not x.is_above and leaves[below] == leaves[above]):
+            apart, other = set(below) ^ set(above), edge._replace(is_above=True)
+            if other in above and all(each[:2] == edge[:2] for each in apart):
+                both = tuple(sorted({*below, *above} - {edge, other}))
+                return _joined({both if x == below else x: y for x, y in leaves.items() if x != above})
     return leaves
 
 

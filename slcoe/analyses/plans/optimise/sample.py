@@ -32,7 +32,7 @@ from slcoe.dispatch.years.sloped import SlopedYear
 from slcoe.optim.programme import Programme
 from slcoe.system.scenarios import BLOCK
 
-_MOST_PATHS, _MOST_NUMBERS = 2**16, 2**25
+_FEWEST_PATHS, _MOST_PATHS, _MOST_NUMBERS = 64, 2**16, 2**25
 _MOST_PEAKS_OF_PLANT, _MOST_PEAKS = 3.0, 100.0
 _FEW_HOURS = 200_000
 _LEAST_SIZE = 1e-5  # of the value of all the load
@@ -139,6 +139,10 @@ class Sample:
         return int(sum(each.pool.shape[1] for each in self.years) * self.hours.bounds[-1])
 
     @property
+    def is_certain(self) -> bool:
+        return _is_certain(self.accounts.world, self.hours.years)
+
+    @property
     def is_quick(self) -> bool:
         return self.hours_in_a_trial < _FEW_HOURS
 
@@ -171,12 +175,15 @@ class Sample:
         return found
 
 
+def _is_certain(world: World, weather_years: int) -> bool:
+    return not (world.sources or any(world.futures.one_offs) or weather_years > 1)
+
+
 def _world(choices: Choices, settings: PlansSettings) -> World:
     given = choices.vintages.given
     world = World.of(given, settings, choices.schedules, stream=1)
-    is_certain = not (world.sources or any(world.futures.one_offs) or len(given.weather.years) > 1)
     fits = _MOST_NUMBERS // (settings.horizon_years * (8 + len(world.prices)))
-    most = 1 if is_certain else min(_MOST_PATHS, max(2 ** int(np.log2(fits)), BLOCK))
+    most = _FEWEST_PATHS if _is_certain(world, len(given.weather.years)) else min(_MOST_PATHS, max(2 ** int(np.log2(fits)), BLOCK))
     return replace(world, futures=world.futures.first(most).keeping())
 
 

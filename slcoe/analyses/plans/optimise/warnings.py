@@ -47,6 +47,9 @@ def warnings(planned: Planned, card: Scorecard, by_year: pd.DataFrame) -> Iterat
             else "A candidate is not held to them, as the best plan is."
         )
         yield f"Plan {name} is past the limits of plans.optimise: {limits}. {why}"
+    asked = planned.sample.choices.settings
+    if asked.points and "points" in asked.model_fields_set and not planned.frontier:
+        yield "plans.optimise.points changes nothing: with nothing uncertain, there is no frontier."
     if not all(each.priced.is_exact for each in planned.sample.years):
         yield (
             "With so many plants, the search ranks them at a few typical prices, and its gap holds "
