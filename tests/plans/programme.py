@@ -52,7 +52,9 @@ class Programme:
             fleet, fixed, overrun = self._fleet(year)
             runs = [self._run(fleet, hours, year, at) for hours in weather]
             self._cap_year(year, {x: sum(y[x] for y in runs) / len(runs) for x in runs[0]})
-            own = (cp.multiply(1.0 * (futures.weather[at] == x), y["cost"]) for x, y in enumerate(runs))
+            own = (
+                cp.multiply(1.0 * (futures.weather[at] == x), y["cost"]) for x, y in enumerate(runs)
+            )
             drawn += discount * (fixed + overrun + sum(own)) / 1e6
             mean += discount * (fixed + sum(x["cost"] for x in runs) / len(runs)) / 1e6
         edge, weight = cp.Variable(), settings.get("risk_weight", 0.5) * (self.paths > 1)
@@ -68,7 +70,9 @@ class Programme:
         first = reference.calendar(self.study)[0]
         if "overnight_cost_per_kw" in keys:
             yield "build"
-        if name in self.own.get("may_retire", ()) and year < first + keys.get("remaining_years", 99):
+        if name in self.own.get("may_retire", ()) and year < first + keys.get(
+            "remaining_years", 99
+        ):
             yield "retire"
 
     def _order(self, year):
@@ -114,7 +118,11 @@ class Programme:
 
     def _run(self, fleet, hours, year, at):
         """Each path's cost and amounts, in one year of one weather."""
-        settings, prices, shape = self.study["plans"], self.futures.prices[at], (self.paths, len(hours))
+        settings, prices, shape = (
+            self.study["plans"],
+            self.futures.prices[at],
+            (self.paths, len(hours)),
+        )
         scale, flat = reference.loads(self.study, year)
         load = np.outer(scale * self.futures.load[at], hours["load_mw"]) + flat
         found, supply = {"cost": 0, "co2": 0, "load": 8760 * load.mean(axis=1), "other": 0}, []
@@ -154,4 +162,6 @@ class Programme:
             if stated and year >= int(min(stated)):
                 limit = np.interp(year, [*map(int, stated)], [*stated.values()])
                 own = means["co2"] <= limit
-                self.limits[key, year] = own if key == "max_co2_t" else means["other"] <= (1 - limit) * means["load"]
+                self.limits[key, year] = (
+                    own if key == "max_co2_t" else means["other"] <= (1 - limit) * means["load"]
+                )

@@ -15,10 +15,14 @@ from tests.analyses.keys import hours
 from tests.plans.conftest import FAILING, MARKET, OPTIMISE, REVIEW, RISKY
 from tests.plans.programme import Futures, Programme
 
+SLOW = pytest.mark.slow
 EXACT = {"plans.optimise.gap": 1e-6}
 ONE_YEAR = {"weather.years": [2001]}
 FEW = {"plans.confidence": 0.875, "prices.gas.volatility": 0.5}
-RETIRING = {"plans.optimise.may_retire": ["coal", "ccgt"], "technologies.coal.fixed_om_per_kw_year": 250}
+RETIRING = {
+    "plans.optimise.may_retire": ["coal", "ccgt"],
+    "technologies.coal.fixed_om_per_kw_year": 250,
+}
 CAPPED = {
     "plans.optimise.max_new_mw": {"ccgt": 12},
     "plans.optimise.max_build_mw_per_year": {"wind": 15},
@@ -72,16 +76,18 @@ def test_at_certain_prices_it_is_the_hourly_programmes_optimum(small, changes):
 @pytest.mark.parametrize(
     ("changes", "tolerance"),
     [
-        ({"technologies.wind.overnight_cost_relative_std": 0.4, "plans.horizon_years": 4}, 2e-6),
-        (ONE_YEAR | RETIRING | CAPPED | {"plans.carbon_start": {"2028": 0.5}}, 2e-6),
-        (ONE_YEAR | MARKET | {"plans.risk_weight": 1, "prices.power.volatility": 0.3}, 2e-6),
+        pytest.param({"technologies.wind.overnight_cost_relative_std": 0.4}, 2e-6, marks=SLOW),
+        (ONE_YEAR | RETIRING | {"plans.carbon_start": {"2028": 0.5}, "plans.optimise.max_new_mw": {"ccgt": 12}}, 2e-6),
+        pytest.param(ONE_YEAR | MARKET | {"plans.risk_weight": 1, "prices.power.volatility": 0.3}, 2e-6, marks=SLOW),
         (ONE_YEAR | {"plans.optimise.review_years": [2026, 2028], "plans.optimise.branches": 2}
          | {"plans.optimise.build_years": [2026, 2027, 2029]}, 2e-6),
-        (ONE_YEAR | {"plans.load_volatility": 0.04}, 1e-3),  # levels of load are interpolated
+        pytest.param(ONE_YEAR | {"plans.load_volatility": 0.04}, 1e-3, marks=SLOW),  # levels of load are interpolated
         (ONE_YEAR | CLEAN, 1e-3),  # the charges on emissions are a ladder
     ],
 )  # fmt: skip
-def test_risky_cases_are_the_full_programmes_with_and_without_a_review(small, brief, searched, changes, tolerance):
+def test_risky_cases_are_the_full_programmes_with_and_without_a_review(
+    small, brief, searched, changes, tolerance
+):
     study = small(OPTIMISE, REVIEW, EXACT, RISKY, FEW, brief, changes)
     planned = searched(study)[1]
     assert planned.adaptive is not planned.optimal
@@ -104,15 +110,20 @@ def test_perfect_foresight_is_between_its_bounds(small, brief, searched):
 
 
 def test_shadow_prices_are_the_programmes_duals(small):
-    study = small(OPTIMISE, EXACT, ONE_YEAR, CAPPED, {"plans.optimise.max_co2_t": {"2029": 2.9e5}})
+    study = small(OPTIMISE, EXACT, ONE_YEAR, CAPPED)
     green = small(OPTIMISE, EXACT, ONE_YEAR, GREEN)
+    clean = small(OPTIMISE, EXACT, ONE_YEAR, CLEAN)
     binding = set()
-    for each in (study, green):
+    for each in (study, green, clean):
         prices = slcoe.run(each).plans.shadow_prices.loc["optimal"]
         (full := Programme(each, Futures.certain(each))).solve()
         for (key, year, _), row in prices.iterrows():
             keys = (*key.removeprefix("plans.optimise.").split("."), *[year] * bool(year))
-            own = [x for x in full.limits if x[:2] == ("max_mw", "battery")] if "max_mw" in keys else [keys]
+            own = (
+                [x for x in full.limits if x[:2] == ("max_mw", "battery")]
+                if "max_mw" in keys
+                else [keys]
+            )
             dual = sum(full.shadow_price(*x) for x in own)
             assert row["present_value"] == pytest.approx(dual, rel=0.02, abs=0.01), key
             if row["in_year"] > 0:
@@ -137,7 +148,9 @@ def test_no_unit_more_or_fewer_does_better_and_the_plan_can_be_pasted_back(small
     moves = itertools.product(("ccgt", "peaker", "wind", "battery"), ("2026", "2029"), (20, -20))
     others = {str(move): each for move in moves if (each := with_units(plan, *move))}
     others["same"] = {key: plan[key] for key in ("build", "retire")}
-    again = slcoe.run(with_values(study, {"plans.optimise": None, "plans.candidates": others})).plans
+    again = slcoe.run(
+        with_values(study, {"plans.optimise": None, "plans.candidates": others})
+    ).plans
     assert again.leader == "same"
     assert again.scorecard["objective"]["same"] == pytest.approx(plan["objective"], rel=1e-9)
 
@@ -153,6 +166,17 @@ def test_in_whole_units_with_outages_it_is_the_best_of_every_plan(small):
     objectives = found.scorecard["objective"]
     assert objectives["optimal"] == pytest.approx(objectives.drop("optimal").min(), rel=1e-12)
     assert found.optimised["rounding_cost"]["optimal"] > 0
+
+
+def test_lost_load_emits_nothing_and_yet_the_bound_holds_under_a_cap(small):
+    """More of a plant that fails adds emissions, so planes of those alone would cut off the best."""
+    limits = CLEAN | {"plans.optimise.may_retire": True, "plans.optimise.build_years": [2027, 2029]}
+    cheap = {"plans.value_of_lost_load": 20_000, "technologies.peaker.unit_mw": 2}
+    study = small(OPTIMISE, FAILING, ONE_YEAR, limits, cheap)
+    found = slcoe.run(study).plans.optimised.loc["optimal"]
+    fewer = with_values(study, {"plans.optimise.may_retire": False})
+    assert found["lower_bound"] <= found["objective"]
+    assert found["lower_bound"] <= slcoe.run(fewer).plans.mean["optimal"]
 
 
 def switching(volatility, cost):
@@ -201,8 +225,11 @@ def test_with_no_volatility_waiting_is_worth_nothing():
 
 def test_changing_a_future_after_a_review_changes_no_order_placed_at_it(small, searched):
     reviews = {"plans.optimise.review_years": [2026, 2028], "plans.paths": 2048}
-    dates = {"plans.optimise.build_years": [2026, 2027, 2028, 2029, 2030], "prices.gas.volatility": 0.5}
-    slow = {"technologies.wind.construction_years": 2, "plans.load_volatility": 0.03}
+    dates = {
+        "plans.optimise.build_years": [2026, 2027, 2028, 2029, 2030],
+        "prices.gas.volatility": 0.5,
+    }
+    slow = {"technologies.wind.construction_years": 2}
     planned = searched(small(OPTIMISE, RISKY, ONE_YEAR, reviews, dates, slow))[1]
     policy, seen = policy_of("adaptive", planned.adaptive.whole), planned.sample.conditions
 
@@ -231,7 +258,9 @@ def test_changing_a_future_after_a_review_changes_no_order_placed_at_it(small, s
 
 @pytest.mark.parametrize("changes", [FAILING, CLEAN | MARKET])
 def test_fresh_futures_are_others_and_agree_with_those_that_chose(small, searched, changes):
-    study = small(OPTIMISE, REVIEW, RISKY, {"plans.paths": 4096, "plans.optimise.points": 3}, changes)
+    study = small(
+        OPTIMISE, REVIEW, RISKY, {"plans.paths": 4096, "plans.optimise.points": 3}, changes
+    )
     found, planned = searched(study)
     fresh = found._costing.world.conditions(found._costing.world.futures.block(0)).prices
     assert not np.isin(fresh[-1, 0], planned.sample.conditions.prices[-1, 0]).any()

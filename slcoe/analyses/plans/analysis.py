@@ -50,7 +50,7 @@ def analyse(given: Assumptions, settings: PlansSettings) -> CandidatesResult:
     refuse((problem for plan in plans for problem in plan.problems), "The study")
     policies, planned = [Policy([each]) for each in plans], _planned(vintages, settings)
     policies += [policy_of(name, x.whole) for name, x in (planned.plans if planned else {}).items()]
-    points = {at: policy_of("", x.whole) for at, x in (planned.frontier if planned else {}).items()}
+    points = {at: policy_of("", x) for at, x in (planned.frontier if planned else {}).items()}
     schedules = schedules_of(policies)
     world = World.of(given, settings, schedules + schedules_of([*points.values()]))
     fleets = Fleets.of(schedules, settings)

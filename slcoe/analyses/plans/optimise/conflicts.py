@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from slcoe.analyses.plans.optimise.choices import KEY
@@ -17,6 +19,7 @@ _BINDS = 1e-7
 
 def conflict(master: Master) -> InfeasibleError | None:
     """None unless the planes show that every plan goes past some limit."""
+    master = replace(master, checked=True, ignores_cost=True)
     layout, sample = master.objective.layout, master.objective.sample
     found, excess = master.least_excess()
     if not (passed := master.objective.limits.are_passed(excess)).any():

@@ -15,6 +15,7 @@ import numpy as np
 
 from slcoe.analyses.plans.optimise.layout import Layout
 from slcoe.analyses.plans.optimise.master import Master
+from slcoe.analyses.plans.optimise.meeting import Attempt
 from slcoe.analyses.plans.optimise.objective import Objective, Tail
 from slcoe.analyses.plans.optimise.per_path import PerPath
 from slcoe.analyses.plans.optimise.sample import Sample
@@ -37,15 +38,14 @@ class Foresight:
     errors: tuple[float, float]
 
     @classmethod
-    def of(
-        cls,
-        sample: Sample,
-        risk_weight: float,
-        fixed: Floats,
-        own: Floats,
-        others: Sequence[Floats],
-    ) -> Foresight:
-        """`own` is each path's cost under the `fixed` plan, within its limits."""
+    def of(cls, plan: Attempt, others: Sequence[Floats]) -> Foresight:
+        """`others` are more orders that suit some futures."""
+        sample, risk_weight, fixed = (
+            plan.objective.sample,
+            plan.objective.risk_weight,
+            plan.trial.mw,
+        )
+        own = plan.objective.costs(fixed, plan.trial.tables, plan.trial.mixtures)
         objective = Objective(Layout(sample), sample.limits.none(), 1.0)
         costs = PerPath(objective, np.zeros(sample.limits.caps.shape), sample.paths)
         objective.tables(sample.most_mw * sample.choices.where(action="build"))  # for a floor

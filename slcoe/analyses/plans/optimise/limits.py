@@ -7,7 +7,7 @@ convex in the fleet, so their standard is held by a cap on the energy unserved: 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from slcoe.core.arrays import Flags, Floats, Integers
 
 CO2, NON_RENEWABLE, UNSERVED = range(3)
 _SIZES = np.array([1.0, 1.0, 1e-4])  # for each MWh of load
-_MARGIN, _ROUNDING = 1e-5, 1e-7  # of a cap, and of a size
+_LEAST_MARGIN, _ROUNDING = 1e-5, 1e-7  # of a cap, and of a size
 
 
 def stated_limits(settings: Optimise, calendar: Integers) -> Floats:
@@ -39,21 +39,25 @@ class Limits:
     caps: Floats
     sizes: Floats
     penalties: Floats  # in present value, for each unit past a cap
+    margin: float  # the share by which a cap is within its limit, as no search is exact
 
     @classmethod
-    def of(cls, stated: Floats, load_mwh: Floats, lost_load: Floats) -> Limits:
-        """`lost_load` is the present value of a MWh in each year."""
+    def of(
+        cls, stated: Floats, load_mwh: Floats, lost_load: Floats, dirtiest: float, gap: float
+    ) -> Limits:
+        """`lost_load` is the present value of a MWh in each year, and `dirtiest` is in t/MWh."""
         caps, sizes = np.full(stated.shape, np.inf), np.outer(load_mwh, _SIZES)
         caps[:, CO2], caps[:, NON_RENEWABLE] = stated[:, CO2], load_mwh * (1 - stated[:, 1])
-        caps = np.where(np.isnan(caps), np.inf, caps * (1 - _MARGIN))
-        return cls(stated, caps, sizes, np.outer(lost_load, [0.1, 0.1, 10.0]))
+        caps = np.where(np.isnan(caps), np.inf, caps * (1 - (margin := max(gap, _LEAST_MARGIN))))
+        penalties = np.outer(lost_load, [0.1 / max(dirtiest, 0.1), 0.1, 10.0])
+        return cls(stated, caps, sizes, penalties, margin)
 
     @property
     def are_any(self) -> bool:
         return bool(np.isfinite(self.caps).any())
 
     def none(self) -> Limits:
-        return Limits(np.nan * self.stated, np.inf + self.caps, self.sizes, self.penalties)
+        return replace(self, stated=np.nan * self.stated, caps=np.inf + self.caps)
 
     def worth(self, prices: Floats) -> float:
         """Of the caps, at these prices."""
@@ -63,4 +67,4 @@ class Limits:
         return np.maximum(amounts - self.caps, 0)
 
     def are_passed(self, excess: Floats) -> Flags:
-        return excess > _MARGIN * self.caps + _ROUNDING * self.sizes
+        return excess > self.margin * self.caps + _ROUNDING * self.sizes

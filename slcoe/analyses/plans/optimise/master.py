@@ -14,6 +14,7 @@ from functools import cached_property
 import numpy as np
 
 from slcoe.analyses.plans.optimise.layout import Cell
+from slcoe.analyses.plans.optimise.limits import CO2, UNSERVED
 from slcoe.analyses.plans.optimise.objective import Objective, Tail, Trial, Weights
 from slcoe.core.arrays import Floats, ratio
 from slcoe.core.units import HOURS_PER_YEAR
@@ -56,6 +57,9 @@ class Master:
     """Cells are given planes at these `prices` on the amounts, at none, and for each alone.
 
     If it is `checked`, each plane is lowered until no fleet near the centre lies under it.
+
+    Emissions alone are not convex, as lost load has none. So their planes are taken with the cost,
+    at their penalty; or, if it `ignores_cost`, as if the dirtiest plant had served that load.
     """
 
     objective: Objective
@@ -66,6 +70,7 @@ class Master:
     planes: Sequence[Plane] = ()
     prices: Sequence[Floats] = ()
     checked: bool = False
+    ignores_cost: bool = False
 
     @cached_property
     def capped(self) -> tuple[np.ndarray, ...]:
@@ -154,15 +159,19 @@ class Master:
         self, cell: Cell, weights: Floats, own: np.ndarray, capped: np.ndarray
     ) -> Iterator[Block]:
         pool, peak, rows = cell.year.pool, self.objective.sample.peak_mw, np.append(0, 1 + capped)
-        sums, fleets = (
-            _sums(pool.tables, weights[:, rows]),
-            pool.fleets - pool.standing[pool.assets],
-        )
+        alone = np.eye(len(rows))
+        if CO2 in capped and self.ignores_cost:
+            weights, rates = weights.copy(), self.objective.sample.accounts.limited(0.0)[CO2]
+            weights[:, 1 + CO2] += rates.max() * weights[:, 1 + UNSERVED]
+        elif CO2 in capped:
+            alone[1, :2] = 1.0, self.objective.limits.penalties[cell.place, CO2]
+        sums = _sums(pool.tables, weights[:, rows])
+        fleets = pool.fleets - pool.standing[pool.assets]
         scales = np.append(self.money, self.objective.limits.sizes[cell.place, capped])
         ways = {(1.0, *each[cell.place, capped]) for each in self.prices} - {(1.0, *0 * capped)}
         apart = np.abs(pool.fleets - cell.fleet(self.centre)).sum(axis=1)
         near = np.argsort(apart)[: _CHECKED if self.checked else 1]
-        for way in (*np.eye(len(rows)), *map(np.array, sorted(ways))):
+        for way in (*alone, *map(np.array, sorted(ways))):
             found = _cheapest(sums, way) / (way @ scales)
             heights, slopes = found[:, 0], found[:, 1:]
             offsets = heights - (slopes * fleets).sum(axis=1)
@@ -251,5 +260,5 @@ def _sums(tables: Floats, weights: Floats) -> Floats:
 
 def _cheapest(sums: Floats, way: Floats) -> Floats:
     """For each fleet, the value and slopes of the rule that is best at these prices."""
-    found = sums @ way
-    return np.asarray(found[np.arange(len(found)), :, found[:, 0].argmin(axis=1)])
+    best = (sums[:, 0] @ way).argmin(axis=1)
+    return np.asarray(sums[np.arange(len(sums)), :, best] @ way)

@@ -24,6 +24,11 @@ class Attempt:
     objective: Objective
     trial: Trial
 
+    @property
+    def orders(self) -> Floats:
+        """Branches × choices."""
+        return self.trial.mw[self.objective.layout.columns]
+
     @cached_property
     def standard(self) -> Standard:
         return Standard.of(self.objective, self.trial)
@@ -61,7 +66,7 @@ def relaxed(
     for count in range(_MOST_ROUNDS):
         found = minimise(objective, start, ends, gap=gap, proves=proves)
         attempt, start = Attempt(objective, found.best), found.best.mw
-        if attempt.is_past_cap.any() and (fault := conflict(replace(found.master, checked=True))):
+        if attempt.is_past_cap.any() and (fault := conflict(found.master)):
             raise fault
         binds = found.prices[:, UNSERVED] > 1e-6 * objective.limits.penalties[:, UNSERVED]
         if not (following := attempt.next(binds & (count < _ROUNDS_THAT_LOOSEN))):

@@ -42,6 +42,8 @@ class Weights:
 class Trial:
     mw: Floats
     objective: float
+    mean: float
+    cvard: float
     penalty: float
     tail: Tail
     edge: float  # the value at risk
@@ -49,6 +51,9 @@ class Trial:
     mixtures: list[Floats]  # of its rules
     amounts: Floats  # years × amounts, as are the
     prices: Floats  # which those mixtures put on them
+
+    def at(self, risk_weight: float) -> float:
+        return self.mean + risk_weight * self.cvard
 
     @property
     def value(self) -> float:
@@ -117,9 +122,29 @@ class Objective:
             costs = self.costs(mw, tables, mixtures)
             tail = Tail(*in_tail(costs, sample.shares, sample.accounts.settings.confidence))
             cvar, edge = costs[tail.paths] @ tail.shares, costs[tail.paths].min()
-        objective = float(mean + self.risk_weight * (cvar - mean))
+        mean, cvard = float(mean), float(cvar - mean)
         penalty = float((self.limits.penalties * self.limits.excess(amounts)).sum())
-        return Trial(mw, objective, penalty, tail, float(edge), tables, mixtures, amounts, prices)
+        return Trial(
+            mw,
+            mean + self.risk_weight * cvard,
+            mean,
+            cvard,
+            penalty,
+            tail,
+            float(edge),
+            tables,
+            mixtures,
+            amounts,
+            prices,
+        )
+
+    def at_any_weight(self, trial: Trial) -> Trial:
+        """With its CVaRD, which a risk weight of 0 has no need of."""
+        if self.risk_weight:
+            return trial
+        costs = self.costs(trial.mw, trial.tables, trial.mixtures)
+        paths, shares = in_tail(costs, self.sample.shares, self.sample.accounts.settings.confidence)
+        return replace(trial, cvard=float(costs[paths] @ shares - trial.mean))
 
     def costs(self, mw: Floats, tables: list[Floats], mixtures: list[Floats]) -> Floats:
         """Each path's, with the weather and the overruns that it drew."""

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from slcoe.analyses.plans.optimise.meeting import Attempt
 from slcoe.analyses.plans.optimise.planner import Best, Planned
 from slcoe.analyses.plans.optimise.policies import conditions_of
 from slcoe.analyses.plans.optimise.settings import ADAPTIVE, OPTIMAL
@@ -46,7 +47,7 @@ class Outcome:
         scored = {x.name: (x, y) for x, y in zip(policies, card.scores, strict=True)}
         weight, own = card.costing.settings.risk_weight, planned.sample.choices.settings
         rows = {
-            name: _proved(best) | _measured(best, scored[name][1], weight)
+            name: _proved(best) | _measured(best.whole, scored[name][1], weight)
             for name, best in planned.plans.items()
         }
         along = {at: _point(planned.frontier[at], score, at) for at, (_, score) in points.items()}
@@ -126,19 +127,19 @@ def _proved(best: Best) -> Row:
     }
 
 
-def _measured(best: Best, score: Score, weight: float) -> Row:
+def _measured(plan: Attempt, score: Score, weight: float) -> Row:
     fresh = row_of({"objective": score.objective(weight)})
-    return {"objective_when_chosen": best.whole.trial.objective} | fresh
+    return {"objective_when_chosen": plan.trial.at(weight)} | fresh
 
 
-def _point(best: Best, score: Score, weight: float) -> Row:
+def _point(plan: Attempt, score: Score, weight: float) -> Row:
     row = row_of({"mean": score.cost.mean, "cvard": score.cost.cvard})
-    choices = best.whole.objective.sample.choices
+    choices = plan.objective.sample.choices
     built = {
-        f"new_mw.{name}": float(best.orders[0] @ choices.where(action="build", technology=name))
+        f"new_mw.{name}": float(plan.orders[0] @ choices.where(action="build", technology=name))
         for name in dict.fromkeys(x.technology for x in choices.open if x.action == "build")
     }
-    return row | _measured(best, score, weight) | built
+    return row | _measured(plan, score, weight) | built
 
 
 def _orders(policy: Policy, branch: int) -> dict[str, Any]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -24,7 +23,7 @@ from slcoe.core.errors import SolverError
 from slcoe.core.parallel import tracked
 
 _ROUGH_GAP, _MOST_GAP = 3e-3, 0.01
-_STEPS_IN_FITS = (4, 1, 1, 1)
+_STEPS_IN_FITS, _MORE_STEPS = (4, 1, 1, 1), 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,11 +46,6 @@ class Best:
         improve = rounding.polished if proves else rounding.roughly
         return cls(divided, proof, in_whole_units(divided.objective, start, improve))
 
-    @property
-    def orders(self) -> Floats:
-        """Branches × choices."""
-        return self.whole.trial.mw[self.whole.objective.layout.columns]
-
 
 @dataclass(frozen=True, eq=False)
 class Planned:
@@ -61,31 +55,24 @@ class Planned:
     optimal: Best
     adaptive: Best | None
     foresight: Foresight | None
-    frontier: dict[float, Best]
+    frontier: dict[float, Attempt]
 
     @classmethod
     def of(cls, choices: Choices, settings: PlansSettings) -> Planned:
-        sample, own = Sample.of(choices, settings), choices.settings
-        objective = Objective(Layout(sample), sample.limits, settings.risk_weight)
-        steps = tracked(range(4), "Finding the best plan")
+        own, weight = choices.settings, settings.risk_weight
+        steps = tracked(range(4 if own.review_years else 2), "Finding the best plan")
         next(steps)
-        optimal, adaptive, foresight = (
-            Best.of(objective, sample.first_guess(), gap=own.gap),
-            None,
-            None,
-        )
+        sample, adaptive, foresight = Sample.of(choices, settings), None, None
+        objective = Objective(Layout(sample), sample.limits, weight)
+        optimal = Best.of(objective, sample.first_guess(), gap=own.gap)
         next(steps)
-        frontier = dict(sorted(_frontier(optimal, own.points, max(own.gap, _ROUGH_GAP))))
-        next(steps)
+        optimal, frontier = _with_frontier(optimal, 0 if sample.is_certain else own.points)
         if own.review_years:
+            next(steps)
             adaptive = _adaptive(optimal)
             next(steps)
-            whole, others = (
-                optimal.whole,
-                [*adaptive.orders, *(x.orders[0] for x in frontier.values())],
-            )
-            costs = whole.objective.costs(whole.trial.mw, whole.trial.tables, whole.trial.mixtures)
-            foresight = Foresight.of(sample, settings.risk_weight, whole.trial.mw, costs, others)
+            others = [*adaptive.whole.orders, *(each.orders[0] for each in frontier.values())]
+            foresight = Foresight.of(optimal.whole, others)
         list(steps)
         return cls(sample, optimal, adaptive, foresight, frontier)
 
@@ -94,19 +81,29 @@ class Planned:
         return {x: y for x, y in zip(NAMES, (self.optimal, self.adaptive), strict=True) if y}
 
 
-def _frontier(optimal: Best, points: int, gap: float) -> Iterator[tuple[float, Best]]:
-    """Outwards from the study's own weight. With nothing uncertain there is none."""
-    own = optimal.divided.objective.risk_weight
-    if not points or optimal.divided.objective.sample.is_certain:
-        return
-    yield own, optimal
-    weights = np.linspace(0, 1, points).round(6)
-    for side in (weights[weights < own - 1e-6][::-1], weights[weights > own + 1e-6]):
+def _with_frontier(optimal: Best, points: int) -> tuple[Best, dict[float, Attempt]]:
+    """Outwards from the study's own weight. Rounding can make one weight's plan better for another,
+    so each weight then takes the best of them all."""
+    if not points:
+        return optimal, {}
+    objective, weights = optimal.whole.objective, np.linspace(0, 1, points).round(6)
+    own, gap, found = objective.risk_weight, objective.sample.choices.settings.gap, [optimal.whole]
+    sides = weights[weights < own - 1e-6][::-1].tolist(), weights[weights > own + 1e-6].tolist()
+    for side in sides:
         last = optimal
-        for weight in side.tolist():
-            objective = last.divided.objective.at(weight)
-            last = Best.of(objective, last.divided.trial.mw, gap=gap, proves=False)
-            yield weight, last
+        for weight in side:
+            start, rough = last.divided, max(gap, _ROUGH_GAP)
+            last = Best.of(start.objective.at(weight), start.trial.mw, gap=rough, proves=False)
+            found.append(last.whole)
+    found = [replace(each, trial=each.objective.at_any_weight(each.trial)) for each in found]
+    if (rival := min(found, key=lambda each: each.trial.at(own))) is not found[0]:
+        polished = Rounding(objective.layout, gap).polished
+        whole = in_whole_units(rival.objective.at(own), rival.trial.mw, polished)
+        if whole.trial.objective < optimal.whole.trial.objective:
+            optimal = replace(optimal, whole=whole)
+            found.append(replace(whole, trial=whole.objective.at_any_weight(whole.trial)))
+    frontier = {x: min(found, key=lambda each: each.trial.at(x)) for side in sides for x in side}
+    return optimal, dict(sorted((frontier | {own: optimal.whole}).items()))
 
 
 def _adaptive(optimal: Best) -> Best:
@@ -121,11 +118,8 @@ def _adaptive(optimal: Best) -> Best:
     mw, limits, gap = layout.vector(start.mw), fixed.limits, 10 * own.gap
     for steps in _STEPS_IN_FITS:
         objective = Objective(layout, limits, fixed.risk_weight)
-        if (limits.stated >= 0).any() or sample.is_quick:
-            attempt, found = relaxed(objective, mw, gap=gap, proves=False)
-            limits = attempt.objective.limits
-        else:
-            found = minimise(objective, mw, layout.ends, gap=gap, proves=False, most_steps=steps)
+        steps *= _MORE_STEPS if limits.are_any or sample.is_quick else 1
+        found = minimise(objective, mw, layout.ends, gap=gap, proves=False, most_steps=steps)
         mw, costs = found.best.mw, replace(costs, prices=found.prices)
         losses = np.array([costs.losses(each, found.best.edge) for each in mw[layout.columns]])
         branches, gain = refitted(layout.branches, losses, sample.conditions)

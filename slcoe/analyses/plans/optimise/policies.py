@@ -23,7 +23,7 @@ _Leaf = tuple[tuple[float, ...], tuple[Mixture, ...]]  # a branch's orders, and 
 def policy_of(name: str, attempt: Attempt) -> Policy:
     """Neighbouring branches that do the same are one."""
     layout, choices = attempt.objective.layout, attempt.objective.sample.choices
-    orders = (tuple(each) for each in attempt.trial.mw[layout.columns].tolist())
+    orders = (tuple(each) for each in attempt.orders.tolist())
     own = zip(layout.branches, orders, _mixtures(attempt), strict=True)
     leaves = _joined({_tightest(branch): (mw, mixtures) for branch, mw, mixtures in own})
     mixtures = {
@@ -44,7 +44,9 @@ def conditions_of(branch: Branch, sources: list[str], first_year: int) -> list[d
         source = sources[test.source]
         ends = {"year": first_year + test.year, "source": source, "above": None, "at_most": None}
         own = found.setdefault((test.year, test.source), ends)
-        own["above" if test.is_above else "at_most"] = round(test.threshold - (source == "load"), 12)
+        own["above" if test.is_above else "at_most"] = round(
+            test.threshold - (source == "load"), 12
+        )
     return list(found.values())
 
 
@@ -72,7 +74,9 @@ def _joined(leaves: dict[Branch, _Leaf]) -> dict[Branch, _Leaf]:
             apart, other = set(below) ^ set(above), edge._replace(is_above=True)
             if other in above and all(each[:2] == edge[:2] for each in apart):
                 both = tuple(sorted({*below, *above} - {edge, other}))
-                return _joined({both if x == below else x: y for x, y in leaves.items() if x != above})
+                return _joined(
+                    {both if x == below else x: y for x, y in leaves.items() if x != above}
+                )
     return leaves
 
 

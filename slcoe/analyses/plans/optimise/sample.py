@@ -91,6 +91,7 @@ class Sample:
         peak_mw = max(replace(x, levels=np.ones(1)).peak_mw(hours.series[-2]) for x in loads)
         years = _Years(accounts, hours, choices, fleets, loads, peak_mw)
         tasks = [*zip(range(len(loads)), *conditions, weather, stated, strict=True)]
+        lost_load, dirtiest = settings.value_of_lost_load * discount, accounts.limited(0)[CO2].max()
         return cls(
             choices,
             accounts,
@@ -99,7 +100,7 @@ class Sample:
             conditions,
             shares / shares.sum(),
             spread(lambda task: years.one(*task), tasks),
-            Limits.of(stated, load_mwh, settings.value_of_lost_load * discount),
+            Limits.of(stated, load_mwh, lost_load, dirtiest, choices.settings.gap),
             fixed[0] - sales + 0 * shares,
             choices.per_mw(fixed),
             choices.per_mw(at_risk),
@@ -183,7 +184,11 @@ def _world(choices: Choices, settings: PlansSettings) -> World:
     given = choices.vintages.given
     world = World.of(given, settings, choices.schedules, stream=1)
     fits = _MOST_NUMBERS // (settings.horizon_years * (8 + len(world.prices)))
-    most = _FEWEST_PATHS if _is_certain(world, len(given.weather.years)) else min(_MOST_PATHS, max(2 ** int(np.log2(fits)), BLOCK))
+    most = (
+        _FEWEST_PATHS
+        if _is_certain(world, len(given.weather.years))
+        else min(_MOST_PATHS, max(2 ** int(np.log2(fits)), BLOCK))
+    )
     return replace(world, futures=world.futures.first(most).keeping())
 
 
