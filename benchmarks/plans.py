@@ -59,12 +59,15 @@ def load(table, year):
 
 
 def vintages(study):
-    """Each one's keys, first year, life, MW and yearly cost for a MW."""
+    """Each one's keys, first year, life, MW and yearly cost for a MW. MW to be chosen are None."""
     for name, keys in study["technologies"].items():
         fixed_om = 1000 * keys["fixed_om_per_kw_year"]
         if "existing_mw" in keys:
             yield keys, 2026, keys.get("remaining_years", 99), keys["existing_mw"], fixed_om
-        for year, mw in study["plans"]["candidates"][PLAN]["build"].get(name, {}).items():
+        builds = study["plans"]["candidates"].get(PLAN, {}).get("build", {}).get(name, {})
+        if "optimise" in study["plans"] and "life_years" in keys:
+            builds = dict.fromkeys(study["plans"]["optimise"]["build_years"])
+        for year, mw in builds.items():
             cost = keys["overnight_cost_per_kw"] * (1 + keys.get("cost_escalation", 0)) ** (
                 int(year) - 2026
             )
@@ -107,14 +110,13 @@ def one_year(method, year=2045):
     return timed(loaded.require_optimum)[0], loaded.least_cost + fixed
 
 
-def multi_period():
+def multi_period(study, **options):
     """The present value."""
     import pypsa
 
     logging.disable(logging.WARNING)
     warnings.simplefilter("ignore")
-    study, network = certain(), pypsa.Network()
-    table = hours(study)
+    network, table = pypsa.Network(), hours(study)
     network.snapshots = pd.MultiIndex.from_product([YEARS, range(len(table))])
     network.investment_periods = list(YEARS)
     network.investment_period_weightings["objective"] = 1.05 ** -np.arange(1.0, len(YEARS) + 1)
@@ -131,7 +133,8 @@ def multi_period():
     network.add("Generator", "lost load", bus="utility", p_nom=1e5, marginal_cost=10_000)
     fixed = 0.0
     for at, (keys, first, life, mw, yearly) in enumerate(vintages(study)):
-        own = {"bus": "utility", "p_nom": mw, "build_year": first, "lifetime": life}
+        own = {"bus": "utility", "p_nom": mw or 0, "build_year": first, "lifetime": life}
+        own |= {"p_nom_extendable": True, "capital_cost": yearly} if mw is None else {}
         kind, name = "StorageUnit" if "duration_hours" in keys else "Generator", f"vintage {at}"
         if kind == "StorageUnit":
             way = keys["round_trip_efficiency"] ** 0.5
@@ -145,8 +148,8 @@ def multi_period():
             own["marginal_cost"] = series(lambda year, keys=keys: running_cost(study, keys, year))
         network.add(kind, name, **own)
         active = [network.get_active_assets(kind, year)[name] for year in YEARS]
-        fixed += mw * yearly * (network.investment_period_weightings["objective"] @ active)
-    network.optimize(multi_investment_periods=True, progress=False, output_flag=False)
+        fixed += (mw or 0) * yearly * (network.investment_period_weightings["objective"] @ active)
+    network.optimize(multi_investment_periods=True, progress=False, output_flag=False, **options)
     return network.objective + fixed
 
 
@@ -167,7 +170,7 @@ def beside_peers():
     at_most(job, run, "HiGHS on one year's hours", peer, 30)
     agree("That year's cost", abs(exact.by_year["mean"][PLAN, 2045] / cost - 1), 1e-5)
     at_most("The same, as a command with its report", whole, "That year", peer, 30)
-    peer, cost = timed(lambda: apart(multi_period))
+    peer, cost = timed(lambda: apart(multi_period, certain()))
     report("One of them at certain prices, in one weather year", seconds, "PyPSA and HiGHS", peer)
     agree("Present value", abs(exact.mean[PLAN] / cost - 1), 1e-5)
 

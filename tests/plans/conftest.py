@@ -1,10 +1,7 @@
 import copy
-from unittest import mock
 
 import pytest
 
-import slcoe
-from slcoe.analyses.plans.optimise.planner import Planned
 from slcoe.study.document import with_values
 from tests.analyses.keys import hours
 
@@ -78,15 +75,3 @@ def small(tmp_path_factory):
         return found
 
     return study
-
-
-@pytest.fixture(scope="session")
-def searched():
-    """Runs a study, and gives its result with the searches behind it."""
-
-    def run(study):
-        found, search = [], Planned.of
-        with mock.patch.object(Planned, "of", lambda *x: found.append(search(*x)) or found[0]):
-            return slcoe.run(study).plans, found[0]
-
-    return run

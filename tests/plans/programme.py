@@ -5,11 +5,22 @@ It takes its costs from a study's own keys, as `reference` does. Only the future
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from itertools import pairwise
+from unittest import mock
 
 import cvxpy as cp
 import numpy as np
 
+import slcoe
+from slcoe.analyses.plans.optimise.planner import Planned
 from tests.plans import reference
+
+
+def searched(study):
+    """A study's result, and the searches behind it."""
+    found, search = [], Planned.of
+    with mock.patch.object(Planned, "of", lambda *x: found.append(search(*x)) or found[0]):
+        return slcoe.run(study).plans, found[0]
 
 
 @dataclass
@@ -28,6 +39,24 @@ class Futures:
         years = reference.calendar(study)
         prices = [reference.expected_prices(study, year) for year in years]
         return cls(prices, np.ones((len(years), 1)), np.zeros((len(years), 1), int), np.ones(1))
+
+    @classmethod
+    def behind(cls, best):
+        """Those that chose a plan, with the groups that its reviews make."""
+        layout, sample = best.divided.objective.layout, best.divided.objective.sample
+        world, groups = sample.accounts.world, {}
+        for review in sample.choices.settings.review_years:
+            place = review - sample.choices.zero - 1
+            seen = [[test for test in each if test.year <= place] for each in layout.branches]
+            groups[review] = np.array([seen.index(each) for each in seen])[layout.branch_of]
+        return cls(
+            [dict(zip(world.prices, each, strict=True)) for each in sample.conditions.prices],
+            sample.conditions.load,
+            np.array([each.priced.paths.weather for each in sample.years]),
+            sample.shares,
+            dict(zip(world.overruns, sample.overruns, strict=True)),
+            groups,
+        )
 
 
 class Programme:
@@ -93,7 +122,7 @@ class Programme:
             self.limits["max_new_mw", name] = self._ordered("build", name) <= most
         for name, most in self.own.get("max_build_mw_per_year", {}).items():
             dates = [reference.calendar(self.study)[0] - 1, *self.own["build_years"]]
-            for before, year in zip(dates, dates[1:], strict=False):
+            for before, year in pairwise(dates):
                 rate = self.orders["build", name, year] / (year - before)
                 self.limits["max_build_mw_per_year", name, year] = rate <= most
 

@@ -1,6 +1,7 @@
 """The limits of `[plans.optimise]`, what is said of its keys, and its part of the report."""
 
 import json
+from itertools import product
 
 import numpy as np
 import pytest
@@ -57,7 +58,6 @@ def test_emissions_and_the_renewable_share_are_met_on_fresh_futures(small, chang
         years = found.by_year.loc[name]
         assert (years["co2_t"].loc[2028:] <= 1.005 * np.array([1.2e5, 9e4, 6e4])).all()
         assert (years["renewable_share"] > 0.648).all()
-        assert years["renewable_share"].min() < 0.66
     past = [each.split()[1] for each in found.warnings if "past the limits" in each]
     assert past == ["gas", "green"]
 
@@ -70,13 +70,30 @@ def test_emissions_and_the_renewable_share_are_met_on_fresh_futures(small, chang
         pytest.param(FAILING | {"plans.load_volatility": 0.02}, marks=pytest.mark.slow),
     ],
 )
-def test_the_reliability_standard_is_met_and_not_by_far(small, changes):
+def test_the_reliability_standard_is_met(small, changes):
     free = run(small, changes).by_year["lole_hours"].max()
     found = run(small, changes, {KEY + "max_lole_hours": 2, "plans.paths": 1024})
     worst = found.scorecard["worst_lole_hours"]
     assert free > 5
-    assert ((worst > 0.5) & (worst < 2.05)).all()
+    assert (worst < 2.05).all()
     assert (found.shadow_prices["present_value"].groupby("plan").max() > 0).all()
+
+
+@pytest.mark.parametrize("hours", [0.3, 1, 3, 10])
+def test_it_is_the_best_of_every_plan_in_whole_units_that_meets_the_standard(small, hours):
+    every = {
+        str((x, y)): {"build": {"ccgt": {"2029": 20 * x}, "peaker": {"2029": 20 * y}}}
+        for x, y in product(range(4, 12), range(6))
+    }
+    limits = {
+        KEY + "max_lole_hours": {"2029": hours},
+        KEY + "max_new_mw": {"wind": 0, "battery": 0},
+    }
+    plans = {KEY + "build_years": [2029], "plans.candidates": every, "plans.risk_weight": 0}
+    found = run(small, FAILING, limits, plans)
+    worst = found.by_year["lole_hours"].unstack()[[2029, 2030]].max(axis=1)
+    meeting = found.mean[worst <= hours]
+    assert meeting["optimal"] == pytest.approx(meeting.drop("optimal").min(), rel=1e-12)
 
 
 def test_the_standards_shadow_price_is_the_slope_of_the_objective(small):
@@ -99,7 +116,8 @@ def test_the_standards_shadow_price_is_the_slope_of_the_objective(small):
             ["min_renewable_share in 2030", "max_new_mw.wind"],
         ),
         (
-            {KEY + "min_renewable_share": {"2029": 0.7}, KEY + "max_build_mw_per_year": {"wind": 9}},
+            {KEY + "min_renewable_share": {"2029": 0.7}}
+            | {KEY + "max_build_mw_per_year": {"wind": 9}},
             ["min_renewable_share in 2029 to 2030", "max_build_mw_per_year.wind in 2026 and 2029"],
         ),
         (
@@ -138,7 +156,8 @@ def test_a_limit_is_refused_only_if_the_programme_has_no_plan_either(small):
         if found[-1]:
             assert slcoe.run(study).plans.mean["optimal"] == pytest.approx(best, rel=2e-4)
         else:
-            pytest.raises(InfeasibleError, slcoe.run, study)
+            with pytest.raises(InfeasibleError):
+                slcoe.run(study)
     assert found[0] > found[-1]
 
 

@@ -8,12 +8,12 @@ import pytest
 from scipy.stats import norm
 
 import slcoe
-from slcoe.analyses.plans.conduct import known_by, paths_in
+from slcoe.analyses.plans.conduct import paths_in
 from slcoe.analyses.plans.optimise.policies import policy_of
 from slcoe.study.document import with_values
 from tests.analyses.keys import hours
 from tests.plans.conftest import FAILING, MARKET, OPTIMISE, REVIEW, RISKY
-from tests.plans.programme import Futures, Programme
+from tests.plans.programme import Futures, Programme, searched
 
 SLOW = pytest.mark.slow
 EXACT = {"plans.optimise.gap": 1e-6}
@@ -42,28 +42,19 @@ def brief(tmp_path, monkeypatch):
     return {"weather.file": str(path)}
 
 
-def futures_of(planned, best):
-    """Those that chose it, with the groups that its reviews make."""
-    sample, layout = planned.sample, best.divided.objective.layout
-    world, groups = sample.accounts.world, {}
-    for review in sample.choices.settings.review_years:
-        seen = [known_by(each, review - sample.choices.zero - 1) for each in layout.branches]
-        groups[review] = np.array([seen.index(each) for each in seen])[layout.branch_of]
-    return Futures(
-        [dict(zip(world.prices, each, strict=True)) for each in sample.conditions.prices],
-        sample.conditions.load,
-        np.array([each.priced.paths.weather for each in sample.years]),
-        sample.shares,
-        dict(zip(world.overruns, sample.overruns, strict=True)),
-        groups,
-    )
-
-
 @pytest.mark.parametrize(
     "changes",
-    [{}, RETIRING, CAPPED, MARKET, CLEAN, GREEN, CLEAN | GREEN | CAPPED | {"plans.optimise.max_build_mw_per_year": {}},
-     {"technologies.wind.degradation_per_year": 0.03, "plans.new_load_mw": {"2028": 30}}],
-)  # fmt: skip
+    [
+        {},
+        RETIRING,
+        CAPPED,
+        MARKET,
+        CLEAN,
+        GREEN,
+        CLEAN | GREEN | CAPPED | {"plans.optimise.max_build_mw_per_year": {}},
+        {"technologies.wind.degradation_per_year": 0.03, "plans.new_load_mw": {"2028": 30}},
+    ],
+)
 def test_at_certain_prices_it_is_the_hourly_programmes_optimum(small, changes):
     study = small(OPTIMISE, EXACT, {"plans.risk_weight": 0}, changes)
     found = slcoe.run(study).plans
@@ -77,31 +68,46 @@ def test_at_certain_prices_it_is_the_hourly_programmes_optimum(small, changes):
     ("changes", "tolerance"),
     [
         pytest.param({"technologies.wind.overnight_cost_relative_std": 0.4}, 2e-6, marks=SLOW),
-        (ONE_YEAR | RETIRING | {"plans.carbon_start": {"2028": 0.5}, "plans.optimise.max_new_mw": {"ccgt": 12}}, 2e-6),
-        pytest.param(ONE_YEAR | MARKET | {"plans.risk_weight": 1, "prices.power.volatility": 0.3}, 2e-6, marks=SLOW),
-        (ONE_YEAR | {"plans.optimise.review_years": [2026, 2028], "plans.optimise.branches": 2}
-         | {"plans.optimise.build_years": [2026, 2027, 2029]}, 2e-6),
-        pytest.param(ONE_YEAR | {"plans.load_volatility": 0.04}, 1e-3, marks=SLOW),  # levels of load are interpolated
+        (
+            ONE_YEAR
+            | RETIRING
+            | {"plans.carbon_start": {"2028": 0.5}, "plans.optimise.max_new_mw": {"ccgt": 12}},
+            2e-6,
+        ),
+        pytest.param(
+            ONE_YEAR | MARKET | {"plans.risk_weight": 1, "prices.power.volatility": 0.3},
+            2e-6,
+            marks=SLOW,
+        ),
+        (
+            ONE_YEAR
+            | {"plans.optimise.review_years": [2026, 2028], "plans.optimise.branches": 2}
+            | {"plans.optimise.build_years": [2026, 2027, 2029]},
+            2e-6,
+        ),
+        pytest.param(
+            ONE_YEAR | {"plans.load_volatility": 0.04}, 1e-3, marks=SLOW
+        ),  # levels of load are interpolated
         (ONE_YEAR | CLEAN, 1e-3),  # the charges on emissions are a ladder
     ],
-)  # fmt: skip
+)
 def test_risky_cases_are_the_full_programmes_with_and_without_a_review(
-    small, brief, searched, changes, tolerance
+    small, brief, changes, tolerance
 ):
     study = small(OPTIMISE, REVIEW, EXACT, RISKY, FEW, brief, changes)
     planned = searched(study)[1]
     assert planned.adaptive is not planned.optimal
     for best in planned.plans.values():
-        full = Programme(study, futures_of(planned, best)).solve("CLARABEL")
+        full = Programme(study, Futures.behind(best)).solve("CLARABEL")
         assert best.divided.trial.objective == pytest.approx(full, rel=tolerance)
         assert best.proof.bound <= full * (1 + tolerance / 2)
         assert best.whole.trial.objective == pytest.approx(full, rel=2 * tolerance)
 
 
-def test_perfect_foresight_is_between_its_bounds(small, brief, searched):
+def test_perfect_foresight_is_between_its_bounds(small, brief):
     study = small(OPTIMISE, REVIEW, RISKY, FEW, brief, ONE_YEAR)
     result, planned = searched(study)
-    futures = futures_of(planned, planned.optimal)
+    futures = Futures.behind(planned.optimal)
     futures.groups = {0: np.arange(32)}
     value = planned.optimal.whole.trial.objective - Programme(study, futures).solve("CLARABEL")
     bounds = result.to_dict()["optimise"]["value_of_foresight"]
@@ -169,7 +175,7 @@ def test_in_whole_units_with_outages_it_is_the_best_of_every_plan(small):
 
 
 def test_lost_load_emits_nothing_and_yet_the_bound_holds_under_a_cap(small):
-    """More of a plant that fails adds emissions, so planes of those alone would cut off the best."""
+    """More of a plant that fails adds emissions, so planes of those alone are not valid."""
     limits = CLEAN | {"plans.optimise.may_retire": True, "plans.optimise.build_years": [2027, 2029]}
     cheap = {"plans.value_of_lost_load": 20_000, "technologies.peaker.unit_mw": 2}
     study = small(OPTIMISE, FAILING, ONE_YEAR, limits, cheap)
@@ -223,7 +229,7 @@ def test_with_no_volatility_waiting_is_worth_nothing():
     assert found.to_dict()["optimise"]["value_of_foresight"]["at_most"] == pytest.approx(0, abs=1)
 
 
-def test_changing_a_future_after_a_review_changes_no_order_placed_at_it(small, searched):
+def test_changing_a_future_after_a_review_changes_no_order_placed_at_it(small):
     reviews = {"plans.optimise.review_years": [2026, 2028], "plans.paths": 2048}
     dates = {
         "plans.optimise.build_years": [2026, 2027, 2028, 2029, 2030],
@@ -257,7 +263,7 @@ def test_changing_a_future_after_a_review_changes_no_order_placed_at_it(small, s
 
 
 @pytest.mark.parametrize("changes", [FAILING, CLEAN | MARKET])
-def test_fresh_futures_are_others_and_agree_with_those_that_chose(small, searched, changes):
+def test_fresh_futures_are_others_and_agree_with_those_that_chose(small, changes):
     study = small(
         OPTIMISE, REVIEW, RISKY, {"plans.paths": 4096, "plans.optimise.points": 3}, changes
     )

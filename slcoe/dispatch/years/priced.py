@@ -22,7 +22,7 @@ from slcoe.dispatch.years.levels import Between
 from slcoe.dispatch.years.listed import joined_up, sets_in
 from slcoe.system.system import Rates
 
-_MOST_SETS, _MOST_RATES = 384, 2**18
+_MOST_SETS, _MOST_RATES = 1024, 2**18
 _TYPICAL = (64, 16, 8, 4, 2, 1)  # paths whose orders stand for all, where those are too many
 _FITTED_PATHS, _ROUNDS = 4096, 8
 

@@ -46,6 +46,13 @@ class Attempt:
         found[:, UNSERVED] = self.standard.is_missed
         return found
 
+    def admitting(self, other: Attempt) -> Objective | None:
+        """With caps that the other meets, if it meets the standard with more energy unserved."""
+        limits, caps = self.objective.limits, self.objective.limits.caps.copy()
+        caps[:, UNSERVED] = np.maximum(caps, other.trial.amounts)[:, UNSERVED]
+        is_looser = (caps > limits.caps).any()
+        return self.objective.under(replace(limits, caps=caps)) if is_looser else None
+
     def next(self, binds: Flags) -> Objective | None:
         """To search with, or None if this will do. Only a cap that `binds` may be loosened."""
         limits, caps = self.objective.limits, self.objective.limits.caps.copy()

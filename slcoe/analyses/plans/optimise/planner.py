@@ -44,7 +44,11 @@ class Best:
         rounding = Rounding(objective.layout, gap)
         start = rounding.dived(divided.objective, divided.trial.mw if proves else proof.next_mw)
         improve = rounding.polished if proves else rounding.roughly
-        return cls(divided, proof, in_whole_units(divided.objective, start, improve))
+        whole = in_whole_units(divided.objective, start, improve)
+        if whole.trial.objective < proof.bound and (looser := divided.admitting(whole)):
+            proof = minimise(looser, whole.trial.mw, looser.layout.ends, gap=gap)
+            divided = Attempt(looser, proof.best)
+        return cls(divided, proof, whole)
 
 
 @dataclass(frozen=True, eq=False)

@@ -34,7 +34,7 @@ from slcoe.system.scenarios import BLOCK
 
 _FEWEST_PATHS, _MOST_PATHS, _MOST_NUMBERS = 64, 2**16, 2**25
 _MOST_PEAKS_OF_PLANT, _MOST_PEAKS = 3.0, 100.0
-_FEW_HOURS = 200_000
+_FEW_HOURS, _TERMS_AT_ONCE = 200_000, 32
 _LEAST_SIZE = 1e-5  # of the value of all the load
 _SPARE = 1e-6  # of the peak: with a standard to meet, no rounding may leave an hour short
 
@@ -137,7 +137,11 @@ class Sample:
 
     @property
     def hours_in_a_trial(self) -> int:
-        return int(sum(each.pool.shape[1] for each in self.years) * self.hours.bounds[-1])
+        """Once for each level of the load, and for each vector of terms."""
+        shapes = (each.pool.shape for each in self.years)
+        return int(
+            sum(x * max(y // _TERMS_AT_ONCE, 1) for _, x, y in shapes) * self.hours.bounds[-1]
+        )
 
     @property
     def is_certain(self) -> bool:

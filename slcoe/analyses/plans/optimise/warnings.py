@@ -52,8 +52,9 @@ def warnings(planned: Planned, card: Scorecard, by_year: pd.DataFrame) -> Iterat
         yield "plans.optimise.points changes nothing: with nothing uncertain, there is no frontier."
     if not all(each.priced.is_exact for each in planned.sample.years):
         yield (
-            "With so many plants, the search ranks them at a few typical prices, and its gap holds "
-            "for that dispatch. The plans that it found are measured as any candidate is."
+            "With so many plants, the search ranks them at a few typical prices. Its gap holds for "
+            "that dispatch, which overstates the objective when chosen. On fresh futures, its "
+            "plans are dispatched as any candidate is."
         )
     yield from _beaten(planned, card, {*missed, *planned.plans})
 
