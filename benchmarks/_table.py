@@ -20,6 +20,7 @@ ORDER = [
     "expansion",
     "adequacy",
     "plans",
+    "best_plan",
     "reading",
     "scale",
     "demo",

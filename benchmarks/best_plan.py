@@ -1,7 +1,7 @@
 """The best dated plan, beside the full programme and PyPSA's multi-period model; and its cost.
 
 The full programme is the one that the tests use, on the futures that chose our plan. Only its
-solve is timed, by the quickest of three methods on the smallest case.
+solve is timed, by the quickest of three methods on a small case.
 """
 
 import sys
@@ -59,13 +59,20 @@ def full_programme(study, method):
     return programme.problem.solver_stats.solve_time, objective
 
 
+def quickest(study):
+    """A method is stopped once it has taken longer than another."""
+    best, least = None, SECONDS
+    for method in METHODS:
+        seconds, found = timed(partial(apart, full_programme, study, method, seconds=least))
+        best, least = (method, seconds) if found else (best, least)
+    return best
+
+
 def beside_the_full_programme(folder):
-    tried = {x: apart(full_programme, risky(2, folder), x, seconds=SECONDS) for x in METHODS}
-    method, is_first = min(tried, key=lambda name: tried[name] or (np.inf,)), True
-    print(tried)
-    for days in (2, 4, 6, 8, 12, 16, 20, 24, 32, 48):
+    method, is_first = quickest(risky(2, folder)), True
+    for days in (3, 4, 6, 8, 10, 12, 16, 24, 32):
         study = risky(days, folder)
-        peer, objective = apart(full_programme, study, method, seconds=SECONDS + 60) or (np.inf, 0)
+        peer, objective = apart(full_programme, study, method, seconds=SECONDS + 30) or (np.inf, 0)
         if peer > SECONDS:
             break
         if not is_first:

@@ -143,7 +143,12 @@ class Programme:
                 overrun += capital * cp.multiply(self.futures.overruns.get(name, 0.0), mw)
             if "max_mw" in keys and serving:
                 self.limits["max_mw", name, year] = sum(x[2] for x in serving) <= keys["max_mw"]
-        return fleet, fixed, overrun
+        return {name: self._named(mw) for name, mw in fleet.items()}, fixed, overrun
+
+    def _named(self, values, size=1.0):
+        """As variables of each path's own, which keeps the rows and columns short."""
+        self.rows.append((own := cp.Variable(self.paths)) == values / size)
+        return size * own
 
     def _run(self, fleet, hours, year, at):
         """Each path's cost and amounts, in one year of one weather."""
@@ -182,7 +187,7 @@ class Programme:
                 way, before = keys["round_trip_efficiency"] ** 0.5, np.arange(len(hours)) - 1
                 self.rows.append(held == held[:, before] + way * taken - given / way)
         self.rows.append(sum(supply) == load)
-        return found
+        return found | {"cost": self._named(found["cost"], 1e6)}
 
     def _cap_year(self, year, amounts):
         means = {key: self.futures.shares @ each for key, each in amounts.items()}
