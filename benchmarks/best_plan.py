@@ -47,7 +47,7 @@ def on_days(study, days, folder):
 
 
 def risky(days, folder):
-    optimise = {"build_years": BUILD_YEARS[:2], "points": 0}
+    optimise = {"build_years": BUILD_YEARS[:2], "points": 0, "gap": 1e-5}
     return on_days(plans.utility(paths=64, horizon_years=10, optimise=optimise), days, folder)
 
 
@@ -70,7 +70,7 @@ def quickest(study):
 
 def beside_the_full_programme(folder):
     method, is_first = quickest(risky(2, folder)), True
-    for days in (3, 4, 6, 8, 10, 12, 16, 24, 32):
+    for days in (3, 6, 9, 12, 18, 24, 36):
         study = risky(days, folder)
         peer, objective = apart(full_programme, study, method, seconds=SECONDS + 30) or (np.inf, 0)
         if peer > SECONDS:

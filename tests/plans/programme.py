@@ -60,11 +60,14 @@ class Futures:
 
 
 class Programme:
-    """Money is in millions, until it is solved."""
+    """It is scaled for the solver: power by the mean load, and money by 100 a MWh of a year's."""
 
     def __init__(self, study, futures):
         self.study, self.futures, self.own = study, futures, study["plans"]["optimise"]
         self.rows, self.limits, self.paths = [], {}, len(futures.shares)
+        load = reference.weather_years(study)[0]["load_mw"].mean()
+        self.mw = load * study["weather"].get("load_scale", 1)
+        self.money = 100 * 8760 * self.mw
         self.orders = {
             (action, name, year): self._order(year)
             for name, keys in study["technologies"].items()
@@ -84,16 +87,16 @@ class Programme:
             own = (
                 cp.multiply(1.0 * (futures.weather[at] == x), y["cost"]) for x, y in enumerate(runs)
             )
-            drawn += discount * (fixed + overrun + sum(own)) / 1e6
-            mean += discount * (fixed + sum(x["cost"] for x in runs) / len(runs)) / 1e6
+            drawn += discount * (fixed + overrun + sum(own)) / self.money
+            mean += discount * (fixed + sum(x["cost"] for x in runs) / len(runs)) / self.money
         edge, weight = cp.Variable(), settings.get("risk_weight", 0.5) * (self.paths > 1)
         cvar = edge + futures.shares @ cp.pos(drawn - edge) / (1 - settings.get("confidence", 0.95))
         objective = (1 - weight) * (futures.shares @ mean) + (weight * cvar if weight else 0)
         self.problem = cp.Problem(cp.Minimize(objective), [*self.rows, *self.limits.values()])
-        return 1e6 * self.problem.solve(solver, **options)
+        return self.money * self.problem.solve(solver, **options)
 
     def shadow_price(self, *key):
-        return 1e6 * float(np.sum(self.limits[key].dual_value))
+        return self.money * float(np.sum(self.limits[key].dual_value))
 
     def _actions(self, name, keys, year):
         first = reference.calendar(self.study)[0]
@@ -108,7 +111,7 @@ class Programme:
         """On each path. It sees the reviews of the years before."""
         seen = [labels for review, labels in self.futures.groups.items() if review < year]
         groups = np.unique([np.zeros(self.paths), *seen], axis=1, return_inverse=True)[1].ravel()
-        return cp.Variable(groups.max() + 1, nonneg=True)[groups]
+        return self.mw * cp.Variable(groups.max() + 1, nonneg=True)[groups]
 
     def _ordered(self, action, name, by=9999):
         own = (x for key, x in self.orders.items() if key[:2] == (action, name) and key[2] <= by)
@@ -143,9 +146,9 @@ class Programme:
                 overrun += capital * cp.multiply(self.futures.overruns.get(name, 0.0), mw)
             if "max_mw" in keys and serving:
                 self.limits["max_mw", name, year] = sum(x[2] for x in serving) <= keys["max_mw"]
-        return {name: self._named(mw) for name, mw in fleet.items()}, fixed, overrun
+        return {name: self._named(mw, self.mw) for name, mw in fleet.items()}, fixed, overrun
 
-    def _named(self, values, size=1.0):
+    def _named(self, values, size):
         """As variables of each path's own, which keeps the rows and columns short."""
         self.rows.append((own := cp.Variable(self.paths)) == values / size)
         return size * own
@@ -162,8 +165,8 @@ class Programme:
         found, supply = {"cost": 0, "co2": 0, "load": 8760 * load.mean(axis=1), "other": 0}, []
 
         def flow(most, cost=0.0, sign=1, co2=0.0, is_other=False):
-            mw = cp.Variable(shape, nonneg=True)
-            self.rows += [mw <= most] if most is not None else []
+            mw = self.mw * (share := cp.Variable(shape, nonneg=True))
+            self.rows += [share <= most / self.mw] if most is not None else []
             supply.append(sign * mw)
             mwh = cp.sum(mw, axis=1) * 8760 / len(hours)
             found["cost"] += cp.multiply(cost, mwh)
@@ -185,9 +188,11 @@ class Programme:
             if keys.get("kind") == "storage":
                 taken, held = flow(most, sign=-1), flow(most * keys["duration_hours"], sign=0)
                 way, before = keys["round_trip_efficiency"] ** 0.5, np.arange(len(hours)) - 1
-                self.rows.append(held == held[:, before] + way * taken - given / way)
-        self.rows.append(sum(supply) == load)
-        return found | {"cost": self._named(found["cost"], 1e6)}
+                self.rows.append(
+                    (held[:, before] + way * taken - given / way - held) / self.mw == 0
+                )
+        self.rows.append(sum(supply) / self.mw == load / self.mw)
+        return found | {"cost": self._named(found["cost"], self.money)}
 
     def _cap_year(self, year, amounts):
         means = {key: self.futures.shares @ each for key, each in amounts.items()}

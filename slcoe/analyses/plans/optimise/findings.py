@@ -57,7 +57,7 @@ def _orders(plan: Data, shared: Data) -> str:
             apart = shared.get(action, {}).get(name, {})
             totals[name] += sum(mw for year, mw in own.items() if year not in apart)
         if sizes := [f"{words.mw(mw)} MW of {name}" for name, mw in totals.most_common() if mw]:
-            clauses.append(f"{verb} {listed(sizes, most=5)}")
+            clauses.append(f"{verb} {listed(sizes)}")
     return ", and ".join(clauses) or ("order nothing more" if shared else "build nothing")
 
 

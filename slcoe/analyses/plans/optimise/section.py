@@ -29,8 +29,8 @@ def blocks(data: Data, style: Style) -> Iterator[Figure | Listing]:
         yield _shadow_prices(data, style)
     if data["optimise"]["frontier"]:
         caption = (
-            "The best fixed plan at each risk weight, with the other plans placed against them; "
-            "and what each of those builds. All are measured on the fresh futures."
+            "The best fixed plan at each risk weight, with the other plans placed against them "
+            "on the fresh futures. Beside it, what the plans on that frontier build."
         )
         yield on_weather("plans", data, style)("frontier", caption, _draw_frontier, 4.2)
         yield _frontier(data, style)
@@ -47,6 +47,7 @@ def _orders(data: Data, style: Style) -> Listing:
         rows += [[ADAPTIVE, "In any case", "", *x] for x in _by_year(plans[ADAPTIVE], {})]
         for each in branches:
             chance = percent(each["probability"], each["standard_error"]["probability"])
+            chance = chance.replace(" ", "\N{NO-BREAK SPACE}")
             case = [ADAPTIVE, f"If {when(each, data, style)}", chance]
             rows += [[*case, *x] for x in _by_year(each, plans[ADAPTIVE])]
     for row, before in reversed(list(zip(rows[1:], rows, strict=False))):
