@@ -38,7 +38,7 @@ def on_days(study, days, folder):
     path = Path(folder) / f"{days}.parquet"
     table.set_axis(
         pd.date_range(table.index[0], periods=len(table), freq="h", name="time")
-    ).to_parquet(path)
+    ).reset_index().to_parquet(path)
     study["weather"] |= {"file": str(path), "keep_part_years": True, "years": [plans.WEATHER]}
     for each in study["technologies"].values():
         each.pop("unit_mw", None)
@@ -85,12 +85,11 @@ def beside_the_full_programme(folder):
 
 
 def beside_pypsa(folder):
-    study = on_days(plans.certain(), 28, folder)
+    study = on_days(plans.certain(), 12, folder)
     study["plans"]["optimise"] = {"build_years": BUILD_YEARS}
     ours, found = timed(partial(slcoe.run, study), 3, warm=True)
-    solve = partial(plans.multi_period, solver="ipm", run_crossover="off")
-    peer, cost = timed(lambda: apart(solve, study))
-    report("The same at certain prices: 20 years, 28 days a year", ours, "PyPSA and HiGHS", peer)
+    peer, cost = timed(lambda: apart(plans.multi_period, study))
+    report("The same at certain prices: 20 years, 12 days a year", ours, "PyPSA and HiGHS", peer)
     agree("Present value", abs(found.plans.mean["optimal"] / cost - 1), 1e-4)
 
 

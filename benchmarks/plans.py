@@ -110,7 +110,7 @@ def one_year(method, year=2045):
     return timed(loaded.require_optimum)[0], loaded.least_cost + fixed
 
 
-def multi_period(study, **options):
+def multi_period(study):
     """The present value."""
     import pypsa
 
@@ -149,7 +149,7 @@ def multi_period(study, **options):
         network.add(kind, name, **own)
         active = [network.get_active_assets(kind, year)[name] for year in YEARS]
         fixed += (mw or 0) * yearly * (network.investment_period_weightings["objective"] @ active)
-    network.optimize(multi_investment_periods=True, progress=False, output_flag=False, **options)
+    network.optimize(multi_investment_periods=True, progress=False, output_flag=False)
     return network.objective + fixed
 
 

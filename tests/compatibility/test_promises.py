@@ -69,6 +69,8 @@ def test_the_public_interface_is_pinned(results):
         set((HERE / "interface.txt").read_text().splitlines()),
         set(interface(results)),
     )
+    # An argument that was required may gain a default.
+    offered |= {each.replace("=None)", ")") for each in offered} & pinned
     assert pinned - offered == set(), "These were released, and must stay."
     assert offered - pinned == set(), "Add these to interface.txt, if they are meant to be public."
 

@@ -1,4 +1,5 @@
 import copy
+import tomllib
 
 import pytest
 
@@ -60,6 +61,13 @@ MARKET = {
     "prices.power": {"price": 70, "unit": "MWh"},
     "plans.market": {"price": "power", "max_purchase_mw": 15, "max_sale_mw": 25, "fee_per_mwh": 4},
 }
+
+
+def utility(data):
+    path = data.parent / "studies" / "utility_plans.toml"
+    study = tomllib.loads(path.read_text(encoding="utf-8"))
+    study["weather"]["file"] = str(path.parent / study["weather"]["file"])
+    return study
 
 
 @pytest.fixture(scope="session")

@@ -1,7 +1,5 @@
 """A plan's cost, against hourly programmes, an independent simulation and other analyses."""
 
-import tomllib
-
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -9,7 +7,7 @@ from hypothesis import strategies as st
 
 import slcoe
 from tests.plans import reference
-from tests.plans.conftest import FAILING, MARKET, NO_BATTERY, RISKY
+from tests.plans.conftest import FAILING, MARKET, NO_BATTERY, RISKY, utility
 
 FEATURES = [
     MARKET,
@@ -70,13 +68,6 @@ FEARS = {
 @pytest.mark.parametrize("risks", [(), (FAILING, NO_BATTERY, FEARS)], ids=["a store", "all fears"])
 def test_with_risk_the_scorecard_is_that_of_an_independent_simulation(small, risks):
     agrees(small(RISKY, {"plans.paths": 2**15}, *risks))
-
-
-def utility(data):
-    path = data.parent / "studies" / "utility_plans.toml"
-    study = tomllib.loads(path.read_text(encoding="utf-8"))
-    study["weather"]["file"] = str(path.parent / study["weather"]["file"])
-    return study
 
 
 @pytest.mark.slow

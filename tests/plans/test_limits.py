@@ -8,8 +8,10 @@ import pytest
 
 import slcoe
 from slcoe.analyses.content import Listing, Style
+from slcoe.analyses.plans.keys import UNITS
 from slcoe.analyses.plans.section import section
 from slcoe.core.errors import InfeasibleError, InputError
+from slcoe.core.units import unit_of
 from tests.plans.conftest import FAILING, MARKET, OPTIMISE, REVIEW, RISKY
 from tests.plans.programme import Futures, Programme
 
@@ -233,6 +235,8 @@ def test_the_report_gives_the_rules_as_a_planner_would(small, tmp_path):
     assert any("max_new_mw.battery" in each for each in shown.findings)
     tables = [each for each in shown.blocks if isinstance(each, Listing)]
     assert any({"When chosen", "On fresh futures"} <= set(each.columns) for each in tables)
+    for title, table in results.tables().items():
+        assert all(unit_of(UNITS, title, x) is not None for x in table.select_dtypes("number"))
     results.save(tmp_path)
     names = "optimised shadow_prices frontier above_frontier branches"
     assert all(any(tmp_path.rglob(f"plans_{name}.csv")) for name in names.split())

@@ -21,7 +21,6 @@ from slcoe.analyses.plans.optimise.choices import Choices
 from slcoe.analyses.plans.optimise.outcome import Outcome, Scored
 from slcoe.analyses.plans.optimise.planner import Planned
 from slcoe.analyses.plans.optimise.policies import policy_of
-from slcoe.analyses.plans.optimise.settings import OPTIMAL
 from slcoe.analyses.plans.optimise.warnings import warnings
 from slcoe.analyses.plans.orders import with_chosen_sizes
 from slcoe.analyses.plans.outputs import fleet_table
@@ -51,6 +50,7 @@ def analyse(given: Assumptions, settings: PlansSettings) -> CandidatesResult:
     policies, planned = [Policy([each]) for each in plans], _planned(vintages, settings)
     policies += [policy_of(name, x.whole) for name, x in (planned.plans if planned else {}).items()]
     points = {at: policy_of("", x) for at, x in (planned.frontier if planned else {}).items()}
+    points.pop(settings.risk_weight, None)  # the scorecard has that one
     schedules = schedules_of(policies)
     world = World.of(given, settings, schedules + schedules_of([*points.values()]))
     fleets = Fleets.of(schedules, settings)
@@ -71,7 +71,7 @@ def analyse(given: Assumptions, settings: PlansSettings) -> CandidatesResult:
             "cheapest": drawn.regret[:, :_DOTS].argmin(axis=0),
         },
     }
-    along = _along(points, card, given)
+    along = _along(points, world, settings, given)
     losses = Losses(drawn.regret, names, card.leader, world.futures.sampler.replicates)
     return CandidatesResult(
         leader=names[card.leader],
@@ -108,16 +108,15 @@ def _planned(vintages: Vintages, settings: PlansSettings) -> Planned | None:
     return Planned.of(choices, settings)
 
 
-def _along(points: dict[float, Policy], card: Scorecard, given: Assumptions) -> dict[float, Scored]:
+def _along(
+    points: dict[float, Policy], world: World, settings: PlansSettings, given: Assumptions
+) -> dict[float, Scored]:
     """The frontier's plans, on the futures of the scorecard. They take no part in its regrets."""
-    world, settings = card.costing.world, card.costing.settings
-    others = {at: each for at, each in points.items() if at != settings.risk_weight}
-    scores = {at: card.scores[card.names.index(OPTIMAL)] for at in points.keys() - others}
-    if policies := list(others.values()):
-        fleets = Fleets.of(schedules_of(policies), settings)
-        own = _scored(policies, fleets, Hours(given.weather, fleets.system), world, settings)
-        scores |= dict(zip(others, own.scores, strict=True))
-    return {at: (each, scores[at]) for at, each in points.items()}
+    if not (policies := list(points.values())):
+        return {}
+    fleets = Fleets.of(schedules_of(policies), settings)
+    card = _scored(policies, fleets, Hours(given.weather, fleets.system), world, settings)
+    return dict(zip(points, zip(policies, card.scores, strict=True), strict=True))
 
 
 def _scored(

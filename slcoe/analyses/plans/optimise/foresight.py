@@ -27,6 +27,7 @@ from slcoe.risk.tails import in_tail
 _SOLVED = 32  # paths
 _FEWEST_TRIED, _MOST_TRIED, _HOURS_TRIED = 12, 96, 1.6e7
 _NEAR = 1e-5  # of the objective
+_STILL_OPEN = 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,44 +41,65 @@ class Foresight:
     @classmethod
     def of(cls, plan: Attempt, others: Sequence[Floats]) -> Foresight:
         """`others` are more orders that suit some futures."""
-        sample, risk_weight, fixed = (
-            plan.objective.sample,
-            plan.objective.risk_weight,
-            plan.trial.mw,
-        )
-        own = plan.objective.costs(fixed, plan.trial.tables, plan.trial.mixtures)
-        objective = Objective(Layout(sample), sample.limits.none(), 1.0)
-        costs = PerPath(objective, np.zeros(sample.limits.caps.shape), sample.paths)
-        objective.tables(sample.most_mw * sample.choices.where(action="build"))  # for a floor
-        known = np.min([costs.costs(each) for each in (fixed, *others)], axis=0)
-        lowest, weighed = partial(_lowest, objective, fixed), partial(_weighed, sample, risk_weight)
+        sample, weight = plan.objective.sample, plan.objective.risk_weight
+        own = plan.objective.costs(plan.trial.mw, plan.trial.tables, plan.trial.mixtures)
+        alone, weighed = _Alone.of(plan, sample.size(own.mean())), partial(_weighed, sample, weight)
+        known = np.min([alone.paths.costs(each) for each in (plan.trial.mw, *others)], axis=0)
         tries = int(np.clip(_HOURS_TRIED / sample.hours_in_a_trial, _FEWEST_TRIED, _MOST_TRIED))
         for path in dict.fromkeys(_drawn(weighed(known), known, tries // 4, 0.25)):
-            np.minimum(known, costs.costs(lowest(path, known)[1]), out=known)
+            known = np.minimum(known, alone.paths.costs(alone.lowest(path)[1]))
         # What is found for the sample would flatter `known` on those very paths.
-        paths, best = _drawn(shares := weighed(known), known, _SOLVED, 0.5), known.copy()
-        bounds = {path: lowest(path, known)[0] for path in dict.fromkeys(paths)}
-        near, left = _NEAR * sample.size(own.mean()), tries - tries // 4
-        while (
-            left
-            and best[path := max(bounds, key=lambda x: best[x] - bounds[x])] > bounds[path] + near
-        ):
-            before, (bound, mw) = best[path] - bounds[path], lowest(path, known)
-            bounds[path] = max(bound, bounds[path])
-            if best[path] - bounds[path] > 0.9 * before:
-                np.minimum(best, costs.costs(mw), out=best)
-                left -= 1
-        bounds = {path: max(bound, lowest(path, known)[0]) for path, bound in bounds.items()}
-        beyond = np.maximum([known[path] - bounds[path] for path in paths], 0)
-        least = float(weighed(own) @ own - weighed(best) @ best)
-        most = max(least, float(weighed(own) @ own - shares @ known + beyond.mean()))
+        paths = _drawn(weighed(known), known, _SOLVED, 0.5)
+        bounds, best = alone.narrowed(paths, known, tries - tries // 4)
+        beyond, fixed = np.maximum(known[paths] - bounds, 0), weighed(own) @ own
+        least = float(fixed - weighed(best) @ best)
+        most = max(least, float(fixed - weighed(known) @ known + beyond.mean()))
         confidence = sample.accounts.settings.confidence
-        ours, theirs = (x + risk_weight * (tail_values(x, confidence) - x) for x in (own, best))
-        replicates = sample.accounts.world.futures.sampler.replicates
-        error = standard_error(ours - theirs, replicates)
+        ours, theirs = (x + weight * (tail_values(x, confidence) - x) for x in (own, best))
+        error = standard_error(ours - theirs, sample.accounts.world.futures.sampler.replicates)
         # The paths are drawn in the order of their costs, so neighbours show the error.
         of_beyond = np.sqrt((np.diff(beyond) ** 2).mean() / 2 / len(beyond))
         return cls(least, most, (error, float(np.hypot(error, of_beyond))))
+
+
+@dataclass(frozen=True, eq=False)
+class _Alone:
+    """Plans for one path at a time."""
+
+    paths: PerPath
+    near: Floats
+    money: float
+
+    @classmethod
+    def of(cls, plan: Attempt, money: float) -> _Alone:
+        """The largest fleet's planes are flat, and so keep a bound from falling far."""
+        sample = plan.objective.sample
+        objective = Objective(Layout(sample), sample.limits.none(), 1.0)
+        objective.tables(sample.most_mw * sample.choices.where(action="build"))
+        paths = PerPath(objective, np.zeros(sample.limits.caps.shape), sample.paths)
+        return cls(paths, plan.trial.mw, money)
+
+    def lowest(self, path: int) -> tuple[float, Floats]:
+        """The lowest point of its planes, and the orders there."""
+        objective = self.paths.objective
+        weights = objective.weights(Tail(np.array([path]), np.ones(1)))
+        master = Master(objective, weights, self.near, objective.layout.ends, self.money)
+        found = master.model.lowest()
+        return master.value(found), master.mw(found)
+
+    def narrowed(self, paths: list[int], best: Floats, tries: int) -> tuple[Floats, Floats]:
+        """These paths' bounds, and every path's least cost, after trials for the most open ones."""
+        bounds = {path: self.lowest(path)[0] for path in dict.fromkeys(paths)}
+        while tries:
+            left, path = max((best[path] - bound, path) for path, bound in bounds.items())
+            if left <= _NEAR * self.money:
+                break
+            bound, mw = self.lowest(path)
+            bounds[path] = max(bound, bounds[path])
+            if best[path] - bounds[path] > _STILL_OPEN * left:
+                best, tries = np.minimum(best, self.paths.costs(mw)), tries - 1
+        bounds = {path: max(bound, self.lowest(path)[0]) for path, bound in bounds.items()}
+        return np.array([bounds[path] for path in paths]), best
 
 
 def _weighed(sample: Sample, risk_weight: float, costs: Floats) -> Floats:
@@ -92,11 +114,3 @@ def _drawn(shares: Floats, costs: Floats, count: int, offset: float) -> list[int
     order: Integers = np.argsort(costs)
     places = np.cumsum(shares[order]).searchsorted((np.arange(count) + offset) / count)
     return [int(each) for each in order[places]]
-
-
-def _lowest(objective: Objective, near: Floats, path: int, known: Floats) -> tuple[float, Floats]:
-    sample = objective.sample
-    weights = objective.weights(Tail(np.array([path]), np.ones(1)))
-    master = Master(objective, weights, near, (0 * near, sample.most_mw), sample.size(known[path]))
-    found = master.model.lowest()
-    return master.value(found), master.mw(found)

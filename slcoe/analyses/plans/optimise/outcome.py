@@ -45,11 +45,12 @@ class Outcome:
         points: Mapping[float, Scored],
     ) -> Outcome:
         scored = {x.name: (x, y) for x, y in zip(policies, card.scores, strict=True)}
-        weight, own = card.costing.settings.risk_weight, planned.sample.choices.settings
+        weight, choices = card.costing.settings.risk_weight, planned.sample.choices
         rows = {
             name: _proved(best) | _measured(best.whole, scored[name][1], weight)
             for name, best in planned.plans.items()
         }
+        points = {at: points.get(at, scored[OPTIMAL]) for at in planned.frontier}
         along = {at: _point(planned.frontier[at], score, at) for at, (_, score) in points.items()}
         curve = [score.cost for _, score in points.values()]
         others = [name for name in scored if curve and name not in planned.plans]
@@ -63,10 +64,8 @@ class Outcome:
             _waiting(planned, {name: score for name, (_, score) in scored.items()}, weight),
             {
                 "paths": len(planned.sample.paths),
-                "build_years": sorted(
-                    {planned.sample.choices.zero + x.year for x in planned.sample.choices}
-                ),
-                "review_years": sorted(own.review_years),
+                "build_years": sorted({choices.zero + each.year for each in choices}),
+                "review_years": sorted(choices.settings.review_years),
             },
         )
 
@@ -94,24 +93,22 @@ class Outcome:
 
     def described(self) -> dict[str, Any]:
         """Its part of `results.json`, but for the rules."""
-        waiting, shared = entry(self.waiting), ("value_of_waiting",) * bool(self.waiting)
-        frontier = [
-            {"risk_weight": at, "new_mw": {}} | entry(row) | dict(orders)
-            for (at, row), orders in zip(nested(self.frontier).items(), self.points, strict=True)
-        ]
-        errors = {key: waiting["standard_error"].pop(key) for key in shared}
-        found = {key: waiting.pop(key) for key in shared} | (
-            {"standard_error": errors} if shared else {}
-        )
-        own = {
+        points = zip(nested(self.frontier).items(), self.points, strict=True)
+        prices = self.shadow_prices.reset_index().to_dict(orient="records")
+        own = dict(self.facts) | {
             "plans": {name: entry(row) for name, row in nested(self.optimised).items()},
-            "shadow_prices": self.shadow_prices.reset_index()
-            .replace({"year": {"": None}})
-            .to_dict(orient="records"),
-            "frontier": frontier,
+            "shadow_prices": [row | {"year": row["year"] or None} for row in prices],
+            "frontier": [
+                {"risk_weight": at, "new_mw": {}} | entry(row) | dict(orders)
+                for (at, row), orders in points
+            ],
             "above_frontier": {x: entry(row) for x, row in nested(self.above_frontier).items()},
         }
-        return found | {"optimise": {**self.facts, **own, **(waiting if shared else {})}}
+        if not self.waiting:
+            return {"optimise": own}
+        rest, key = entry(self.waiting), "value_of_waiting"
+        found = {key: rest.pop(key), "standard_error": {key: rest["standard_error"].pop(key)}}
+        return found | {"optimise": own | rest}
 
 
 def _table(rows: Mapping[Any, Row], label: str) -> pd.DataFrame:

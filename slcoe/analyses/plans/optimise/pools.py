@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import starmap
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from slcoe.core.parallel import spread
 from slcoe.dispatch.years.sloped import SlopedYear
 
 _MOST_NUMBERS, _FEWEST_FLEETS, _MOST_FLEETS = 2**25, 32, 512  # the first over all years
+_HOURS_FOR_THREADS = 2000  # with fewer, they only wait for each other
 
 
 class Pool:
@@ -66,7 +68,13 @@ def tables_of(fleets: Sequence[tuple[Pool, Floats]]) -> list[Floats]:
     distinct = dict(zip(keys, fleets, strict=True))
     found = {key: pool.known(fleet) for key, (pool, fleet) in distinct.items()}
     new = [key for key, table in found.items() if table is None]
-    tables = spread(lambda key: Pool.worked_out(*distinct[key]), new)
+    tasks = [distinct[key] for key in new]
+    is_brief = all(pool.year.hours.bounds[-1] < _HOURS_FOR_THREADS for pool, _ in tasks)
+    tables = (
+        starmap(Pool.worked_out, tasks)
+        if is_brief
+        else spread(lambda x: Pool.worked_out(*x), tasks)
+    )
     for key, table in zip(new, tables, strict=True):
         Pool.keep(*distinct[key], table)
         found[key] = table

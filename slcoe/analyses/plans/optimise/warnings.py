@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import compress
 
 import pandas as pd
 
@@ -37,6 +38,14 @@ def warnings(planned: Planned, card: Scorecard, by_year: pd.DataFrame) -> Iterat
             yield (
                 f"The search for plan {name} stopped at a gap of {small_percent(best.proof.gap)}, "
                 f"where plans.optimise.gap asks for {small_percent(wanted)}."
+            )
+    for name, best in planned.plans.items():
+        is_endless = (best.whole.orders > 0.99 * planned.sample.most_mw).any(axis=0)
+        endless = compress(planned.sample.choices, is_endless)
+        if owners := dict.fromkeys(x.technology for x in endless if x.action == "build"):
+            yield (
+                f"Plan {name} builds as much {listed(owners)} as the search allows, which is many "
+                "times the peak. Check its costs and the limits, or give it a max_mw."
             )
     for name, own in missed.items():
         limits = listed(f"{key} in {spans(years)}" for key, years in own.items())
