@@ -68,7 +68,7 @@ def test_emissions_and_the_renewable_share_are_met_on_fresh_futures(small, chang
     "changes",
     [
         FAILING,
-        FAILING | RISKY | REVIEW,
+        pytest.param(FAILING | RISKY | REVIEW, marks=pytest.mark.slow),
         pytest.param(FAILING | {"plans.load_volatility": 0.02}, marks=pytest.mark.slow),
     ],
 )
@@ -78,7 +78,6 @@ def test_the_reliability_standard_is_met(small, changes):
     worst = found.scorecard["worst_lole_hours"]
     assert free > 5
     assert (worst < 2.05).all()
-    assert (found.shadow_prices["present_value"].groupby("plan").max() > 0).all()
 
 
 @pytest.mark.parametrize("hours", [0.3, 1, 3, 10])

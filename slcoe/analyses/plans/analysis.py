@@ -21,7 +21,7 @@ from slcoe.analyses.plans.optimise.choices import Choices
 from slcoe.analyses.plans.optimise.outcome import Outcome, Scored
 from slcoe.analyses.plans.optimise.planner import Planned
 from slcoe.analyses.plans.optimise.policies import policy_of
-from slcoe.analyses.plans.optimise.warnings import warnings
+from slcoe.analyses.plans.optimise.warnings import missed_limits, warnings
 from slcoe.analyses.plans.orders import with_chosen_sizes
 from slcoe.analyses.plans.outputs import fleet_table
 from slcoe.analyses.plans.policy import Policy, schedules_of
@@ -72,6 +72,7 @@ def analyse(given: Assumptions, settings: PlansSettings) -> CandidatesResult:
         },
     }
     along = _along(points, world, settings, given)
+    missed = missed_limits(planned, by_year) if planned else {}
     losses = Losses(drawn.regret, names, card.leader, world.futures.sampler.replicates)
     return CandidatesResult(
         leader=names[card.leader],
@@ -88,11 +89,11 @@ def analyse(given: Assumptions, settings: PlansSettings) -> CandidatesResult:
         _of_plans={name: _beside(card, at, exposures[at]) for at, name in enumerate(names)},
         _first_samples=drawn.present,
         _costing=costing,
-        _outcome=Outcome.of(planned, card, policies, along) if planned else None,
+        _outcome=Outcome.of(planned, card, policies, along, missed) if planned else None,
         warnings=(
             # Those of the other plans were known before the run.
             *dict.fromkeys(x for own in plans if candidates[own.name].fleet for x in own.cautions),
-            *(warnings(planned, card, by_year) if planned else ()),
+            *(warnings(planned, card, missed) if planned else ()),
             *_shortages(by_year, settings),
             *accuracy_warnings(interpolation, stores),
             *settings.thin_tail(settings.paths),

@@ -54,9 +54,10 @@ def unmet(
     remedy = "Loosen one of them" if len(named) + len(held) > 1 else "Loosen it"
     first = min((each.year for each in choices.open), default=np.inf)
     if min(map(min, named.values())) < first < np.inf:
+        is_in_time = min(each.lead for each in choices) < first
         remedy = (
-            f"Nothing can be built or retired before {zero + first}. Add an earlier year to "
-            f"build_years, or start the limit later, as {{ {zero + first} = … }}"
+            f"Nothing can be built or retired before {zero + first}. Start the limit later, as "
+            f"{{ {zero + first} = … }}{', or add an earlier year to build_years' * is_in_time}"
         )
     else:
         remedy += ", or add a technology that can be built"

@@ -15,7 +15,7 @@ _MOST_RULES, _MOST_PRICES = 4, 3
 def findings(data: Data, style: Style) -> Iterator[str]:
     plans, own = data["candidates"], data["optimise"]
     found = f"The best plan that is fixed today, {OPTIMAL}, is to {_orders(plans[OPTIMAL], {})}."
-    if rivals := [name for name in plans if name not in own["plans"]]:
+    if rivals := [name for name in plans if name not in own["plans"] | own["past_limits"]]:
         rival = min(rivals, key=lambda name: plans[name]["objective"])
         lead = data["differences"][rival][OPTIMAL]["objective"]
         side = "below" if lead >= 0 else "above"
@@ -23,6 +23,8 @@ def findings(data: Data, style: Style) -> Iterator[str]:
             f" Its objective is {style.sum(abs(lead))} {side} that of {rival}, the best candidate."
         )
     yield found
+    if (leader := data["leader"]) in own["past_limits"] and leader not in own["plans"]:
+        yield f"Plan {leader} leads only as it is not held to {listed(own['past_limits'][leader])}."
     if "value_of_waiting" in data:
         yield _waiting(data, style)
         yield from _rules(data, style)
@@ -66,7 +68,7 @@ def _waiting(data: Data, style: Style) -> str:
     reviews = f"a review in {own['review_years'][0]}"
     reviews = f"reviews in {listed(own['review_years'])}" if own["review_years"][1:] else reviews
     if len(data["candidates"][ADAPTIVE]["branches"]) == 1:
-        found = f"With {reviews}, nothing that is seen would change the plan: waiting is worth 0."
+        found = f"With {reviews}, no order that can wait would change: waiting is worth 0."
     else:
         scale, unit = style.total(value)
         error = data["standard_error"]["value_of_waiting"]
@@ -85,16 +87,17 @@ def _rules(data: Data, style: Style) -> Iterator[str]:
         return
     first = "settles no order today"
     if plan["build"] or plan["retire"]:
-        first = f"is to {_orders(plan, {})} in any case"
+        first = f"is to {_orders(plan, {})} in any case, and to decide the rest later"
     if len(branches) > _MOST_RULES:
-        yield f"Plan {ADAPTIVE} {first}. The rest follow its {len(branches)} branches: see below."
+        yield f"Plan {ADAPTIVE} {first}. Its {len(branches)} branches are listed below."
         return
     clauses = [f"If {when(each, data, style)}, {_orders(each, plan)}." for each in branches[:-1]]
     yield f"Plan {ADAPTIVE} {first}. {' '.join(clauses)} Otherwise, {_orders(branches[-1], plan)}."
 
 
 def _limits(data: Data, style: Style) -> Iterator[str]:
-    rows = [each for each in data["optimise"]["shadow_prices"] if each["plan"] == OPTIMAL]
+    plan = data["leader"] if data["leader"] in data["optimise"]["plans"] else OPTIMAL
+    rows = [each for each in data["optimise"]["shadow_prices"] if each["plan"] == plan]
     binding: dict[str, list[Data]] = {}
     for row in (each for each in rows if each["present_value"]):
         binding.setdefault(limit(row), []).append(row)
@@ -108,6 +111,6 @@ def _limits(data: Data, style: Style) -> Iterator[str]:
     if clauses:
         more = len(clauses) - _MOST_PRICES
         shown = "; ".join(clauses[:_MOST_PRICES] + [f"and {more} more"] * (more > 0))
-        yield f"Limits that bind on {OPTIMAL}, with their shadow prices: {shown}."
+        yield f"Limits that bind on {plan}, with their shadow prices: {shown}."
     elif rows:
-        yield f"No limit binds on {OPTIMAL}."
+        yield f"No limit binds on {plan}."

@@ -16,12 +16,14 @@ import numpy as np
 from slcoe.analyses.plans.optimise.layout import Cell
 from slcoe.analyses.plans.optimise.limits import CO2, UNSERVED
 from slcoe.analyses.plans.optimise.objective import Objective, Tail, Trial, Weights
+from slcoe.analyses.plans.optimise.sample import Sample
 from slcoe.core.arrays import Floats, ratio
 from slcoe.core.units import HOURS_PER_YEAR
 from slcoe.optim.planes import Block, Model, Solution
 
 _BAND = 0.002  # of the peak: a kink is as if smoothed over so many MW
 _OF_A_PROFILE, _OF_A_STORE = 0.5, 1.0
+_A_LITTLE = 1e-7  # of the peak
 _CHECKED = 64  # the nearest fleets, below which planes are lowered
 
 
@@ -44,9 +46,8 @@ class Plane:
         for cell, own, table in zip(
             objective.layout.cells, weights.cells, trial.tables, strict=True
         ):
-            [found] = _cheapest(
-                _sums(table[None], own), np.append(1, prices[cell.place])[: own.shape[1]]
-            )
+            way = np.append(1, prices[cell.place])[: own.shape[1]]
+            [found] = _cheapest(_sums(table[None], own), way, objective.sample)
             height += found[0]
             slopes[cell.columns] += found[1:] @ cell.effects
         return cls(trial.mw, trial.value, float(height), slopes, trial.tail, prices)
@@ -126,13 +127,10 @@ class Master:
             x * each.prices for x, each in zip(found.duals[1], self.planes, strict=True)
         )
 
-    def tail(self, found: Solution, own: Tail) -> Tail:
-        """The mixture of tails that the solution leans on. The `weights` are for this `own` one."""
-        total = np.zeros(len(self.objective.sample.paths))
-        shares = np.append(found.duals[0], found.duals[1])
-        for share, tail in zip(shares, [own, *(each.tail for each in self.planes)], strict=True):
-            total[tail.paths] += share * tail.shares if share > 1e-6 else 0.0
-        return Tail(paths := np.flatnonzero(total), ratio(total[paths], total.sum()))
+    def tail(self, found: Solution) -> Tail:
+        """The mixture of tails that the solution leans on."""
+        tails = [self.weights.tail, *(each.tail for each in self.planes)]
+        return Tail.mixed(tails, np.append(*found.duals[:2]), len(self.objective.sample.paths))
 
     def least_excess(self) -> tuple[Solution, Floats]:
         """The orders that go least far past the limits, and years × amounts of at least how far."""
@@ -172,7 +170,7 @@ class Master:
         apart = np.abs(pool.fleets - cell.fleet(self.centre)).sum(axis=1)
         near = np.argsort(apart)[: _CHECKED if self.checked else 1]
         for way in (*alone, *map(np.array, sorted(ways))):
-            found = _cheapest(sums, way) / (way @ scales)
+            found = _cheapest(sums, way, self.objective.sample) / (way @ scales)
             heights, slopes = found[:, 0], found[:, 1:]
             offsets = heights - (slopes * fleets).sum(axis=1)
             offsets -= (fleets[near] @ slopes.T + offsets - heights[near, None]).max(
@@ -210,7 +208,7 @@ class Floor:
             if key not in self._planes:
                 own = weights.cells[at]
                 way = np.append(1, prices[cell.place])[: own.shape[1]]
-                planes = _cheapest(_sums(pool.tables, own), way)
+                planes = _cheapest(_sums(pool.tables, own), way, self.objective.sample)
                 planes[:, 0] -= (planes[:, 1:] * pool.fleets).sum(axis=1)
                 self._planes[key] = planes
             found += (self._planes[key] @ np.append(1, cell.fleet(mw))).max()
@@ -258,7 +256,11 @@ def _sums(tables: Floats, weights: Floats) -> Floats:
     return found.reshape(*tables.shape[:2], *weights.shape[:2])[:, :-1]
 
 
-def _cheapest(sums: Floats, way: Floats) -> Floats:
-    """For each fleet, the value and slopes of the rule that is best at these prices."""
-    best = (sums[:, 0] @ way).argmin(axis=1)
+def _cheapest(sums: Floats, way: Floats, sample: Sample) -> Floats:
+    """For each fleet, the value and slopes of the rule that is best at these prices.
+
+    Rules that differ in a plant of 0 MW tie, so they are judged with a little more of everything.
+    """
+    more = np.append(1, _A_LITTLE * sample.peak_mw * np.sqrt(np.arange(1, sums.shape[1])))
+    best = (np.tensordot(more, sums, (0, 1)) @ way).argmin(axis=1)
     return np.asarray(sums[np.arange(len(sums)), :, best] @ way)

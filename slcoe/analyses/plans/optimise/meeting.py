@@ -46,6 +46,23 @@ class Attempt:
         found[:, UNSERVED] = self.standard.is_missed
         return found
 
+    def trimmed(
+        self, moved: Callable[[Objective, Trial, Callable[[Trial], bool]], Trial]
+    ) -> Attempt:
+        """With the moves of units that the standard allows, though its fitted caps would not."""
+        limits, caps = self.objective.limits, self.objective.limits.caps.copy()
+        if np.isinf(caps[:, UNSERVED]).all():
+            return self
+        caps[:, UNSERVED] = np.inf
+        free = self.objective.under(replace(limits, caps=caps))
+
+        def allows(trial: Trial) -> bool:
+            may_hold = self.standard.may_hold(trial.amounts[:, UNSERVED])
+            return may_hold and not Attempt(free, trial).is_missed.any()
+
+        start = free.evaluate(self.trial.mw, free.weights(self.trial.tail))
+        return self if (found := moved(free, start, allows)) is start else Attempt(free, found)
+
     def admitting(self, other: Attempt) -> Objective | None:
         """With caps that the other meets, if it meets the standard with more energy unserved."""
         limits, caps = self.objective.limits, self.objective.limits.caps.copy()

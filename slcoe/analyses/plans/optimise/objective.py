@@ -6,6 +6,7 @@ sum over cells, each of which is convex in its own fleet.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -14,16 +15,25 @@ import numpy as np
 
 from slcoe.analyses.plans.optimise.layout import Cell, Layout
 from slcoe.analyses.plans.optimise.limits import Limits
+from slcoe.analyses.plans.optimise.mixing import Cut, Mixed, Mixing
 from slcoe.analyses.plans.optimise.pools import tables_of
 from slcoe.analyses.plans.optimise.sample import Sample
-from slcoe.core.arrays import Flags, Floats, Integers
-from slcoe.optim.programme import Programme
+from slcoe.core.arrays import Flags, Floats, Integers, ratio
 from slcoe.risk.tails import in_tail
+
+_OF_THE_GAP, _MOST_TAILS = 0.1, 100
 
 
 class Tail(NamedTuple):
     paths: Integers
     shares: Floats
+
+    @classmethod
+    def mixed(cls, tails: Sequence[Tail], shares: Floats, paths: int) -> Tail:
+        total = np.zeros(paths)
+        for share, tail in zip(shares, tails, strict=True):
+            total[tail.paths] += share * tail.shares if share > 1e-6 else 0.0
+        return cls(own := np.flatnonzero(total), ratio(total[own], total.sum()))
 
     def only(self, holds: Flags) -> Tail:
         return Tail(self.paths[holds], self.shares[holds])
@@ -36,6 +46,7 @@ class Weights:
     constant: float
     linear: Floats
     cells: list[Floats]  # rules × (the cost, then the amounts if the year has limits) × terms
+    tail: Tail
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +91,12 @@ class Objective:
             weathers = cell.year.pool.shape[0]
             cells.append(np.tile(own / weathers, weathers))
         linear = self._linear(Tail(sample.paths, sample.shares), overrun=0.0)
-        return Weights(float(sample.constant @ sample.shares), linear, cells)
+        return Weights(
+            float(sample.constant @ sample.shares),
+            linear,
+            cells,
+            Tail(sample.paths[:0], np.zeros(0)),
+        )
 
     def under(self, limits: Limits) -> Objective:
         """With other caps and penalties on the same stated limits."""
@@ -104,39 +120,49 @@ class Objective:
             tail.paths
         ] @ tail.shares
         return Weights(
-            float(constant), (1 - share) * means.linear + share * self._linear(tail), cells
+            float(constant), (1 - share) * means.linear + share * self._linear(tail), cells, tail
         )
 
     def tables(self, mw: Floats) -> list[Floats]:
         return tables_of([(cell.year.pool, cell.fleet(mw)) for cell in self.layout.cells])
 
     def evaluate(self, mw: Floats, weights: Weights) -> Trial:
-        """Where limits leave a choice of dispatch, it is the cheapest under these `weights`."""
-        sample, tables = self.sample, self.tables(mw)
-        mixtures, amounts, prices = self._mixtures(tables, weights)
-        mean = self.means.constant + self.means.linear @ mw
-        for own, table, mixture in zip(self.means.cells, tables, mixtures, strict=True):
-            mean += mixture @ own[: len(mixture), 0] @ table[0]
-        tail, cvar, edge = Tail(sample.paths[:0], np.zeros(0)), mean, mean
+        """Where limits leave a choice of dispatch, it is first chosen under these `weights`."""
+        tables, places = self.tables(mw), [cell.place for cell in self.layout.cells]
+        means = [own @ table[0] for own, table in zip(self.means.cells, tables, strict=True)]
+        money = self.sample.size(self.means.constant + sum(each[0, 0] for each in means))
+        mixing = Mixing(self.limits, places, [each[:, 1:] for each in means], money / 1000)
+        cuts, tails = [_cut(weights, mw, tables)], [weights.tail]
+        best = trial = self._tried(mw, tables, mixed := mixing.best(cuts))
+        if not (mixing.open and self.risk_weight):
+            return best
+        wanted = _OF_THE_GAP * self.sample.choices.settings.gap * money
+        for count in range(_MOST_TAILS):
+            if not (count or len(weights.tail.paths)):  # the means are no tail
+                cuts, tails = [], []
+            elif best.value - mixed.least <= wanted:
+                break
+            cuts.append(_cut(self.weights(trial.tail), mw, tables))
+            tails.append(trial.tail)
+            trial = self._tried(mw, tables, mixed := mixing.best(cuts))
+            best = min(trial, best, key=lambda each: each.value)
+        tail = Tail.mixed(tails, mixed.leaning, len(self.sample.paths))
+        return replace(best, tail=tail, prices=mixed.prices)
+
+    def _tried(self, mw: Floats, tables: list[Floats], mixed: Mixed) -> Trial:
+        sample, (mean, by_cell) = self.sample, _cut(self.means, mw, tables)
+        mean += float(sum(x[: len(y)] @ y for x, y in zip(by_cell, mixed.mixtures, strict=True)))
+        tail, cvard, edge = self.means.tail, 0.0, mean
         if self.risk_weight:
-            costs = self.costs(mw, tables, mixtures)
+            costs = self.costs(mw, tables, mixed.mixtures)
             tail = Tail(*in_tail(costs, sample.shares, sample.accounts.settings.confidence))
-            cvar, edge = costs[tail.paths] @ tail.shares, costs[tail.paths].min()
-        mean, cvard = float(mean), float(cvar - mean)
-        penalty = float((self.limits.penalties * self.limits.excess(amounts)).sum())
-        return Trial(
-            mw,
-            mean + self.risk_weight * cvard,
-            mean,
-            cvard,
-            penalty,
-            tail,
-            float(edge),
-            tables,
-            mixtures,
-            amounts,
-            prices,
-        )
+            cvard, edge = (
+                float(costs[tail.paths] @ tail.shares - mean),
+                float(costs[tail.paths].min()),
+            )
+        penalty = float((self.limits.penalties * self.limits.excess(mixed.amounts)).sum())
+        figures = mean + self.risk_weight * cvard, mean, cvard, penalty
+        return Trial(mw, *figures, tail, edge, tables, mixed.mixtures, mixed.amounts, mixed.prices)
 
     def at_any_weight(self, trial: Trial) -> Trial:
         """With its CVaRD, which a risk weight of 0 has no need of."""
@@ -181,37 +207,7 @@ class Objective:
         by_branch = np.transpose(sums) @ np.vstack([sample.fixed, sample.at_risk.T])
         return np.bincount(columns.ravel(), by_branch.ravel(), len(self.layout.choice)) * 1.0
 
-    def _mixtures(
-        self, tables: list[Floats], weights: Weights
-    ) -> tuple[list[Floats], Floats, Floats]:
-        limits, cells = self.limits, self.layout.cells
-        mixtures: list[Floats] = [np.ones(1)] * len(cells)
-        amounts, prices = np.zeros((2, *limits.caps.shape))
-        for year in np.flatnonzero((limits.stated >= 0).any(axis=1)):
-            own = [at for at, cell in enumerate(cells) if cell.place == year]
-            sums = np.array([weights.cells[at] @ tables[at][0] for at in own])
-            found, prices[year] = _mixed(
-                sums, limits.caps[year], limits.penalties[year], limits.sizes[year]
-            )
-            amounts[year] = np.einsum("cr,cra->a", found, sums[:, :, 1:])
-            for at, mixture in zip(own, found, strict=True):
-                mixtures[at] = mixture
-        return mixtures, amounts, prices
 
-
-def _mixed(sums: Floats, caps: Floats, penalties: Floats, sizes: Floats) -> tuple[Floats, Floats]:
-    """From cells × rules × (cost and amounts), to each rule's share and each amount's price."""
-    at_cost, is_over = 0 * sums[:, :, 0], sums[:, 0, 1:].sum(axis=0) > caps
-    at_cost[:, 0] = 1.0
-    if sums.shape[1] == 1 or not is_over[:2].any():
-        return at_cost, is_over * penalties
-    capped, programme, money = np.isfinite(caps), Programme(), penalties[0] * sizes[0] / 1000
-    shares = programme.variables((sums[:, :, 0] - sums[:, :1, 0]) / money)
-    beyond = programme.variables((penalties * sizes)[capped] / money)
-    amounts = (sums[:, :, 1:] / sizes).reshape(-1, len(sizes)).T[capped]
-    rows = programme.rows(-(caps / sizes)[capped], [(-amounts, shares.ravel()), (1.0, beyond)])
-    programme.rows(np.ones(len(sums)), [(1.0, shares)], 1.0)
-    found, prices = programme.solve("the dispatch that meets a year's limits"), 0 * penalties
-    prices[capped] = np.maximum(found.duals[rows], 0) * money / sizes[capped]
-    mixed = np.where(found.values[shares] > 1e-12, found.values[shares], 0.0)
-    return mixed / mixed.sum(axis=1, keepdims=True), np.minimum(prices, penalties)
+def _cut(weights: Weights, mw: Floats, tables: list[Floats]) -> Cut:
+    costs = [own[:, 0] @ table[0] for own, table in zip(weights.cells, tables, strict=True)]
+    return float(weights.constant + weights.linear @ mw), costs

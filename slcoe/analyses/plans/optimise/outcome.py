@@ -43,6 +43,7 @@ class Outcome:
         card: Scorecard,
         policies: Sequence[Policy],
         points: Mapping[float, Scored],
+        past_limits: Mapping[str, Any],
     ) -> Outcome:
         scored = {x.name: (x, y) for x, y in zip(policies, card.scores, strict=True)}
         weight, choices = card.costing.settings.risk_weight, planned.sample.choices
@@ -65,6 +66,7 @@ class Outcome:
             {
                 "paths": len(planned.sample.paths),
                 "build_years": sorted({choices.zero + each.year for each in choices}),
+                "past_limits": past_limits,
                 "review_years": sorted(choices.settings.review_years),
             },
         )
@@ -116,10 +118,12 @@ def _table(rows: Mapping[Any, Row], label: str) -> pd.DataFrame:
 
 
 def _proved(best: Best) -> Row:
-    divided = best.divided.trial.objective
+    """The bound allows for the margin by which the caps are within their limits."""
+    divided, limits = best.divided.trial.objective, best.divided.objective.limits
+    within = limits.margin * limits.worth(best.proof.prices)
     return {
         "gap": best.proof.gap,
-        "lower_bound": min(best.proof.bound, divided),
+        "lower_bound": min(best.proof.bound, divided) - within,
         "rounding_cost": best.whole.trial.objective - divided,
     }
 

@@ -39,12 +39,14 @@ class Best:
         divided, proof = relaxed(objective, start, gap=gap, proves=proves)
         if proves and proof.gap > max(_MOST_GAP, gap):
             raise SolverError(
-                f"The search for the best plan stalled with a gap of {proof.gap:.2g}."
+                f"The search for the best plan stalled with a gap of {proof.gap:.2g}. Look for "
+                "limits that can only just be met, and loosen them."
             )
         rounding = Rounding(objective.layout, gap)
         start = rounding.dived(divided.objective, divided.trial.mw if proves else proof.next_mw)
         improve = rounding.polished if proves else rounding.roughly
         whole = in_whole_units(divided.objective, start, improve)
+        whole = whole.trimmed(rounding.moved) if proves else whole
         if whole.trial.objective < proof.bound and (looser := divided.admitting(whole)):
             proof = minimise(looser, whole.trial.mw, looser.layout.ends, gap=gap)
             divided = Attempt(looser, proof.best)

@@ -58,7 +58,7 @@ class Rounding:
         for sweep in range(_MOST_SWEEPS):
             if not is_whole.all() and (is_whole.any() or objective.limits.are_any):
                 mw = self._settled(objective, mw, is_whole, self.gap).best.mw
-            best = self._moved(objective, start := self.tidied(objective, mw))
+            best = self.moved(objective, start := self.tidied(objective, mw))
             if best is start or sweep + 1 == _MOST_SWEEPS:
                 break
             mw = best.mw
@@ -126,7 +126,9 @@ class Rounding:
             found[column] = np.clip(self.layout.room(found)[column], 0, mw[column])
         return found
 
-    def _moved(self, objective: Objective, best: Trial) -> Trial:
+    def moved(
+        self, objective: Objective, best: Trial, allows: Callable[[Trial], bool] = lambda _: True
+    ) -> Trial:
         """A move is tried only if the planes that are known leave it a chance."""
         least = _WORTH_A_MOVE * self.gap * objective.sample.size(best.objective)
         floor, moves = Floor.of(objective, best), [*self._moves()]
@@ -137,7 +139,7 @@ class Rounding:
             mw = (best.mw + move).round(9)
             if self.layout.allows(mw) and floor.may_pass(mw, best.value - least):
                 trial = objective.evaluate(mw, floor.weights)
-                if trial.value < best.value - least:
+                if trial.value < best.value - least and allows(trial):
                     best, floor, untried = trial, Floor.of(objective, trial), len(moves)
         return best
 

@@ -57,7 +57,7 @@ def minimise(
     """Unless it `proves` the gap, it stops when a step promises far less than that."""
     sample = objective.sample
     best = objective.evaluate(start, objective.means)
-    tail, weights = best.tail, objective.weights(best.tail)
+    weights = objective.weights(best.tail)
     planes, prices = [Plane.of(objective, best, weights)], [best.prices]
     shadow, damping, bound, least, since = best.prices, 1.0, -np.inf, np.inf, 0
     for count in range(most_steps + 1):
@@ -83,15 +83,15 @@ def minimise(
             promise = best.value - master.value(trying)
         trial = objective.evaluate(master.mw(trying), weights)
         own = objective.weights(trial.tail)
-        gain, leaned_on = best.value - trial.value, master.tail(trying, tail)
+        gain = best.value - trial.value
         planes.append(Plane.of(objective, trial, own))
         prices.append(trial.prices)
         is_progress = gain > _SETTLED * wanted or found.gap < 0.9 * least
         since, least = (0, min(least, found.gap)) if is_progress else (since + 1, least)
         if gain > 0:
             damping = max(damping / 2, 1e-3) if gain > 0.7 * promise else damping
-            best, tail, weights = trial, trial.tail, own
+            best, weights = trial, own
         else:
             damping = min(1.5 * damping, 1e3) if gain < -promise and trying is step else damping
-            tail, weights = leaned_on, objective.weights(leaned_on)
+            weights = objective.weights(master.tail(trying))
     return found

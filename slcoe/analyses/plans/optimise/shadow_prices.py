@@ -6,6 +6,7 @@ They are the duals of the search's last step, in which units can be divided.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,10 +14,12 @@ import numpy as np
 from slcoe.analyses.plans.optimise.choices import KEY
 from slcoe.analyses.plans.optimise.limits import UNSERVED
 from slcoe.analyses.plans.optimise.planner import Best
+from slcoe.analyses.plans.optimise.search import minimise
 from slcoe.analyses.plans.optimise.settings import YEARLY_LIMITS
 from slcoe.core.errors import dotted
 
 _PER = ("t", "MWh", "hour")  # of the yearly limits
+_LOOSER = 1e-5  # of the load
 _NOISE = 1e-5  # of the objective, for the whole of what is limited
 
 
@@ -31,6 +34,13 @@ class ShadowPrice(NamedTuple):
 
 
 def shadow_prices(best: Best) -> list[ShadowPrice]:
+    limits, objective = best.divided.objective.limits, best.divided.objective
+    if np.isfinite(limits.caps[:, :UNSERVED]).any():
+        # A cap of 0, or one that another limit just allows, has many duals. We want the least.
+        looser = replace(limits, caps=limits.caps * (1 + 2 * limits.margin) + _LOOSER * limits.sizes)
+        gap, ends = objective.sample.choices.settings.gap, objective.layout.ends
+        step = minimise(objective.under(looser), best.divided.trial.mw, ends, gap=gap, proves=False)
+        best = replace(best, proof=step)
     return [*_of_years(best), *_of_caps(best), *_of_lead_times(best)]
 
 

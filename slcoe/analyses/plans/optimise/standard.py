@@ -8,13 +8,13 @@ import numpy as np
 
 from slcoe.analyses.plans.optimise.limits import UNSERVED
 from slcoe.analyses.plans.optimise.objective import Objective, Trial
-from slcoe.core.arrays import Flags, Floats
+from slcoe.core.arrays import Flags, Floats, ratio
 from slcoe.core.parallel import spread
 from slcoe.dispatch.engine import Engine
 from slcoe.dispatch.years.fleet_year import FleetYear
 
 _MORE_LOAD = 0.005  # of the peak
-_AIM, _TOO_SAFE = 0.99, 0.96  # of the standard
+_AIM, _TOO_SAFE, _WORTH_COUNTING = 0.99, 0.96, 1.5  # of the standard
 _USUAL_POWER, _MOST_LOOSENED = 1.5, 3.0
 
 
@@ -66,6 +66,11 @@ class Standard:
     @property
     def mwh_per_hour(self) -> Floats:
         return self.power * self.mwh / np.where(self.hours > 0, self.hours, self.most_hours)
+
+    def may_hold(self, mwh: Floats) -> bool:
+        """Whether another fleet, with so much unserved, is worth counting the hours of."""
+        hours = self.hours * ratio(mwh.clip(0), self.mwh) ** (1 / self.power)
+        return not (hours > _WORTH_COUNTING * self.most_hours).any()
 
     def caps(self, before: Floats, binds: Flags) -> Floats:
         """Lower where the standard is missed, and higher where one that `binds` is too safe."""

@@ -16,7 +16,7 @@ from slcoe.core.errors import listed
 
 _FIGURES = {"co2_t": 1, "renewable_share": -1, "lole_hours": 1}  # 1 where the limit is the most
 _SLACK = 1e-3  # of a limit
-_ERRORS = 3.0
+_ERRORS, _ROUNDING = 3.0, 1e-6
 
 
 def missed_limits(planned: Planned, by_year: pd.DataFrame) -> dict[str, dict[str, list[int]]]:
@@ -25,14 +25,17 @@ def missed_limits(planned: Planned, by_year: pd.DataFrame) -> dict[str, dict[str
     stated = zip(YEARLY_LIMITS, planned.sample.limits.stated.T, _FIGURES.items(), strict=True)
     for key, limits, (figure, sign) in stated:
         for name, rows in by_year.groupby("plan", sort=False):
-            slack = _SLACK * limits + _ERRORS * rows[f"{figure}_standard_error"] + 1e-6
+            slack = _SLACK * limits + _ERRORS * rows[f"{figure}_standard_error"]
+            slack += _ROUNDING * (rows["load_mwh"] if figure == "co2_t" else 1)
             if years := [year for _, year in rows.index[sign * (rows[figure] - limits) > slack]]:
                 found.setdefault(str(name), {})[key] = years
     return found
 
 
-def warnings(planned: Planned, card: Scorecard, by_year: pd.DataFrame) -> Iterator[str]:
-    wanted, missed = planned.sample.choices.settings.gap, missed_limits(planned, by_year)
+def warnings(
+    planned: Planned, card: Scorecard, missed: dict[str, dict[str, list[int]]]
+) -> Iterator[str]:
+    wanted = planned.sample.choices.settings.gap
     for name, best in planned.plans.items():
         if best.proof.gap > 1.001 * wanted:
             yield (
