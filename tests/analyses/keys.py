@@ -302,6 +302,7 @@ SETTINGS = {
 }
 EXCEPTIONS = {
     "candidates_file": "it is read into candidates",
+    "optimise": "it is a table, whose keys have tests of their own in tests/plans",
     "kind": "it says what a technology is, so no other key of it would stay valid",
     "gap": "it says when a search may stop, and a small one is solved exactly at once",
     "time_limit_seconds": "the same; what a reached limit gives depends on the machine",

@@ -4,6 +4,7 @@ import json
 from itertools import product
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import slcoe
@@ -95,6 +96,54 @@ def test_it_is_the_best_of_every_plan_in_whole_units_that_meets_the_standard(sma
     worst = found.by_year["lole_hours"].unstack()[[2029, 2030]].max(axis=1)
     meeting = found.mean[worst <= hours]
     assert meeting["optimal"] == pytest.approx(meeting.drop("optimal").min(), rel=1e-12)
+
+
+def coal_to_gas(optimise, volatility=0.0, co2_t_per_mwh=0.4):
+    """A flat 1,000 MW on coal at 20 a MWh, and gas at 50 that costs 90 a kW-year to build."""
+    load = pd.Series(1000.0, pd.date_range("2001", periods=48, freq="h", tz="UTC"))
+    gas = {"annual_cost_per_kw": 90, "fuel": "gas", "efficiency": 0.5}
+    return slcoe.compare_plans(
+        load,
+        None,
+        {
+            "coal": {"existing_mw": 1000, "variable_om_per_mwh": 20, "co2_t_per_mwh": 1},
+            "gas": gas | {"co2_t_per_mwh": co2_t_per_mwh},
+        },
+        {"gas": {"price": 25, "unit": "MWh", "volatility": volatility}},
+        finance={"base_year": 2025, "wacc_nominal": 0.05},
+        value_of_lost_load=10_000,
+        horizon_years=4,
+        optimise={"build_years": [2026], "points": 0} | optimise,
+        paths=512,
+        keep_part_years=True,
+    )
+
+
+@pytest.mark.parametrize(("cap", "rate"), [(6e6, 0.4), (8.5e6, 0.4), (0, 0)])
+def test_a_dearer_plant_that_starts_from_nothing_is_built_and_run_for_a_cap(cap, rate):
+    """A cap of 0 has many duals, of which only the least is what giving way would gain."""
+    found = coal_to_gas({"max_co2_t": cap}, co2_t_per_mwh=rate)
+    mw, per_t = (8.76e6 - cap) / 8760 / (1 - rate), (30 + 90 / 8.76) / (1 - rate)
+    assert found.build["optimal"]["gas"]["2026"] == pytest.approx(mw, rel=5e-3)
+    expected = per_t * (1.05 ** -np.arange(1.0, 5)).sum()
+    assert found.shadow_prices["present_value"].sum() == pytest.approx(expected, rel=1e-3)
+
+
+def test_the_gap_closes_where_running_for_a_cap_moves_the_tail():
+    """Spare gas lets a plan emit its share in the futures where gas is dear."""
+    found = coal_to_gas({"max_co2_t": 5.5e6}, volatility=0.4)
+    assert found.optimised["gap"].item() <= 1e-4
+    assert found.build["optimal"]["gas"]["2026"] > 1.05 * (8.76e6 - 5.5e6) / 8760 / 0.6
+    assert found.by_year["co2_t"].to_numpy() == pytest.approx(5.5e6, rel=0.01)
+
+
+def test_a_candidate_that_passes_a_limit_is_not_called_the_best(small):
+    limit = {KEY + "min_renewable_share": {"2029": 0.95}}
+    data = slcoe.run(small(OPTIMISE, limit)).plans.to_dict()
+    assert data["optimise"]["past_limits"]["gas"] == {"min_renewable_share": [2029, 2030]}
+    first, second = section(data, Style("EUR")).findings[:2]
+    assert "the best candidate" not in first
+    assert second.endswith("leads only as it is not held to min_renewable_share.")
 
 
 def test_the_standards_shadow_price_is_the_slope_of_the_objective(small):

@@ -66,5 +66,8 @@ class Limits:
     def excess(self, amounts: Floats) -> Floats:
         return np.maximum(amounts - self.caps, 0)
 
+    def penalty(self, amounts: Floats) -> float:
+        return float((self.penalties * self.excess(amounts)).sum())
+
     def are_passed(self, excess: Floats) -> Flags:
         return excess > self.margin * self.caps + _ROUNDING * self.sizes

@@ -6,22 +6,24 @@ sum over cells, each of which is convex in its own fleet.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from slcoe.analyses.plans.optimise.layout import Cell, Layout
 from slcoe.analyses.plans.optimise.limits import Limits
-from slcoe.analyses.plans.optimise.mixing import Cut, Mixed, Mixing
+from slcoe.analyses.plans.optimise.mixing import Cost, Groups, Mixed, Mixing
 from slcoe.analyses.plans.optimise.pools import tables_of
 from slcoe.analyses.plans.optimise.sample import Sample
 from slcoe.core.arrays import Flags, Floats, Integers, ratio
 from slcoe.risk.tails import in_tail
 
-_OF_THE_GAP, _MOST_TAILS = 0.1, 100
+_OF_THE_GAP, _MOST_SPLITS = 0.1, 30
+_FIRST_GROUPS = np.array([3, 2, 1.5, 1.2, 1.05, 1, 0.95, 0.8, 0.6, 0.3])  # in tails from the top
 
 
 class Tail(NamedTuple):
@@ -132,26 +134,54 @@ class Objective:
         means = [own @ table[0] for own, table in zip(self.means.cells, tables, strict=True)]
         money = self.sample.size(self.means.constant + sum(each[0, 0] for each in means))
         mixing = Mixing(self.limits, places, [each[:, 1:] for each in means], money / 1000)
-        cuts, tails = [_cut(weights, mw, tables)], [weights.tail]
-        best = trial = self._tried(mw, tables, mixed := mixing.best(cuts))
+        best = self._tried(mw, tables, mixing.best(_cost(weights, mw, tables)))
         if not (mixing.open and self.risk_weight):
             return best
         wanted = _OF_THE_GAP * self.sample.choices.settings.gap * money
-        for count in range(_MOST_TAILS):
-            if not (count or len(weights.tail.paths)):  # the means are no tail
-                cuts, tails = [], []
-            elif best.value - mixed.least <= wanted:
+        mixed = mixing.best(_cost(self.weights(best.tail), mw, tables))
+        if best.value - mixed.least <= wanted:
+            return replace(best, prices=mixed.prices)
+        return self._balanced(best, mixing, wanted)
+
+    def _balanced(self, best: Trial, mixing: Mixing, wanted: float) -> Trial:
+        """For a dispatch that moves the tail. Paths near or in it are taken in groups, each of
+        which is split until it lies on one side of the value at risk (Song & Luedtke 2015)."""
+        mw, tables, shares = best.mw, best.tables, self.sample.shares
+        mean, tail = _cost(self.means, mw, tables), 1 - self.sample.accounts.settings.confidence
+        at_cost, costs = (self.costs(mw, tables, each) for each in (mixing.at_cost, best.mixtures))
+        ends = np.quantile(costs, np.clip(1 - tail * _FIRST_GROUPS, 0, 1))
+        labels = ends.searchsorted(costs, "right") - 1  # -1 is left out
+        for _ in range(_MOST_SPLITS):
+            paths = np.flatnonzero(labels >= 0)
+            labels[paths] = own = np.unique(labels[paths], return_inverse=True)[1]
+            chances = np.bincount(own, shares[paths])
+            rows = chain([at_cost], *(self._more(at, tables[at], paths) for at in mixing.open))
+            means = np.array([np.bincount(own, shares[paths] * x[paths]) for x in rows]) / chances
+            mixed = mixing.best(
+                mean, Groups(self.risk_weight, chances / tail, means[0], means[1:].T)
+            )
+            best = min(self._tried(mw, tables, mixed), best, key=lambda each: each.value)
+            if best.value - mixed.least <= wanted:
                 break
-            cuts.append(_cut(self.weights(trial.tail), mw, tables))
-            tails.append(trial.tail)
-            trial = self._tried(mw, tables, mixed := mixing.best(cuts))
-            best = min(trial, best, key=lambda each: each.value)
-        tail = Tail.mixed(tails, mixed.leaning, len(self.sample.paths))
-        return replace(best, tail=tail, prices=mixed.prices)
+            is_above = self.costs(mw, tables, mixed.mixtures) > mixed.edge
+            labels = np.where((labels >= 0) | is_above, 2 * (labels + 1) + is_above, -1)
+        held = shares[paths] * mixed.in_tail[own]
+        return replace(
+            best, tail=Tail(paths, held / held.sum()).only(held > 0), prices=mixed.prices
+        )
+
+    def _more(self, at: int, table: Floats, paths: Integers) -> Iterator[Floats]:
+        """For each rule of one cell: what it adds to the cost of these paths, over the first."""
+        cell, first = self.layout.cells[at], None
+        terms = self.sample.discount[cell.place] * table[0].reshape(cell.year.pool.shape)
+        paths = paths[np.isin(self.layout.branch_of[paths], cell.branches)]
+        for rule in range(len(cell.year.charges)):
+            cell.year.priced.add(found := np.zeros(len(self.sample.paths)), terms, rule, paths)
+            first = found if first is None else first
+            yield found - first
 
     def _tried(self, mw: Floats, tables: list[Floats], mixed: Mixed) -> Trial:
-        sample, (mean, by_cell) = self.sample, _cut(self.means, mw, tables)
-        mean += float(sum(x[: len(y)] @ y for x, y in zip(by_cell, mixed.mixtures, strict=True)))
+        sample, mean = self.sample, _cost(self.means, mw, tables).at(mixed.mixtures)
         tail, cvard, edge = self.means.tail, 0.0, mean
         if self.risk_weight:
             costs = self.costs(mw, tables, mixed.mixtures)
@@ -160,7 +190,7 @@ class Objective:
                 float(costs[tail.paths] @ tail.shares - mean),
                 float(costs[tail.paths].min()),
             )
-        penalty = float((self.limits.penalties * self.limits.excess(mixed.amounts)).sum())
+        penalty = self.limits.penalty(mixed.amounts)
         figures = mean + self.risk_weight * cvard, mean, cvard, penalty
         return Trial(mw, *figures, tail, edge, tables, mixed.mixtures, mixed.amounts, mixed.prices)
 
@@ -208,6 +238,6 @@ class Objective:
         return np.bincount(columns.ravel(), by_branch.ravel(), len(self.layout.choice)) * 1.0
 
 
-def _cut(weights: Weights, mw: Floats, tables: list[Floats]) -> Cut:
+def _cost(weights: Weights, mw: Floats, tables: list[Floats]) -> Cost:
     costs = [own[:, 0] @ table[0] for own, table in zip(weights.cells, tables, strict=True)]
-    return float(weights.constant + weights.linear @ mw), costs
+    return Cost(float(weights.constant + weights.linear @ mw), costs)

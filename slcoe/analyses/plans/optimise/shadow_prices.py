@@ -37,7 +37,9 @@ def shadow_prices(best: Best) -> list[ShadowPrice]:
     limits, objective = best.divided.objective.limits, best.divided.objective
     if np.isfinite(limits.caps[:, :UNSERVED]).any():
         # A cap of 0, or one that another limit just allows, has many duals. We want the least.
-        looser = replace(limits, caps=limits.caps * (1 + 2 * limits.margin) + _LOOSER * limits.sizes)
+        looser = replace(
+            limits, caps=limits.caps * (1 + 2 * limits.margin) + _LOOSER * limits.sizes
+        )
         gap, ends = objective.sample.choices.settings.gap, objective.layout.ends
         step = minimise(objective.under(looser), best.divided.trial.mw, ends, gap=gap, proves=False)
         best = replace(best, proof=step)
