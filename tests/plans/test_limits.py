@@ -139,8 +139,9 @@ def test_the_gap_closes_where_running_for_a_cap_moves_the_tail():
 
 def test_a_candidate_that_passes_a_limit_is_not_called_the_best(small):
     limit = {KEY + "min_renewable_share": {"2029": 0.95}}
-    data = slcoe.run(small(OPTIMISE, limit)).plans.to_dict()
-    assert data["optimise"]["past_limits"]["gas"] == {"min_renewable_share": [2029, 2030]}
+    free = {"plans.candidates": {"free": {"build": run(small).build["optimal"]}}}
+    data = run(small, limit, free).to_dict()
+    assert data["optimise"]["past_limits"]["free"] == {"min_renewable_share": [2029, 2030]}
     first, second = section(data, Style("EUR")).findings[:2]
     assert "the best candidate" not in first
     assert second.endswith("leads only as it is not held to min_renewable_share.")

@@ -88,7 +88,7 @@ def test_at_certain_prices_it_is_the_hourly_programmes_optimum(small, changes):
         pytest.param(
             ONE_YEAR | {"plans.load_volatility": 0.04}, 1e-3, marks=SLOW
         ),  # levels of load are interpolated
-        (ONE_YEAR | CLEAN, 1e-3),  # the charges on emissions are a ladder
+        pytest.param(ONE_YEAR | CLEAN, 1e-3, marks=SLOW),  # the charges on emissions are a ladder
     ],
 )
 def test_risky_cases_are_the_full_programmes_with_and_without_a_review(

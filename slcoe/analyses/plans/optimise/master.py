@@ -130,7 +130,7 @@ class Master:
     def tail(self, found: Solution) -> Tail:
         """The mixture of tails that the solution leans on."""
         tails = [self.weights.tail, *(each.tail for each in self.planes)]
-        return Tail.mixed(tails, np.append(*found.duals[:2]), len(self.objective.sample.paths))
+        return Tail.mixed(tails, np.concatenate(found.duals[:2]), len(self.objective.sample.paths))
 
     def least_excess(self) -> tuple[Solution, Floats]:
         """The orders that go least far past the limits, and years × amounts of at least how far."""

@@ -43,7 +43,7 @@ def warnings(
                 f"where plans.optimise.gap asks for {small_percent(wanted)}."
             )
     for name, best in planned.plans.items():
-        is_endless = (best.whole.orders > 0.99 * planned.sample.most_mw).any(axis=0)
+        is_endless = best.whole.orders.max(axis=0) > 0.99 * planned.sample.most_mw
         endless = compress(planned.sample.choices, is_endless)
         if owners := dict.fromkeys(x.technology for x in endless if x.action == "build"):
             yield (
