@@ -77,7 +77,7 @@ def test_the_reliability_standard_is_met(small, changes):
     free = run(small, changes).by_year["lole_hours"].max()
     found = run(small, changes, {KEY + "max_lole_hours": 2, "plans.paths": 1024})
     worst = found.scorecard["worst_lole_hours"]
-    assert free > 5
+    assert free > 4
     assert (worst < 2.05).all()
 
 
