@@ -17,9 +17,8 @@ from slcoe.system.stores import MAX_STORES, alike, chosen_sizes
 def key_problems(settings: PlansSettings, given: Assumptions) -> Iterator[Problem]:
     if not (own := settings.optimise):
         return
-    named = {key: list(getattr(own, key)) for key in BY_TECHNOLOGY}
-    for key, names in named.items():
-        for name in names:
+    for key in BY_TECHNOLOGY:
+        for name in getattr(own, key):
             yield from unless_known((*KEY, key, name), name, given.technologies, "a technology")
     for name in own.may_retire if isinstance(own.may_retire, list) else ():
         yield from unless_known((*KEY, "may_retire"), name, given.technologies, "a technology")

@@ -22,7 +22,6 @@ from slcoe.analyses.plans.optimise.sample import Sample
 from slcoe.core.arrays import Floats, Integers
 from slcoe.risk.measures import tail_values
 from slcoe.risk.sampling import standard_error
-from slcoe.risk.tails import in_tail
 
 _SOLVED = 32  # paths
 _FEWEST_TRIED, _MOST_TRIED, _HOURS_TRIED = 12, 96, 1.6e7
@@ -105,7 +104,7 @@ class _Alone:
 def _weighed(sample: Sample, risk_weight: float, costs: Floats) -> Floats:
     """Each path's weight in the objective of these costs."""
     found = (1 - risk_weight) * sample.shares
-    paths, shares = in_tail(costs, sample.shares, sample.accounts.settings.confidence)
+    paths, shares = sample.tail(costs)
     found[paths] += risk_weight * shares
     return found
 

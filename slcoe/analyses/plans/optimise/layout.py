@@ -29,6 +29,10 @@ class Cell:
         pool = self.year.pool
         return np.asarray(pool.standing[pool.assets] + self.effects @ mw[self.columns])
 
+    def way(self, prices: Floats, weights: Floats) -> Floats:
+        """From years × amounts: the factors on the cost, and on any amounts in its `weights`."""
+        return np.append(1, prices[self.place])[: weights.shape[1]]
+
 
 @dataclass(frozen=True, eq=False)
 class Layout:
@@ -96,11 +100,11 @@ class Layout:
             np.full(factors.shape, np.inf),
             where=factors > 0,
         )
-        return np.minimum(left.min(axis=0, initial=np.inf), self.sample.most_mw[self.choice] - mw)
+        return np.minimum(left.min(axis=0, initial=np.inf), self.ends[1] - mw)
 
     def allows(self, mw: Floats) -> bool:
         factors, most, _ = self.caps
-        is_within = (mw >= 0) & (mw <= self.sample.most_mw[self.choice] * (1 + 1e-12))
+        is_within = (mw >= 0) & (mw <= self.ends[1] * (1 + 1e-12))
         return bool(
             is_within.all() and (factors @ mw <= most + 1e-9 * (most + np.abs(factors) @ mw)).all()
         )

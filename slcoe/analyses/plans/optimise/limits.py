@@ -59,6 +59,12 @@ class Limits:
     def none(self) -> Limits:
         return replace(self, stated=np.nan * self.stated, caps=np.inf + self.caps)
 
+    def with_unserved(self, mwh: Floats | float) -> Limits:
+        """With these caps on each year's energy unserved."""
+        caps = self.caps.copy()
+        caps[:, UNSERVED] = mwh
+        return replace(self, caps=caps)
+
     def worth(self, prices: Floats) -> float:
         """Of the caps, at these prices."""
         return float((prices * np.where(prices > 0, self.caps, 0)).sum())

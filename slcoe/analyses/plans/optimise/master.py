@@ -46,8 +46,7 @@ class Plane:
         for cell, own, table in zip(
             objective.layout.cells, weights.cells, trial.tables, strict=True
         ):
-            way = np.append(1, prices[cell.place])[: own.shape[1]]
-            [found] = _cheapest(_sums(table[None], own), way, objective.sample)
+            [found] = _cheapest(_sums(table[None], own), cell.way(prices, own), objective.sample)
             height += found[0]
             slopes[cell.columns] += found[1:] @ cell.effects
         return cls(trial.mw, trial.value, float(height), slopes, trial.tail, prices)
@@ -207,7 +206,7 @@ class Floor:
             pool, key = cell.year.pool, (at, cell.year.pool.changes)
             if key not in self._planes:
                 own = weights.cells[at]
-                way = np.append(1, prices[cell.place])[: own.shape[1]]
+                way = cell.way(prices, own)
                 planes = _cheapest(_sums(pool.tables, own), way, self.objective.sample)
                 planes[:, 0] -= (planes[:, 1:] * pool.fleets).sum(axis=1)
                 self._planes[key] = planes
@@ -228,7 +227,7 @@ def curvature(objective: Objective, trial: Trial, weights: Weights, prices: Floa
     system, sites = sample.accounts.ranking.routes.system, sample.hours.sites
     cells = zip(objective.layout.cells, weights.cells, trial.tables, trial.mixtures, strict=True)
     for cell, own, table, mixture in cells:
-        assets, way = cell.year.pool.assets, np.append(1, prices[cell.place])[: own.shape[1]]
+        assets, way = cell.year.pool.assets, cell.way(prices, own)
         values, short = np.maximum(table[[0, -1]], 0)
         share = np.clip(short / HOURS_PER_YEAR, 1e-9, 1 - 1e-9)
         density = ratio(short**2, values + _BAND * sample.peak_mw * short)

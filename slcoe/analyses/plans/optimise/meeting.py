@@ -50,11 +50,10 @@ class Attempt:
         self, moved: Callable[[Objective, Trial, Callable[[Trial], bool]], Trial]
     ) -> Attempt:
         """With the moves of units that the standard allows, though its fitted caps would not."""
-        limits, caps = self.objective.limits, self.objective.limits.caps.copy()
-        if np.isinf(caps[:, UNSERVED]).all():
+        limits = self.objective.limits
+        if np.isinf(limits.caps[:, UNSERVED]).all():
             return self
-        caps[:, UNSERVED] = np.inf
-        free = self.objective.under(replace(limits, caps=caps))
+        free = self.objective.under(limits.with_unserved(np.inf))
 
         def allows(trial: Trial) -> bool:
             may_hold = self.standard.may_hold(trial.amounts[:, UNSERVED])
@@ -65,21 +64,20 @@ class Attempt:
 
     def admitting(self, other: Attempt) -> Objective | None:
         """With caps that the other meets, if it meets the standard with more energy unserved."""
-        limits, caps = self.objective.limits, self.objective.limits.caps.copy()
-        caps[:, UNSERVED] = np.maximum(caps, other.trial.amounts)[:, UNSERVED]
-        is_looser = (caps > limits.caps).any()
-        return self.objective.under(replace(limits, caps=caps)) if is_looser else None
+        limits = self.objective.limits
+        looser = limits.with_unserved(np.maximum(limits.caps, other.trial.amounts)[:, UNSERVED])
+        return self.objective.under(looser) if (looser.caps > limits.caps).any() else None
 
     def next(self, binds: Flags) -> Objective | None:
         """To search with, or None if this will do. Only a cap that `binds` may be loosened."""
-        limits, caps = self.objective.limits, self.objective.limits.caps.copy()
+        limits = self.objective.limits
         if self.is_past_cap.any():
             steeper = np.where(self.is_past_cap, _STEEPER, 1.0)
             return self.objective.under(replace(limits, penalties=limits.penalties * steeper))
-        caps[:, UNSERVED] = self.standard.caps(caps[:, UNSERVED], binds)
-        if (caps == limits.caps).all() and not self.is_missed.any():
+        fitted = limits.with_unserved(self.standard.caps(limits.caps[:, UNSERVED], binds))
+        if (fitted.caps == limits.caps).all() and not self.is_missed.any():
             return None
-        return self.objective.under(replace(limits, caps=caps))
+        return self.objective.under(fitted)
 
 
 def relaxed(

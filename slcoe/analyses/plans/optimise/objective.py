@@ -20,7 +20,6 @@ from slcoe.analyses.plans.optimise.mixing import Cost, Groups, Mixed, Mixing
 from slcoe.analyses.plans.optimise.pools import tables_of
 from slcoe.analyses.plans.optimise.sample import Sample
 from slcoe.core.arrays import Flags, Floats, Integers, ratio
-from slcoe.risk.tails import in_tail
 
 _OF_THE_GAP, _MOST_SPLITS = 0.1, 30
 _FIRST_GROUPS = np.array([3, 2, 1.5, 1.2, 1.05, 1, 0.95, 0.8, 0.6, 0.3])  # in tails from the top
@@ -185,7 +184,7 @@ class Objective:
         tail, cvard, edge = self.means.tail, 0.0, mean
         if self.risk_weight:
             costs = self.costs(mw, tables, mixed.mixtures)
-            tail = Tail(*in_tail(costs, sample.shares, sample.accounts.settings.confidence))
+            tail = Tail(*sample.tail(costs))
             cvard, edge = (
                 float(costs[tail.paths] @ tail.shares - mean),
                 float(costs[tail.paths].min()),
@@ -199,7 +198,7 @@ class Objective:
         if self.risk_weight:
             return trial
         costs = self.costs(trial.mw, trial.tables, trial.mixtures)
-        paths, shares = in_tail(costs, self.sample.shares, self.sample.accounts.settings.confidence)
+        paths, shares = self.sample.tail(costs)
         return replace(trial, cvard=float(costs[paths] @ shares - trial.mean))
 
     def costs(self, mw: Floats, tables: list[Floats], mixtures: list[Floats]) -> Floats:

@@ -47,7 +47,7 @@ class PerPath:
             objective.layout.cells, objective.means.cells, objective.tables(mw), strict=True
         )
         for cell, weights, table in cells:
-            way = np.append(1, self.prices[cell.place])[: weights.shape[1]]
+            way = cell.way(self.prices, weights)
             yield (
                 cell,
                 int((weights @ table[0] @ way).argmin()),

@@ -115,8 +115,7 @@ class Rounding:
     def _settled(
         self, objective: Objective, mw: Floats, is_fixed: Flags, gap: float, **steps: int
     ) -> Found:
-        most = self.layout.sample.most_mw[self.layout.choice]
-        ends = mw * is_fixed, np.where(is_fixed, mw, most)
+        ends = mw * is_fixed, np.where(is_fixed, mw, self.layout.ends[1])
         start = mw if self.layout.allows(mw) else self._within_caps(mw, is_fixed)
         return minimise(objective, start, ends, gap=gap, proves=False, **steps)
 

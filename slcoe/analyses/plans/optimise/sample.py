@@ -25,11 +25,13 @@ from slcoe.analyses.plans.settings import PlansSettings
 from slcoe.core.arrays import Floats, Integers
 from slcoe.core.parallel import spread
 from slcoe.dispatch.hours import Hours
+from slcoe.dispatch.outages import Outages
 from slcoe.dispatch.smooth_outages import SmoothOutages
 from slcoe.dispatch.years.levels import Loads
 from slcoe.dispatch.years.priced import PricedYear
 from slcoe.dispatch.years.sloped import SlopedYear
 from slcoe.optim.programme import Programme
+from slcoe.risk.tails import in_tail
 from slcoe.system.scenarios import BLOCK
 
 _FEWEST_PATHS, _MOST_PATHS, _MOST_NUMBERS = 64, 2**16, 2**25
@@ -89,7 +91,8 @@ class Sample:
             )
         )
         peak_mw = max(replace(x, levels=np.ones(1)).peak_mw(hours.series[-2]) for x in loads)
-        years = _Years(accounts, hours, choices, fleets, loads, peak_mw)
+        outages = engine_for(accounts.ranking.routes, hours, loads).outages
+        years = _Years(accounts, hours, choices, fleets, loads, outages, peak_mw)
         tasks = [*zip(range(len(loads)), *conditions, weather, stated, strict=True)]
         lost_load, dirtiest = settings.value_of_lost_load * discount, accounts.limited(0)[CO2].max()
         return cls(
@@ -151,6 +154,10 @@ class Sample:
     def is_quick(self) -> bool:
         return self.hours_in_a_trial < _FEW_HOURS
 
+    def tail(self, costs: Floats) -> tuple[Integers, Floats]:
+        """The paths in the tail of these costs, and the weights that give its CVaR."""
+        return in_tail(costs, self.shares, self.accounts.settings.confidence)
+
     def size(self, objective: float) -> float:
         """What a gap is a share of: the objective, unless sales or credits take that near 0."""
         lost = self.accounts.settings.value_of_lost_load * self.limits.sizes[:, CO2] @ self.discount
@@ -203,6 +210,7 @@ class _Years:
     choices: Choices
     fleets: Fleets
     loads: Sequence[Loads]
+    outages: Outages | None
     peak_mw: float
 
     def one(
@@ -218,7 +226,7 @@ class _Years:
         priced = PricedYear.of(
             routes, rules, amounts, prices, weather, loads.between(load), stands=stands
         )
-        exact = engine_for(routes, self.hours, self.loads).outages
+        exact = self.outages
         outages = SmoothOutages.of(exact, standing, peak_mw=self.peak_mw) if exact else None
         storage = routes.storage.only(np.flatnonzero(routes.storage.sizes.power_mw @ stands > 0))
         if stated[UNSERVED] > 0:

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from slcoe.analyses.plans.optimise.master import Master, Plane, curvature
-from slcoe.analyses.plans.optimise.objective import Objective, Trial, Weights
+from slcoe.analyses.plans.optimise.objective import Objective, Trial
 from slcoe.core.arrays import Floats
 from slcoe.optim.planes import Solution
 
@@ -26,7 +26,6 @@ class Found:
     """No orders within the ends do better than `bound`. The last `step` has the duals."""
 
     best: Trial
-    weights: Weights
     bound: float
     master: Master
     step: Solution
@@ -69,7 +68,7 @@ def minimise(
         shape = damping * shape * sample.peak_mw**2 / money
         step = trying = master.model.step(shape) or master.model.lowest()
         shadow, promise = master.shadow_prices(step), best.value - master.value(step)
-        found = Found(best, weights, bound, master, step)
+        found = Found(best, bound, master, step)
         if promise <= _SETTLED * wanted or since >= _PATIENCE // 2 or count == most_steps:
             if not proves:
                 break
