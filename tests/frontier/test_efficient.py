@@ -21,7 +21,9 @@ def full_programme(costs, measure, confidence, limits, max_mean=None):
         "cvard": cvard,
         "cvar": cvard + means @ weights,
     }[measure]
-    rules = [cp.sum(weights) == 1, *([] if max_mean is None else [means @ weights <= max_mean])]
+    rules = [cp.sum(weights) == 1]
+    if max_mean is not None:  # on the excess, or the solver's slack in that sum would buy less risk
+        rules.append((means - max_mean) @ weights <= 0)
     rules += [share[name] >= least for name, least in limits.get("min_share", {}).items()]
     rules += [share[name] <= most for name, most in limits.get("max_share", {}).items()]
     for group in limits.get("groups", {}).values():
@@ -82,6 +84,17 @@ def test_frontiers_equal_the_full_programme(measure, problem, confidence):
     assert (np.diff(found.mean) <= 1e-5).all()
     np.testing.assert_allclose(found.weights.sum(axis=1), 1)
     np.testing.assert_allclose(found.weights @ costs.mean(), found.mean)
+
+
+@pytest.mark.parametrize("measure", MEASURES)
+def test_of_twins_the_cheaper_is_taken_where_limits_leave_no_room(measure):
+    own = sampled(1, 150, seed=505)["a"]
+    costs = pd.DataFrame({"a": own, "riskless": 85.0, "twin": own, "dearer twin": own + 3})
+    barred = {"some": {"technologies": ["a", "riskless"], "max_share": 0.0}}
+    found = slcoe.efficient_frontier(
+        costs, measure=measure, points=4, max_share={"a": 0.0, "twin": 0.25}, groups=barred
+    )
+    np.testing.assert_allclose(found.weights["twin"], 0.25, atol=1e-6)
 
 
 def test_a_sample_large_enough_for_every_short_cut_is_still_exact():

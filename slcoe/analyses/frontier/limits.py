@@ -89,11 +89,13 @@ class FeasibleSet:
         stated = [each for limit in self.limits for each in limit.constraints(weights)]
         return [cp.sum(weights) == 1, weights >= 0, *stated]
 
-    def cheapest(self, means: Floats, held: tuple[Floats, Floats] | None = None) -> Floats | None:
-        """The weights of least mean, if any. `held` adds `rows @ weights = values`."""
+    def cheapest(
+        self, means: Floats, held: tuple[Floats, Floats] | None = None, slack: float = 0.0
+    ) -> Floats | None:
+        """The weights of least mean, if any. `held` adds `rows @ weights = values ± slack`."""
         rows, values = held or (np.empty((0, self.size)), np.empty(0))
         lower = np.where(np.arange(len(self.bound)) < self.equalities, self.bound, -np.inf)
-        ends = np.append(lower, values), np.append(self.bound, values)
+        ends = np.append(lower, values - slack), np.append(self.bound, values + slack)
         programme = LinearProgram(*ends, "the cheapest portfolio")
         programme.add_columns(np.vstack([self.matrix, rows]).T, means, 0.0, 1.0)
         return programme.values if programme.solve() else None

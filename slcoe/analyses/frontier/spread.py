@@ -11,6 +11,7 @@ from slcoe.optim.solver import solve
 
 _RISKLESS = 1e-14  # variance, as a share of the largest, that is taken for rounding
 _MOST_STEPS = 100
+_PAST_A_LIMIT = 1e-8  # by which the solver's weights may be, so that none allowed has their risk
 
 
 class StdOptimiser:
@@ -42,8 +43,10 @@ class StdOptimiser:
         if len(self._risky_directions) == len(weights):
             return weights
         held = self._risky_directions, self._risky_directions @ weights
-        twin = self._allowed.cheapest(self._means, held)
-        return weights if twin is None else twin
+        for slack in (0.0, _PAST_A_LIMIT):
+            if (twin := self._allowed.cheapest(self._means, held, slack)) is not None:
+                return twin
+        return weights
 
 
 class SemiDeviationOptimiser(StdOptimiser):
