@@ -8,7 +8,7 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 
 import slcoe.examples
-from slcoe.report.plotting import LOOK
+from slcoe.analyses.rendering import LOOK
 
 ROOT = Path(__file__).parents[1]
 BLUE, ORANGE, GREEN, RED, PINK = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7"

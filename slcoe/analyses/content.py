@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
-from slcoe.analyses.wording import DOUBT, number
+from slcoe.analyses.wording import DOUBT, power_unit, rounded
+from slcoe.core.units import MONEY, MW, PER_MWH, PER_YEAR, SHARE
 
+Kind = TypeVar("Kind")
 Data = Mapping[str, Any]
 Axes = Any  # of matplotlib, which only drawing needs to load
 Canvas = Any  # a matplotlib Figure
@@ -27,7 +29,9 @@ _CUSTOMARY = {
     "nuclear|uranium": "#CC79A7",
     "co2": "#009E73",
 }
-_DOUBT_NOTE = f"{DOUBT} rests on too few extreme cases, and may be off by more than its error."
+_DOUBT_NOTE = (
+    f"A figure with a {DOUBT} rests on few extreme cases, and may be off by more than its error."
+)
 _SCALES = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
 
 
@@ -71,13 +75,33 @@ class Style:
         scale, unit = self.total(size)
         return scale, f"{unit} a year".strip()
 
-    def sum(self, amount: float, digits: int = 4) -> str:
-        scale, unit = self.total(amount)
-        return f"{number(amount / scale, digits)} {unit}".strip()
+    def scale(self, unit: str, size: float) -> tuple[float, str]:
+        """A divisor, and the words for it, for a figure of about this size in a result's unit."""
+        known = {MONEY: self.total(size), PER_YEAR: self.yearly(size), MW: power_unit(abs(size))}
+        known |= {SHARE: (0.01, "%"), PER_MWH: (1.0, self.per("MWh"))}
+        return known.get(unit, (1.0, unit.replace(MONEY, self.currency)))
 
-    def money(self, amount: float) -> str:
-        scale, unit = self.yearly(amount)
-        return f"{number(amount / scale, 3)} {unit}"
+    def sum(self, amount: float, digits: int = 4, *, error: float | None = None) -> str:
+        """With a standard `error`, it has no more digits than that supports."""
+        scale, unit = self.total(amount)
+        return f"{rounded(amount / scale, error and error / scale, digits)} {unit}".strip()
+
+    def money(self, amount: float, *, error: float | None = None) -> str:
+        return f"{self.sum(amount, 3, error=error)} a year"
+
+
+class Doubt(str):
+    """A finding that could change the decision, and so is on the first screen too."""
+
+
+@dataclass(frozen=True)
+class KeyFigure:
+    """`value` holds its error, if it has one, and `basis` says what kind of error that is."""
+
+    label: str
+    value: str
+    unit: str
+    basis: str
 
 
 @dataclass(frozen=True)
@@ -113,15 +137,39 @@ class Explorer:
 
 
 @dataclass(frozen=True)
+class Detail:
+    """Tables and figures on one topic, which the page folds away under a title."""
+
+    title: str
+    blocks: Sequence[Figure | Listing]
+
+
+Block = Figure | Listing | Explorer | Detail
+
+
+@dataclass(frozen=True)
 class Section:
-    """The terminal shows the findings and the first block; the page shows it all."""
+    """Its first finding answers the question, with three to five `key_figures` and the `chart`.
+
+    The chart is shown only where this is the answer of the whole study.
+    """
 
     name: str
     title: str
     findings: Sequence[str]
-    blocks: Sequence[Figure | Listing | Explorer]
+    blocks: Sequence[Block]
+    key_figures: Sequence[KeyFigure] = ()
+    chart: Figure | None = None
+    question: str = ""
     not_modelled: Sequence[str] = ()
 
     def __post_init__(self) -> None:
-        if any(f" {DOUBT}" in each for each in self.findings) and _DOUBT_NOTE not in self.findings:
-            object.__setattr__(self, "findings", [*self.findings, _DOUBT_NOTE])
+        said = (*self.findings, *(each.value for each in self.key_figures))
+        if any(f" {DOUBT}" in each for each in said) and _DOUBT_NOTE not in self.findings:
+            object.__setattr__(self, "findings", [*self.findings, Doubt(_DOUBT_NOTE)])
+
+    def every(self, kind: type[Kind]) -> Iterator[Kind]:
+        """Its blocks of one kind, folded or not."""
+        for block in self.blocks:
+            inside = block.blocks if isinstance(block, Detail) else [block]
+            yield from (each for each in inside if isinstance(each, kind))

@@ -57,6 +57,12 @@ def foremost(sizes: Mapping[str, float], most: int = MOST_IN_LEGEND) -> list[str
     return [name for name in sizes if name in largest]
 
 
+def legend_beside(ax: Axes, entries: Mapping[str, Any], sizes: Mapping[str, float]) -> None:
+    """Of as many of the largest as fit."""
+    names = foremost({name: sizes[name] for name in entries})
+    legend(ax, {name: entries[name] for name in names}, loc="upper left", bbox_to_anchor=(1, 1))
+
+
 def on_weather(analysis: str, data: Data, style: Style) -> Callable[[str, str, Any, float], Figure]:
     """Makes an analysis's figures from a name, a caption, what fills one, and its height."""
 
@@ -67,10 +73,22 @@ def on_weather(analysis: str, data: Data, style: Style) -> Callable[[str, str, A
     return figure
 
 
+def chart(
+    analysis: str, caption: str, plot: Any, data: Data, style: Style, tall: float = 3.3
+) -> Figure:
+    """The one figure of a first screen, small enough to be read on a phone. `plot` takes Axes."""
+
+    def fill(canvas: Canvas, data: Data, style: Style) -> None:
+        plot(canvas.subplots(), data, style)
+
+    draw = partial(_marked, fill=fill, data=data, style=style)
+    return Figure(f"{analysis}_summary", caption, draw, (5.2, tall))
+
+
 def _marked(canvas: Canvas, fill: Any, data: Data, style: Style) -> None:
     """A figure that says so if its weather is synthetic, since figures travel alone."""
     fill(canvas, data, style)
-    if data["synthetic"]:
+    if data.get("synthetic"):
         canvas.suptitle("Synthetic weather", x=0.995, ha="right", fontsize=8, color="#666666")
 
 

@@ -6,8 +6,6 @@ from slcoe.analyses.content import Data
 from slcoe.analyses.wording import sentence
 from slcoe.core.units import MW, SHARE, Estimate
 
-CVARD = "CVaRD is how far the mean of the worst outcomes lies above the mean of all."
-
 
 def margin_of(standard_error: float | None) -> float:
     return 1.96 * (standard_error or 0.0)

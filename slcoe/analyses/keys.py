@@ -10,7 +10,7 @@ from slcoe.analyses.dated_keys import (
     idle_dates,
     idle_in,
 )
-from slcoe.core.errors import Key, dotted, listed
+from slcoe.core.errors import Key, Remark, dotted, listed
 from slcoe.core.tables import Table
 from slcoe.system.assumptions import Assumptions
 from slcoe.system.costs import as_built, building_costs, has_capital, is_sunk, purchases
@@ -219,4 +219,4 @@ def in_words(found: Mapping[Key, str], *, brief: bool = False) -> Iterator[str]:
 
 def warnings_of(found: Mapping[Key, str], clauses: Sequence[str] = ()) -> list[str]:
     """`clauses` are of further keys, already in words."""
-    return [f"No analysis here uses {clause}" for clause in (*in_words(found), *clauses)]
+    return [Remark(f"No analysis here uses {clause}") for clause in (*in_words(found), *clauses)]

@@ -9,7 +9,7 @@ from slcoe.analyses import keys
 from slcoe.analyses.content import Data, Figure, Section, Style
 from slcoe.analyses.dated_keys import absent
 from slcoe.core.errors import Key, Problem
-from slcoe.core.parallel import using
+from slcoe.core.parallel import ongoing, using
 from slcoe.core.tables import Table
 from slcoe.core.units import Estimate, Units
 from slcoe.system import checks
@@ -70,7 +70,8 @@ class Spec:
     section: Callable[[Data, Style], Section]
     plot: Callable[[Any, Data, Style], None]
     coloured: Callable[[Data], Iterable[str]] = _nothing  # the names in its figures
-    terms: Sequence[str] = ()  # sentences that explain its words
+    precedence: int = 0  # of a study's analyses, the highest gives the report's first screen
+    verdict: Callable[[Data], str] = lambda _: ""  # a clause; a sweep warns if its cases differ
     swept_tables: Sequence[str] = ()  # beside the one that has its name
     sweep_figures: Callable[[Sequence[Data], Style], Iterable[Figure]] = _nothing
 
@@ -130,7 +131,7 @@ class Spec:
         not_modelled: Sequence[str] = (),
     ) -> Any:
         """The result, from inputs that have been checked."""
-        with using():
+        with using(), ongoing(f"Running {self.name}"):
             found = self.analyse(earlier if self.builds_on else given, settings)
         told = (fleet.told(over_time=self.dates_fleets) for fleet in given.fleets.values())
         notes = dict.fromkeys(note for each in told for note in each)

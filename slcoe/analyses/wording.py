@@ -10,6 +10,9 @@ from typing import Any
 from slcoe.core.errors import listed
 
 DOUBT = "†"
+_MOST_NAMED = 8
+_SPELT = {"co2": "CO₂", "om": "O&M", "lole": "LOLE", "wacc": "WACC", "lcoe": "LCOE"}
+_SPELT |= {"kw": "kW", "kwh": "kWh", "mw": "MW", "mwh": "MWh"}
 
 
 def number(value: float | None, digits: int = 4) -> str:
@@ -18,15 +21,37 @@ def number(value: float | None, digits: int = 4) -> str:
         return "–"
     if value and not 1e-4 <= abs(value) < 1e15:
         return f"{value:.{digits - 1}e}"
-    return fixed(value, max(digits - 1 - math.floor(math.log10(abs(value))), 0) if value else 0)
+    return fixed(value, _places(value, digits))
+
+
+def rounded(
+    value: float | None, error: float | None, digits: int = 4, *, like: float | None = None
+) -> str:
+    """As `number`, but with no digit that its standard error makes meaningless.
+
+    Figures that are `like` one value have as many places as that has.
+    """
+    if value is None or not error or error < 1e-9 * abs(value):
+        return number(value, digits)
+    return fixed(value, _supported(like or value, error, digits))
 
 
 def with_error(value: float | None, error: float | None) -> str:
-    """A value and its standard error, to the error's first digit or so."""
+    """A value and its standard error, to the error's first digit or so, and to four at most."""
     if value is None or not error or error < 1e-9 * abs(value):
         return number(value)
-    places = min(max(-math.floor(math.log10(error / 2)), 0), 12)
-    return f"{fixed(value, places)} ± {fixed(error, places)}"
+    places = _supported(value, error, 4)
+    spread = fixed(error, places) if round(error, places) else f"<{fixed(10**-places, places)}"
+    return f"{fixed(value, places)} ± {spread}"
+
+
+def _places(value: float, digits: int) -> int:
+    return max(digits - 1 - math.floor(math.log10(abs(value))), 0) if value else 0
+
+
+def _supported(value: float, error: float, digits: int) -> int:
+    """The places after the point; negative where the error makes even the units meaningless."""
+    return min(-math.floor(math.log10(error / 2)), _places(max(abs(value), error), digits), 12)
 
 
 def sampled(result: Mapping[str, Any], key: str, scale: float = 1.0) -> str:
@@ -64,16 +89,22 @@ def case_name(case: Mapping[str, Any]) -> str:
     return ", ".join(map(value_in_words, case["values"].values()))
 
 
-def fleet_in_words(capacity_mw: Mapping[str, float]) -> str:
-    scale, unit = power_unit(max(capacity_mw.values()))
-    return (
-        listed(
-            f"{number(mw / scale, 3)} {unit} of {name}"
-            for name, mw in capacity_mw.items()
-            if mw > 1e-6 * scale
-        )
-        or "nothing"
-    )
+def fleet_in_words(
+    capacity_mw: Mapping[str, float], errors: Mapping[str, float] | None = None
+) -> str:
+    """With standard `errors`, each size is rounded to its own. Of many, the largest are named."""
+    scale, unit = power_unit(max(capacity_mw.values(), default=0))
+    held = {name: mw for name, mw in capacity_mw.items() if mw >= 5e-4 * scale}
+    names = sorted(held, key=lambda name: -held[name]) if len(held) > _MOST_NAMED else held
+    sizes = (rounded(held[x] / scale, (errors or {}).get(x, 0) / scale, 3) for x in names)
+    parts = (f"{size} {unit} of {name}" for name, size in zip(names, sizes, strict=True))
+    return listed(parts, most=_MOST_NAMED) or "nothing"
+
+
+def key_in_words(key: str) -> str:
+    """A study's dotted key as a label: "prices.gas.volatility" is "gas volatility"."""
+    words = re.split(r'[._"]+', re.sub(r"^(prices|technologies|finance)\.", "", key))
+    return " ".join(_SPELT.get(word, word) for word in words if word)
 
 
 def fleet_rows(
@@ -113,4 +144,6 @@ def visible(text: str) -> str:
 
 
 def fixed(value: float | None, places: int) -> str:
-    return "–" if value is None else f"{round(value, places) + 0.0:,.{places}f}".replace("-", "−")
+    if value is None:
+        return "–"
+    return f"{round(value, places) + 0.0:,.{max(places, 0)}f}".replace("-", "−")

@@ -2,17 +2,19 @@
 
 import json
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from slcoe import examples
-from slcoe.core.errors import InputError, SlcoeError, listed
+from slcoe.core.errors import InputError, SlcoeError
 from slcoe.core.parallel import using
 from slcoe.core.processes import Helpers, start_lean
 from slcoe.core.version import __version__
-from slcoe.report import PAINTER, terminal
+from slcoe.report import PAINTER, progress, terminal
 
 app = typer.Typer(
     add_completion=False,
@@ -34,6 +36,7 @@ Threads = Annotated[int | None, typer.Option(metavar="N", help="Every core is us
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="A dask scheduler to spread the work over.")
 ]
+Verbose = Annotated[bool, typer.Option("--verbose", "-v", help="Show all the detail.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Timezone = Annotated[
     str | None, typer.Option(metavar="ZONE", help="The zone of stamps that carry none.")
@@ -62,9 +65,9 @@ def _about(
 
 
 @app.command()
-def demo(out: Out = Path("slcoe-demo"), threads: Threads = None) -> None:
+def demo(out: Out = Path("slcoe-demo"), threads: Threads = None, verbose: Verbose = False) -> None:
     """Run the main job on a bundled study, with synthetic weather."""
-    run(examples.path("demo"), out, None, threads)
+    run(examples.path("demo"), out, threads=threads, verbose=verbose)
 
 
 @app.command()
@@ -92,16 +95,17 @@ def run(
     settings: Set = None,
     threads: Threads = None,
     scheduler: Scheduler = None,
+    verbose: Verbose = False,
 ) -> None:
     """Run a study, and write report.html, results.json, results.xlsx, tables/ and figures/."""
     with using(threads), Helpers(PAINTER) as helpers:
         helpers.start()  # it loads matplotlib while this process loads the rest
         from slcoe.report.figures import figure_jobs
-        from slcoe.report.sections import sections
+        from slcoe.report.sections import sections, summary_of
         from slcoe.study import runner, saving
         from slcoe.study.checkpoints import Checkpoints
 
-        with terminal.progress() as progress, using(progress=progress), _compiling():
+        with _at_work():
             loaded, checkpoints = _load(study, settings), Checkpoints(out)
             saving.check_writable(out)
             results = runner.run_cases(
@@ -111,32 +115,25 @@ def run(
     if done := checkpoints.resumed:
         terminal.say(f"Resumed: {done:,} of the sweep's results were already done.", stderr=True)
     checkpoints.clear()
+    parts = sections(found := results.to_dict())
+    summary = summary_of(found, parts)
     terminal.say(results.inputs["name"], "bold underline")
-    terminal.summarise(sections(results.to_dict()))
-    terminal.warn(results.warnings)
-    terminal.say(f"\nReport: {report}")
+    terminal.say(summary.lead.title, "bold")
+    terminal.lead_with(summary.lead)
+    if verbose:
+        terminal.summarise(parts)
+    else:
+        terminal.briefly(each for each in parts if each is not summary.lead)
+    terminal.warn([*summary.doubts, *summary.remarks])
+    terminal.say(f"Report: {report}")
 
 
 @app.command()
-def check(study: StudyPath, settings: Set = None) -> None:
+def check(study: StudyPath, settings: Set = None, verbose: Verbose = False) -> None:
     """Check a study without running it, and show how each of its files was read."""
-    from slcoe.report.sections import file_listings
+    from slcoe.cli import checking
 
-    loaded = _load(study, settings)
-    inputs = loaded._inputs
-    for record in inputs.files:
-        for listing in file_listings(record):
-            terminal.show(listing)
-    if weather := inputs.weather:
-        kind = "Synthetic weather" if weather.synthetic else "Weather"
-        terminal.say(f"\n{kind} years: {listed(weather.years, most=40)}.")
-    for name, clauses in inputs.notes.not_modelled.items():
-        terminal.not_modelled(clauses, f"Not modelled in {name}")
-    every = (inputs, *(each for _, each in loaded._cases))
-    terminal.warn(dict.fromkeys(line for each in every for line in each.early_warnings()))
-    cases = f", in {len(loaded._cases):,} cases" if loaded._cases else ""
-    names = listed(spec.name for spec in inputs.study.analyses)
-    terminal.say(f"{study} is valid. It runs {names}{cases}.")
+    checking.check(_load(study, settings), study, is_verbose=verbose)
 
 
 @app.command()
@@ -162,7 +159,7 @@ def inspect(
 ) -> None:
     """Show how one file is read: what was detected, and the span, step, gaps and range."""
     from slcoe.io.inspection import inspect_file
-    from slcoe.report.sections import file_listings
+    from slcoe.report.inputs import file_listings
 
     if bad := [each for each in where or () if "=" not in each]:
         raise InputError(f"--where {bad[0]}: write COLUMN=VALUE.")
@@ -286,7 +283,7 @@ def export(
     """Write a study's fleet as a PyPSA CSV folder, and say what its dispatch should cost."""
     from slcoe.exchange.exporting import export_fleet
 
-    with using(threads), terminal.progress() as progress, using(progress=progress), _compiling():
+    with using(threads), _at_work():
         found = export_fleet(_load(study, settings), out, fleet=fleet, year=year, results=results)
     terminal.say("\n".join(found.lines()))
     terminal.say(f"\nWrote the fleet of {found.fleet} to {out}.")
@@ -298,7 +295,7 @@ def verify(as_json: Json = False) -> None:
     from slcoe.cli.verification import checks
     from slcoe.report.verification import sections
 
-    with _compiling():
+    with _at_work():
         found = [check.to_dict() for check in checks()]
     if as_json:
         print(json.dumps(found, indent=1))
@@ -315,11 +312,17 @@ def schema() -> None:
     print(json.dumps(json_schema(), indent=1))
 
 
-def _compiling() -> Any:
+@contextmanager
+def _at_work() -> Iterator[None]:
     from slcoe.core.compiling import announcing
 
     words = "Compiling the kernels; later runs skip this."
-    return announcing(lambda: terminal.say(words, "dim", stderr=True))
+    with (
+        progress.shown() as jobs,
+        using(progress=jobs),
+        announcing(lambda: terminal.say(words, "dim", stderr=True)),
+    ):
+        yield
 
 
 def _load(study: Path, settings: list[str] | None) -> Any:

@@ -11,6 +11,15 @@ from dataclasses import dataclass, replace
 Key = tuple[str | int, ...]
 
 
+class Remark(str):
+    """A warning that only records how the input was taken. Any other could change a decision."""
+
+
+def reworded(warning: str, words: str) -> str:
+    """Other words for a warning, which stays a remark if it was one."""
+    return type(warning)(words)
+
+
 class SlcoeError(Exception):
     """Base of every error that slcoe raises on purpose."""
 

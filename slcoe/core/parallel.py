@@ -11,9 +11,9 @@ import functools
 import os
 import sys
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from contextvars import Context, ContextVar
 from numbers import Integral
 from typing import Any, TypeVar
@@ -155,7 +155,7 @@ def hold_blas() -> None:
 
 def tracked(
     tasks: Sequence[Task], label: str | None, *, open_ended: bool = False
-) -> Iterator[Task]:
+) -> Generator[Task, None, None]:
     """Yield each task, and report progress under `label` as the caller finishes with it.
 
     A job that is `open_ended` is expected to stop well before its last task.
@@ -170,6 +170,14 @@ def tracked(
             yield task
     finally:
         progress(label, len(tasks), len(tasks))
+
+
+@contextmanager
+def ongoing(label: str) -> Iterator[None]:
+    """Report a job that cannot tell how far it has come."""
+    with closing(tracked([None], label, open_ended=True)) as steps:
+        next(steps)
+        yield
 
 
 def _cores() -> int:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from slcoe.core.errors import InputError, listed, suggest
+from slcoe.core.errors import InputError, Remark, listed, suggest
 from slcoe.io.forecast_context import About, about_each, refuse_cumulative, take_notes
 from slcoe.io.forecast_layout import (
     any_year,
@@ -133,7 +133,9 @@ def _down(table: RawTable, rows: Sequence[Row], column: str | None) -> _Series:
         elif year not in cells:
             cells[year] = at, place
         elif rows[cells[year][0]] == row:
-            table.warnings.append(f"{table.at(at)}: left out for repeating an earlier row exactly.")
+            table.warnings.append(
+                Remark(f"{table.at(at)}: left out for repeating an earlier row exactly.")
+            )
         else:
             remedy = _which(table, rows[cells[year][0]], row, dates, place)
             first = line_of(table, cells[year][0])

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from slcoe.core.arrays import Floats
-from slcoe.core.errors import InputError, counted
+from slcoe.core.errors import InputError, Remark, counted
 from slcoe.io.series import epoch_seconds
 from slcoe.io.stamps import DAY, HOUR
 from slcoe.io.steps import usual_step
@@ -47,7 +47,7 @@ def hourly(values: pd.Series, unit: str | None, label: str, notes: list[str]) ->
         )
     elif partial := int(((counts > 0) & (counts < HOUR // step))[1:-1].sum()):
         hours = counted(partial, "hour")
-        notes.append(f"{label} has {hours} averaged from fewer values than the rest.")
+        notes.append(Remark(f"{label} has {hours} averaged from fewer values than the rest."))
     time = pd.date_range(present.index[0].floor("h"), periods=len(means), freq="h")
     return pd.Series(means, time)
 
@@ -119,7 +119,7 @@ def within_range(factors: pd.Series, label: str, notes: list[str]) -> pd.Series:
             "installed_mw for output."
         )
     hours = counted(outside.sum(), "hour")
-    notes.append(f"{label} is slightly outside 0 to 1 in {hours}, and trimmed to it.")
+    notes.append(Remark(f"{label} is slightly outside 0 to 1 in {hours}, and trimmed to it."))
     return factors.clip(0, 1)
 
 

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
+from slcoe.core.errors import Remark
 from slcoe.core.tables import Positive, Table, Year, Zone, any_case
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
@@ -47,7 +48,7 @@ class TableOptions(Table):
 def idle_warnings(source: str, options: TableOptions, reasons: Mapping[str, str]) -> list[str]:
     """For each of these settings that is set, why it changes nothing in this file."""
     return [
-        f"{key} has no effect on {source}: {reasons[key]}. Leave it out."
+        Remark(f"{key} has no effect on {source}: {reasons[key]}. Leave it out.")
         for key in reasons
         if getattr(options, key) is not None
     ]

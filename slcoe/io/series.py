@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from slcoe.core.arrays import Floats, Integers
-from slcoe.core.errors import InputError, counted, listed
+from slcoe.core.errors import InputError, Remark, counted, listed
 from slcoe.io.joining import timed_table
 from slcoe.io.limits import within_memory
 from slcoe.io.numbers import check_one_symbol
@@ -119,8 +119,10 @@ class TimeTable:
             )
         if len(again):
             table.warnings.append(
-                f"{table.at(rows[again[0] + 1])}: {counted(len(again), 'row')} left out for "
-                "repeating an earlier one exactly."
+                Remark(
+                    f"{table.at(rows[again[0] + 1])}: {counted(len(again), 'row')} left out for "
+                    "repeating an earlier one exactly."
+                )
             )
         return np.delete(rows, again + 1)
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from slcoe.core.arrays import Flags, Integers
-from slcoe.core.errors import InputError, listed
+from slcoe.core.errors import InputError, Remark, listed
 from slcoe.io import typical
 from slcoe.io.options import SeriesOptions
 from slcoe.io.reshaping import VALUE, besides, in_turn, is_blank
@@ -94,5 +94,7 @@ def _as_year(table: RawTable, place: int, year: int, starts: Integers) -> tuple[
     if is_empty[last_day].all() and not is_empty[~exists].all():  # its 8,760 hours come in a run
         return seconds.min() + starts - starts.min(), ~last_day
     if not is_blank(table.columns[place])[~exists].all():
-        table.warnings.append(f"{table.source}: 29 February is left out of years that have none.")
+        table.warnings.append(
+            Remark(f"{table.source}: 29 February is left out of years that have none.")
+        )
     return seconds, exists

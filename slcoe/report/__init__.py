@@ -1,4 +1,4 @@
 """Figures, the HTML page and the tables, all drawn from what `results.json` holds."""
 
-PAINTER = "slcoe.report.plotting"
+PAINTER = "slcoe.analyses.rendering"
 """The module that a helper loads before it is given figures to draw."""

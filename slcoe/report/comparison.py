@@ -12,7 +12,7 @@ from slcoe.analyses.wording import number
 from slcoe.core.errors import counted, describe_case
 from slcoe.core.units import Estimate
 from slcoe.report.changes import BEYOND, judged, main_results
-from slcoe.report.sections import assumptions
+from slcoe.report.inputs import assumptions
 
 
 @dataclass(frozen=True)

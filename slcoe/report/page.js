@@ -91,6 +91,51 @@ for (const box of document.querySelectorAll(".explorer")) {
 for (const figure of document.querySelectorAll("figure")) {
   figure.querySelector("img").onclick = () => figure.classList.toggle("enlarged");
 }
+
+// The contents stand beside the page, or fold into a bar where there is no room for that.
+const contents = document.querySelector("nav details");
+const links = [...contents.querySelectorAll("a")];
+const narrow = matchMedia("screen and (max-width: 62rem)");
+const settle = () => (contents.open = !narrow.matches);
+narrow.onchange = settle;
+settle();
+
+const markPlace = () => {
+  const isAtEnd = scrollY > 0 && scrollY + innerHeight >= document.documentElement.scrollHeight - 2;
+  const top = (link) => document.querySelector(link.hash).getBoundingClientRect().top;
+  const asked = links.find((link) => link.hash === location.hash && top(link) >= 0 && top(link) < innerHeight);
+  const here = isAtEnd ? asked ?? links.at(-1) : links.findLast((link) => top(link) < innerHeight / 4) ?? links[0];
+  for (const link of links) link.ariaCurrent = link === here ? "location" : null;
+  document.querySelector("#here").textContent = here === links[0] ? "" : `: ${here.textContent}`;
+};
+addEventListener("scroll", markPlace, { passive: true });
+addEventListener("hashchange", markPlace);
+markPlace();
+
+for (const link of document.querySelectorAll("a")) {
+  link.onclick = () => {
+    const target = document.querySelector(link.hash);
+    if (target.matches("details")) target.open = true;
+    settle();
+  };
+}
+
+const folds = [...document.querySelectorAll("header details, main details")];
+const unfold = contents.querySelector("button");
+unfold.hidden = false;
+unfold.onclick = () => {
+  const isOpen = unfold.ariaPressed !== "true";
+  for (const fold of folds) fold.open = isOpen;
+  unfold.ariaPressed = String(isOpen);
+  settle();
+};
+
+// Paper cannot be unfolded.
+let closed = [];
 addEventListener("beforeprint", () => {
-  for (const folded of document.querySelectorAll("details")) folded.open = true;
+  closed = [...closed, ...[contents, ...folds].filter((fold) => !fold.open)];
+  for (const fold of closed) fold.open = true;
+});
+addEventListener("afterprint", () => {
+  for (const fold of closed.splice(0)) fold.open = false;
 });

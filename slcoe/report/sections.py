@@ -1,24 +1,22 @@
-"""The sections of a report, in order, and the record of how its files were read."""
+"""The sections of a report, in order, and its first screen."""
 
-import json
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from collections.abc import Sequence
 from typing import Any
 
 from slcoe.analyses import specs
-from slcoe.analyses.content import Data, Figure, Listing, Section, Style
-from slcoe.analyses.wording import number
-from slcoe.core.errors import Key, counted, dotted, listed
+from slcoe.analyses.content import Data, Section, Style
+from slcoe.analyses.summary import Summary, section_of
 from slcoe.report import sweep
-from slcoe.system.technology import Technology
-
-_ABREAST = 5  # as many technologies as fit across a printed page
-_MOST_ABREAST = 6 * _ABREAST
 
 
 def sections(results: Data) -> list[Section]:
     style = style_of(results)
-    return [section_of(x, results[x], style) for x in (*specs(), "sweep") if x in results]
+    return [part_of(x, results[x], style) for x in (*specs(), "sweep") if x in results]
+
+
+def summary_of(results: Data, parts: Sequence[Section]) -> Summary:
+    """Results of 0.1.0 mark no warning as a remark, so all of theirs are put first."""
+    return Summary.of(parts, results["warnings"], results.get("remarks", ()))
 
 
 def style_of(results: Data) -> Style:
@@ -27,83 +25,5 @@ def style_of(results: Data) -> Style:
     return Style.of([*inputs["technologies"], *inputs["prices"], *others], inputs.get("currency"))
 
 
-def section_of(name: str, data: Any, style: Style) -> Section:
-    if name == "sweep":
-        return sweep.section(data, style)
-    part = specs()[name].section(data, style)
-    title = f"{part.title} (synthetic weather)" if data.get("synthetic") else part.title
-    return replace(part, title=title, not_modelled=data.get("not_modelled", ()))
-
-
-def figures_of(parts: Iterable[Section]) -> list[Figure]:
-    return [block for part in parts for block in part.blocks if isinstance(block, Figure)]
-
-
-def assumptions(inputs: Data) -> Iterator[tuple[str, str]]:
-    """Every key of the study, and its value as text."""
-    return _keys({key: value for key, value in inputs.items() if key != "files"}, ())
-
-
-def assumption_listings(inputs: Data) -> Iterator[Listing]:
-    """Every key of the study once, with technologies side by side, and prices too."""
-    groups = ("technologies", "prices")
-    for group in groups:
-        every = list(inputs[group])
-        if group == "technologies" and len(every) > _MOST_ABREAST:
-            yield _one_by_one(inputs[group])
-            continue
-        for start in range(0, len(every), _ABREAST):
-            names = every[start : start + _ABREAST]
-            values = [dict(_keys(inputs[group][name], ())) for name in names]
-            keys = dict.fromkeys(key for each in values for key in each)
-            rows = [[key, *(each.get(key, "–") for each in values)] for key in keys]
-            yield Listing(f"{group.title()}: {listed(names)}.", ["Key", *names], rows, folded=True)
-    others = assumptions({key: value for key, value in inputs.items() if key not in groups})
-    yield Listing("Every other key.", ["Key", "Value"], list(others), labels=2, folded=True)
-
-
-def _one_by_one(technologies: Data) -> Listing:
-    """A long list of units has a row for each, and not a table for every five."""
-    defaults = dict(_keys(Technology().model_dump(exclude_none=True), ()))
-    rows = [
-        [name, ", ".join(f"{key} = {x}" for key, x in _keys(own, ()) if defaults.get(key) != x)]
-        for name, own in technologies.items()
-    ]
-    rows.append(["Any other key", ", ".join(f"{key} = {x}" for key, x in defaults.items())])
-    return Listing(
-        f"Technologies: {len(technologies):,}.", ["Name", "Keys"], rows, labels=2, folded=True
-    )
-
-
-def _keys(value: Any, key: Key) -> Iterator[tuple[str, str]]:
-    holds_tables = isinstance(value, list) and value and isinstance(value[0], dict)
-    if isinstance(value, dict) or holds_tables:
-        for part, item in value.items() if isinstance(value, dict) else enumerate(value):
-            yield from _keys(item, (*key, part))
-    elif value != []:
-        yield dotted(key), json.dumps(value, ensure_ascii=False)
-
-
-def file_listings(record: Data) -> Iterator[Listing]:
-    """How one file was read: what was detected, and each column's span, step, gaps and range."""
-    detected = [[key.capitalize(), value] for key, value in record["detected"].items()]
-    yield Listing(record["file"], [], [*detected, ["SHA-256", record["sha256"]]], labels=2)
-    rows = []
-    for name, each in record["columns"].items():
-        gaps = "none"
-        if gap := each["longest_gap"]:
-            gaps = f"{each['gaps']:,}; longest {_time(gap['after'])} to {_time(gap['until'])}"
-        if filled := each.get("hours_filled"):
-            gaps += f"; {counted(filled, 'hour')} filled"
-        title = name if name == each["column"] else f"{name} ← {each['column']}"
-        span = f"{_time(each['first'])} to {_time(each['last'])}" if each["count"] else "–"
-        numbers = [number(each[key]) for key in ("min", "mean", "max")]
-        unit, step = each["unit"] or "–", each["step"] or "–"
-        rows.append([title, unit, span, step, gaps, f"{each['count']:,}", *numbers])
-    if rows:
-        columns = ["Column", "Unit", "Span (UTC)", "Step", "Gaps", "Values", "Min", "Mean", "Max"]
-        yield Listing(f"Columns of {record['file']}", columns, rows, labels=5, folded=len(rows) > 6)
-
-
-def _time(stamp: str) -> str:
-    return stamp.replace("T", " ")[:16]
+def part_of(name: str, data: Any, style: Style) -> Section:
+    return sweep.section(data, style) if name == "sweep" else section_of(name, data, style)

@@ -1,16 +1,35 @@
 """The report's section on a sweep: each analysis's main results, case by case."""
 
+from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import partial
 
 import numpy as np
 
 from slcoe.analyses import drawing, specs
-from slcoe.analyses.content import PALETTE, Data, Figure, Listing, Section, Style
-from slcoe.analyses.wording import case_name, number, value_in_words, with_error
+from slcoe.analyses.content import (
+    PALETTE,
+    Block,
+    Data,
+    Detail,
+    Doubt,
+    Figure,
+    Listing,
+    Section,
+    Style,
+)
+from slcoe.analyses.summary import leading
+from slcoe.analyses.wording import (
+    case_name,
+    key_in_words,
+    number,
+    sentence,
+    value_in_words,
+    with_error,
+)
 from slcoe.core.arrays import Floats
 from slcoe.core.errors import counted, dotted, listed
-from slcoe.core.units import MONEY, MW, PER_MWH, PER_YEAR, SHARE
+from slcoe.core.units import MW
 from slcoe.report.changes import from_first_case
 
 Lines = dict[str, Floats]
@@ -18,12 +37,7 @@ Lines = dict[str, Floats]
 
 
 def section(cases: Sequence[Data], style: Style) -> Section:
-    keys, failed = list(cases[0]["values"]), sum(bool(case["error"]) for case in cases)
-    count = counted(len(cases), "case")
-    shared = "" if "seed" in keys else ", all on the same random numbers"
-    findings = [f"The sweep runs {count} of {listed(keys)}{shared}."]
-    if failed:
-        findings.append(f"{counted(failed, 'case')} had no answer; the warnings say why.")
+    keys = _keys(cases)
     ran = {name: [case for case in cases if name in case] for name in specs()}
     built_on = {spec.builds_on for name, spec in specs().items() if ran[name]}
     columns, varying, figures = Lines(), dict[str, Lines](), list[Figure]()
@@ -46,9 +60,46 @@ def section(cases: Sequence[Data], style: Style) -> Section:
         )
         draw = partial(_panels, cases=cases, panels=varying, style=style)
         size = 9, drawing.height(len(varying), 2, 3.0)
-        figures.append(Figure("sweep_trends", caption, draw, size))
+        figures.insert(0, Figure("sweep_trends", caption, draw, size))
     table = Listing("Each case.", [*keys, *columns], rows, len(keys))
-    return Section("sweep", "Sweep", findings, [table, *_changes(cases, built_on, style), *figures])
+    blocks: list[Block] = [
+        *figures,
+        Detail("Each case", [table, *_changes(cases, built_on, style)]),
+    ]
+    findings, question = (
+        list(_findings(cases, style)),
+        "How far does the answer rest on its inputs?",
+    )
+    return Section("sweep", "Other assumptions", findings, blocks, question=question)
+
+
+def _keys(cases: Sequence[Data]) -> list[str]:
+    return [sentence(key_in_words(key)) for key in cases[0]["values"]]
+
+
+def _findings(cases: Sequence[Data], style: Style) -> Iterator[str]:
+    swept = listed(map(key_in_words, cases[0]["values"]))
+    shared = "" if "seed" in cases[0]["values"] else ", all on the same random numbers"
+    scope = f"The sweep runs {counted(len(cases), 'case')} of {swept}{shared}."
+    answered = [case for case in cases if not case["error"]]
+    ranges = _ranges(leading(answered[0]), cases, style) if answered else iter(())
+    yield f"{scope} {next(ranges, 'No main result moves.' * (len(answered) > 1))}".strip()
+    if failed := len(cases) - len(answered):
+        yield f"{counted(failed, 'case')} had no answer; the warnings say why."
+    for name, spec in specs().items():
+        verdicts = Counter(spec.verdict(case[name]) for case in answered if name in case)
+        if len(verdicts) > 1:
+            parts = (f"{words} in {counted(n, 'case')}" for words, n in verdicts.most_common())
+            yield Doubt(f"The answer depends on {swept}: {listed(parts)}.")
+
+
+def _ranges(name: str, cases: Sequence[Data], style: Style) -> Iterator[str]:
+    """Of each main result that moves."""
+    for (title, unit), lines in trends(name, cases, style).items():
+        for line, values in lines.items():
+            low, high = (number(float(each(values)), 3) for each in (np.nanmin, np.nanmax))
+            if low != high:
+                yield f"{title}{f' ({line})' if line else ''} runs from {low} to {high} {unit}."
 
 
 def _changes(
@@ -72,18 +123,13 @@ def _changes(
         caption = "The change from the first case, ± half its 95% interval."
         if "seed" not in cases[0]["values"]:
             caption += " The cases err alike, so that is measured on their difference."
-        labels, keys = (
-            [[*map(value_in_words, x["values"].values())] for x in cases],
-            cases[0]["values"],
-        )
+        labels, keys = [[*map(value_in_words, x["values"].values())] for x in cases], _keys(cases)
         rows = [[*own, *cells] for own, *cells in zip(labels, *columns.values(), strict=True)]
         yield Listing(caption, [*keys, *columns], rows[1:], len(keys))
 
 
 def _scale(unit: str, size: float, style: Style) -> tuple[float, str]:
-    scales = {MONEY: style.total(size), PER_YEAR: style.yearly(size), SHARE: (0.01, "%")}
-    scales[PER_MWH] = 1.0, style.per("MWh")
-    return scales.get(unit, (1.0, unit.replace(MONEY, style.currency)))
+    return (1.0, MW) if unit == MW else style.scale(unit, size)
 
 
 def trends(name: str, cases: Sequence[Data], style: Style) -> dict[tuple[str, str], Lines]:
@@ -104,7 +150,7 @@ def trends(name: str, cases: Sequence[Data], style: Style) -> dict[tuple[str, st
 def _panels(
     canvas: drawing.Canvas, cases: Sequence[Data], panels: Mapping[str, Lines], style: Style
 ) -> None:
-    keys, values = list(cases[0]["values"]), [next(iter(case["values"].values())) for case in cases]
+    keys, values = _keys(cases), [next(iter(case["values"].values())) for case in cases]
     is_scale = len(keys) == 1 and all(type(value) in (int, float) for value in values)
     places, handles = np.array(values if is_scale else range(len(cases))), {}
     order, step = np.argsort(places), -(-len(cases) // drawing.MOST_IN_LEGEND)

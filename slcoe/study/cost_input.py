@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from slcoe.core.errors import InputError, listed
+from slcoe.core.errors import InputError, Remark, listed
 from slcoe.io.cost_units import (
     ANY_DOLLAR,
     FIXED_OM_SHARE,
@@ -101,8 +101,8 @@ def merge_costs(
     if table.ignored:
         parts = "columns" if table.layout == BY_ROW else "rows"
         names = listed(sorted(table.ignored), most=40)
-        notes.append(f"{source.file}: these {parts} are not used: {names}.")
-    warnings = as_written(table.table.warnings, source.file, table.table)
+        notes.append(Remark(f"{source.file}: these {parts} are not used: {names}."))
+    warnings = as_written(table.table.warnings, source.file, table.table.source)
     return Merged(table.table.record(source.file, {}), warnings + notes, table, selectors)
 
 

@@ -15,7 +15,7 @@ from slcoe.io.plans import read_plans
 from slcoe.io.yearly import Reading
 from slcoe.prices.price import MWH_PER_UNIT
 from slcoe.study.file_keys import named_files
-from slcoe.study.files import Files
+from slcoe.study.files import Files, as_written
 from slcoe.study.validation import Findings
 
 Source = TypeVar("Source", PlanFile, YearFile)
@@ -43,7 +43,7 @@ class Filled:
         detected = {"read for": dotted(key), **reading.found}
         about = {"file": written, "sha256": reading.sha256, "detected": detected, "columns": {}}
         self.records.append(about | {"key": dotted(key)})
-        self.warnings += [each.replace(reading.source, written) for each in reading.warnings]
+        self.warnings += as_written(reading.warnings, written, reading.source)
         for below, place in reading.places.items():
             self.origins[(*filled, *below)] = f"It is from {place}."
 

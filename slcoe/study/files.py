@@ -5,11 +5,10 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
-from slcoe.core.errors import InputError
+from slcoe.core.errors import InputError, reworded
 from slcoe.io.files import files_matching
 from slcoe.io.options import SeriesOptions
 from slcoe.io.series import TimeTable
-from slcoe.io.table import RawTable
 
 Value = TypeVar("Value")
 
@@ -44,6 +43,6 @@ class Files:
         return self.once((path, reading, wanted), lambda: TimeTable.read(path, reading, wanted))
 
 
-def as_written(messages: Sequence[str], written: str, table: RawTable) -> list[str]:
+def as_written(messages: Sequence[str], written: str, source: str) -> list[str]:
     """Warnings go into the results, which should not depend on where the study lies."""
-    return [message.replace(table.source, written) for message in messages]
+    return [reworded(each, each.replace(source, written)) for each in messages]

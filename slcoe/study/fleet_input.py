@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from slcoe.core.errors import InputError, counted, listed
+from slcoe.core.errors import InputError, Remark, counted, listed, reworded
 from slcoe.finance.terms import year_zero
 from slcoe.io.fleet_labels import DISPATCHABLE, RENEWABLE, STORAGE
 from slcoe.io.fleet_options import FleetFile
@@ -15,7 +15,7 @@ from slcoe.io.fleet_sheets import read_tables
 from slcoe.io.fleets import UnitList, read_units
 from slcoe.io.forecast_units import Wanted
 from slcoe.study import fleet_record
-from slcoe.study.files import Files
+from slcoe.study.files import Files, as_written
 from slcoe.study.fleet_fuels import OF_FUEL, Fuels
 from slcoe.study.fleet_groups import grouped, uniquely_named
 from slcoe.study.fleet_origins import Listed, Origins
@@ -52,7 +52,7 @@ def merge_fleet(
         plants, notes = grouped(plants, by_size=found.by_size)
     plants, renamed = uniquely_named(plants, origins.listed)
     if renamed:
-        notes.append(f"names that repeat are numbered: {listed(renamed)}.")
+        notes.append(Remark(f"names that repeat are numbered: {listed(renamed)}."))
     _check_count(plants, technologies, found)
     fuels = Fuels(document.setdefault("prices", {}), any(x.needs_prices for x in study.analyses))
     named = {*technologies} - {*origins.listed}
@@ -70,9 +70,9 @@ def merge_fleet(
     notes += fleet_record.idle_settings(plants, filled, found, source)
     notes += fleet_record.split_groups(plants, named) if source.group_by else ()
     notes += fleet_record.rows_left_out(left_out)
-    warnings = [each.replace(found.reading.source, source.file) for each in found.reading.warnings]
+    warnings = as_written(found.reading.warnings, source.file, found.reading.source)
     record = fleet_record.record(source, found, plants, merged, left_out)
-    return record, [*warnings, *(f"{source.file}: {note}" for note in notes)]
+    return record, [*warnings, *(reworded(each, f"{source.file}: {each}") for each in notes)]
 
 
 def _read(source: FleetSource, study: StudyFile, files: Files) -> UnitList:

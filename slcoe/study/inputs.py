@@ -148,7 +148,7 @@ def _add_histories(inputs: Inputs, files: Files, findings: Findings) -> None:
             series[name] = values, _ = file.frame([place])[place], history
             described = {name: file.describe(place, values)}
             inputs.files.append(file.table.record(history.file, described))
-            inputs.warnings += as_written(file.table.warnings, history.file, file.table)
+            inputs.warnings += as_written(file.table.warnings, history.file, file.table.source)
             inputs.warnings += idle_in_all([file], history, history.file)
     if not series:
         return

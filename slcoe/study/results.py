@@ -16,6 +16,7 @@ import pandas as pd
 
 from slcoe.analyses import specs
 from slcoe.analyses.result import Result, jsonable
+from slcoe.core.errors import Remark
 from slcoe.core.processes import Helpers
 from slcoe.core.version import RESULTS_FORMAT, __version__
 from slcoe.report import PAINTER
@@ -80,7 +81,8 @@ class Results:
             "format": RESULTS_FORMAT,
             "slcoe_version": __version__,
             "versions": dict(_versions()),
-            "warnings": list(self.warnings),
+            "warnings": list(map(str, self.warnings)),
+            "remarks": [str(each) for each in self.warnings if isinstance(each, Remark)],
             "inputs": jsonable(self.inputs),
             **self._described(),
         }

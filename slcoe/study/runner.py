@@ -13,7 +13,7 @@ from slcoe.analyses.fleets import fleet_in, sources_of
 from slcoe.analyses.result import Result, jsonable
 from slcoe.analyses.spec import Spec
 from slcoe.core.digests import package_digest
-from slcoe.core.errors import SlcoeError, describe_case
+from slcoe.core.errors import SlcoeError, describe_case, reworded
 from slcoe.core.parallel import as_done, using
 from slcoe.study.checkpoints import Checkpoints, Finished
 from slcoe.study.inputs import Inputs
@@ -102,7 +102,7 @@ def run_cases(
         else:
             sweep.append(Case(values, case := _results(inputs, found), None))
             new = [warning for warning in case.warnings if warning not in results.warnings]
-        warnings += [f"With {describe_case(values)}: {warning}" for warning in new]
+        warnings += [reworded(each, f"With {describe_case(values)}: {each}") for each in new]
     return replace(results, sweep=tuple(sweep), warnings=tuple(warnings))
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from slcoe.core.errors import InputError, counted, listed
+from slcoe.core.errors import InputError, Remark, counted, listed
 from slcoe.io import hourly
 from slcoe.io.series import TimeTable, joined_in_time
 from slcoe.study.files import as_written
@@ -65,7 +65,7 @@ def assemble(
     for file in frames:
         written = next(piece.written for piece in pieces if piece.file is file)
         records[file] = file.table.record(written, {})
-        notes += as_written(file.table.warnings, written, file.table)
+        notes += as_written(file.table.warnings, written, file.table.source)
     series = {}
     filled_by_name: dict[str, int] = {}
     leap_years: dict[str, list[int]] = {}
@@ -81,11 +81,11 @@ def assemble(
     if filled_by_name:
         counts = listed(f"{counted(n, 'hour')} of {name}" for name, n in filled_by_name.items())
         longest = counted(settings.max_gap_hours, "hour")
-        notes.append(f"Gaps of up to {longest} are filled with straight lines: {counts}.")
+        notes.append(Remark(f"Gaps of up to {longest} are filled with straight lines: {counts}."))
     if years := sorted({year for each in leap_years.values() for year in each}):
         names = listed(name for name, each in leap_years.items() if each)
         notes.append(
-            f"29 February is 28 February again in {names}, which lack it: {listed(years)}."
+            Remark(f"29 February is 28 February again in {names}, which lack it: {listed(years)}.")
         )
     return _on_the_same_hours(series, settings, notes), list(records.values())
 
@@ -129,7 +129,7 @@ def _overlap(series: Mapping[Column, pd.Series], notes: list[str]) -> pd.Datetim
         )
         raise InputError(f"The weather's series share no hours: {told}. {remedy}")
     if len(spans) > 1:
-        notes.append(f"Only the hours that all series share are used: {told}.")
+        notes.append(Remark(f"Only the hours that all series share are used: {told}."))
     return next(iter(series.values()))[first:last].index
 
 
@@ -156,7 +156,9 @@ def _what_repeats_hide(
             "the same dates. Leave it out of the series whose years are to count."
         )
     elif all(hours.isin(each.index).all() for each in repeats.values()):
-        yield f"repeat has no effect on {names}: the other series have no other year. Leave it out."
+        yield Remark(
+            f"repeat has no effect on {names}: the other series have no other year. Leave it out."
+        )
     else:
         yield (
             f"One year of {names} is repeated in every weather year, by date and hour. That hides "

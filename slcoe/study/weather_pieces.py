@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import PurePath
 
-from slcoe.core.errors import InputError
+from slcoe.core.errors import InputError, Remark
 from slcoe.io.names import fold
 from slcoe.io.options import SeriesOptions
 from slcoe.io.series import TimeTable, idle_in_all
@@ -71,7 +71,9 @@ class Offer:
             if megawatts(stated) and megawatts(stated) != megawatts(piece.source.unit):
                 yield f"{piece.label} says {stated}, but is read as {piece.source.unit}, as set."
         if self.settings.load_unit and not any(each.is_whole for each in self.pieces[load]):
-            yield "load_unit has no effect: the load is a [[weather.series]]. Set unit there."
+            yield Remark(
+                "load_unit has no effect: the load is a [[weather.series]]. Set unit there."
+            )
 
     def pieces_of(self, column: str) -> list[Piece]:
         """Those that a name picks, whatever else they serve as, and under whichever name."""

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from slcoe.core.arrays import Flags, Floats, Integers, ratio
-from slcoe.core.errors import InputError, counted, listed
+from slcoe.core.errors import InputError, Remark, counted, listed
 from slcoe.weather.settings import Calendar
 
 HOUR = pd.Timedelta(hours=1)
@@ -114,7 +114,7 @@ def cut_into_years(
     notice = "The weather is synthetic: it shows the method, and says nothing of a real system."
     warnings = [notice] if synthetic else []
     if years is None and (dropped := [parts[year] for year in parts if year not in chosen]):
-        warnings.append(f"Part years are left out of the weather: {listed(dropped)}.")
+        warnings.append(Remark(f"Part years are left out of the weather: {listed(dropped)}."))
     if kept := [parts[year] for year in chosen if year in parts]:
         notice = f"Part years count as whole ones, so seasons may be missing: {listed(kept)}."
         warnings.append(notice)

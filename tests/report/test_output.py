@@ -14,9 +14,9 @@ from playwright.sync_api import sync_playwright
 
 import slcoe
 from slcoe.analyses.content import Figure
+from slcoe.analyses.rendering import render
 from slcoe.analyses.wording import number, with_error
 from slcoe.report.csv import csv_bytes
-from slcoe.report.plotting import render
 from slcoe.report.sections import assumption_listings, assumptions
 from tests.studies import coal_gas_wind, example
 

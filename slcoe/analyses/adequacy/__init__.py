@@ -34,9 +34,10 @@ SPEC = Spec(
         SHARE: "short_year_share average_share* marginal_share*",
         COUNT: "units unit month first_day",
     },
+    precedence=4,
+    verdict=later("adequacy.section.verdict"),
     headlines=later("adequacy.section.headlines"),
     section=later("adequacy.section.section"),
     plot=later("adequacy.figures.plot"),
     coloured=lambda data: [name for name, row in data["fleet"].items() if row["usable_mwh"]],
-    terms=["LOLE is the loss of load expectation, and EUE the expected unserved energy."],
 )

@@ -1,10 +1,20 @@
 """The report's section on adequacy: its figures."""
 
+from collections import defaultdict
+
 import numpy as np
 import pandas as pd
 
 from slcoe.analyses.content import FAINT, INK, PALETTE, Axes, Canvas, Data, Style
-from slcoe.analyses.drawing import as_percent, describe, legend, name_rows, text
+from slcoe.analyses.drawing import (
+    as_percent,
+    describe,
+    legend,
+    legend_beside,
+    name_rows,
+    stack_rows,
+    text,
+)
 from slcoe.analyses.wording import power_unit
 
 SHARES = {"average_share": "average", "marginal_share": "marginal"}
@@ -26,6 +36,19 @@ def plot(ax: Axes, data: Data, style: Style) -> None:
     ax.tick_params(axis="y", length=0)
     ax.grid(visible=False)
     describe(ax, "Hour of the day")
+
+
+def against_peak(ax: Axes, data: Data, style: Style) -> None:
+    sizes: dict[str, float] = defaultdict(float)
+    for row in data["fleet"].values():
+        sizes[row["technology"]] += row["capacity_mw"]
+    scale, unit = power_unit(max(sum(sizes.values()), data["peak_mw"]))
+    parts = {name: [mw / scale] for name, mw in sizes.items()}
+    handles = stack_rows(ax, parts, {name: style.colour(name) for name in parts})
+    ax.axvline(data["peak_mw"] / scale, color=INK, linestyle="--", linewidth=1.2)
+    name_rows(ax, [""])
+    describe(ax, f"Capacity, {unit}; the line is the peak load")
+    legend_beside(ax, handles, sizes)
 
 
 def risk(canvas: Canvas, data: Data, style: Style) -> None:

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from slcoe.analyses.adequacy import figures as draw
-from slcoe.analyses.content import Data, Figure, Listing, Section, Style
-from slcoe.analyses.drawing import on_weather
+from slcoe.analyses.adequacy.key_figures import about, key_figures
+from slcoe.analyses.content import Block, Data, Detail, Doubt, Figure, Listing, Section, Style
+from slcoe.analyses.drawing import chart, on_weather
 from slcoe.analyses.headlines import margin_of
 from slcoe.analyses.wording import (
     DOUBT,
@@ -14,6 +15,7 @@ from slcoe.analyses.wording import (
     number,
     percent,
     sampled,
+    sentence,
     small_percent,
     tail,
 )
@@ -50,12 +52,23 @@ def headlines(data: Data) -> Iterator[Estimate]:
 
 
 def section(data: Data, style: Style) -> Section:
-    figure = on_weather("adequacy", data, style)
-    blocks: list[Figure | Listing] = [_measures(data)]
+    blocks: list[Block] = []
     if any(map(any, data["risk_map"])):
-        caption = f"When the risk falls, by the clock of {data['timezone']}"
-        caption += ", and in which weather years." if len(data["years"]) > 1 else "."
-        blocks.append(figure("risk", caption, draw.risk, 3.7))
+        when = f"When the risk falls, by the clock of {data['timezone']}"
+        caption = when + (", and in which weather years." if len(data["years"]) > 1 else ".")
+        blocks.append(on_weather("adequacy", data, style)("risk", caption, draw.risk, 3.7))
+        main = chart("adequacy", f"{when}.", draw.plot, data, style)
+    else:
+        caption = "No hour is seen to be short. This is the fleet, against the peak load."
+        main = chart("adequacy", caption, draw.against_peak, data, style, 2.4)
+    blocks += _details(data, style)
+    findings, figures = list(_findings(data)), list(key_figures(data, style))
+    return Section("adequacy", "Reliability of supply", findings, blocks, figures, main)
+
+
+def _details(data: Data, style: Style) -> Iterator[Detail]:
+    figure = on_weather("adequacy", data, style)
+    yield Detail("Every measure of reliability", [_measures(data), *_by_length(data)])
     if event := data["worst_event"]:
         among = counted(data["simulated_years"] or len(data["years"]), "year")
         caption = (
@@ -64,38 +77,39 @@ def section(data: Data, style: Style) -> Section:
             f"{counted(event['hours'], 'hour')}, and up to {number(event['depth_mw'], 3)} MW."
         )
         tall = 4.8 if "stored_mwh" in event["by_hour"] else 3.8
-        blocks.append(figure("worst_event", caption, draw.worst_event, tall))
+        yield Detail("The worst event", [figure("worst_event", caption, draw.worst_event, tall)])
+    credits: list[Figure | Listing] = [*_credits(data)]
     if known := draw.known_credits(data):
         caption = (
             "The firm power that each is worth, as a share of its MW, give or take two standard "
             "errors from the simulation and the weather years."
         )
-        blocks.append(figure("credits", caption, draw.credits, 1.5 + 0.45 * len(known)))
-    blocks += [*_credits(data), *_by_length(data), _fleet(data), *_maintenance(data)]
-    return Section("adequacy", "Will the lights stay on?", list(_findings(data)), blocks)
+        credits.insert(0, figure("credits", caption, draw.credits, 1.5 + 0.45 * len(known)))
+    if credits:
+        yield Detail("What each plant is worth to reliability", credits)
+    yield Detail("The fleet, and its maintenance", [_fleet(data), *_maintenance(data)])
 
 
-def _verdict(data: Data) -> str:
-    whose = f"The fleet from {data['fleet_from']}" if data["fleet_from"] else "The fleet"
+def verdict(data: Data) -> str:
+    whose = f"the fleet from {data['fleet_from']}" if data["fleet_from"] else "the fleet"
     standard = f"the standard of {data['target_lole_hours']:g} hours short a year"
     return f"{whose} {_VERDICTS[data['meets_standard']]} {standard}"
 
 
 def _findings(data: Data) -> Iterator[str]:
-    verdict = _verdict(data)
     if "lole_hours" in data["upper_bound"]:
         years = data["simulated_years"]
         never = f"was never short in {years:,} simulated years, and " if years else ""
-        yield f"{verdict}. It {never}can expect {_shown(data, 'lole_hours')} hours a year."
+        outlook = f"It {never}can expect {_shown(data, 'lole_hours')} hours a year."
     elif data["lole_hours"]:
-        yield (
-            f"{verdict}. It can expect {sampled(data, 'lole_hours')} hours, with "
-            f"{sampled(data, 'eue_mwh')} MWh unserved: {number(data['eue_ppm'], 3)} parts per "
-            "million of the load."
+        outlook = (
+            f"It can expect {about(data, 'lole_hours')} hours, with {about(data, 'eue_mwh')} MWh "
+            f"unserved: {about(data, 'eue_ppm')} parts per million of the load."
         )
     else:
-        yield f"{verdict}. No hour of this weather can be short."
-    firm = sampled({**data, "firm_mw_needed": abs(data["firm_mw_needed"])}, "firm_mw_needed")
+        outlook = "No hour of this weather can be short."
+    yield (str if data["meets_standard"] else Doubt)(f"{sentence(verdict(data))}. {outlook}")
+    firm = about(data, "firm_mw_needed")
     if data["firm_mw_needed"] > 0:
         yield f"It needs {firm} MW more of perfectly reliable power to reach the standard."
     else:
@@ -103,17 +117,17 @@ def _findings(data: Data) -> Iterator[str]:
     if data["event_hours"] and "event_hours" not in data["doubtful"]:
         yield (
             f"A shortfall comes in {small_percent(data['short_year_share'])} of years. On average "
-            f"one lasts {number(data['event_hours'], 2)} hours, and is "
-            f"{number(data['event_depth_mw'], 3)} MW deep. The worst {tail(data)} of years average "
-            f"{number(data['lole_hours_cvar'], 3)} hours short."
+            f"one lasts {about(data, 'event_hours', 2)} hours, and is "
+            f"{about(data, 'event_depth_mw', 3)} MW deep. The worst {tail(data)} of years average "
+            f"{about(data, 'lole_hours_cvar', 3)} hours short."
         )
     yield from _on_the_weather(data)
     if derated := [name for name, row in _built(data).items() if row["outages"] == "derated"]:
         owners = dict.fromkeys(data["fleet"][name]["technology"] for name in derated)
         yield (
             f"The outages of {listed(owners)} are derated: taken off the MW in every hour, which "
-            "understates the risk from large units. With unit_mw and mean_repair_hours, units "
-            "fail one by one."
+            "understates the risk from large units. Given their size and time to repair "
+            "(unit_mw and mean_repair_hours), units fail one by one."
         )
 
 
@@ -125,7 +139,7 @@ def _on_the_weather(data: Data) -> Iterator[str]:
         worst = max(years, key=lambda year: years[year]["lole_hours"])
         share = years[worst]["lole_hours"] / sum(each["lole_hours"] for each in years.values())
         is_open = abs(hours - data["target_lole_hours"]) < student(len(years)) * error
-        yield (
+        yield (Doubt if is_open else str)(
             f"Having only {len(years)} weather years leaves an error of {number(error, 2)} hours"
             f"{', so other years could turn the verdict' if is_open else ''}. The weather of "
             f"{worst} brings {percent(share)} of the hours short."
@@ -164,7 +178,7 @@ def _measures(data: Data) -> Listing:
 
 
 def _method(data: Data) -> Iterator[str]:
-    yield f"{_verdict(data)}, at a peak load of {fixed(data['peak_mw'], 0)} MW."
+    yield f"{sentence(verdict(data))}, at a peak load of {fixed(data['peak_mw'], 0)} MW."
     if not (found := data["simulation"]):
         yield "Every figure is exact."
     else:
@@ -206,7 +220,7 @@ def _by_length(data: Data) -> Iterator[Listing]:
         rows += [[words, number(count, 2), percent(count / sum(events.values()))]] if count else []
     if rows:
         columns = ["Hours", "Events a year", "Share"]
-        yield Listing("Events by their length.", columns, rows, folded=True)
+        yield Listing("Events by their length.", columns, rows)
 
 
 def _built(data: Data) -> Data:
@@ -221,7 +235,7 @@ def _fleet(data: Data) -> Listing:
     ]
     caption = "The fleet that is assessed. A demand response's MWh are those of a day."
     columns = ["", "Forced outages", "MW", "MWh that it can give", "Units"]
-    return Listing(caption, columns, rows, labels=2, folded=True)
+    return Listing(caption, columns, rows, labels=2)
 
 
 def _maintenance(data: Data) -> Iterator[Listing]:
@@ -233,4 +247,4 @@ def _maintenance(data: Data) -> Iterator[Listing]:
     if rows:
         caption = "Planned maintenance. Days are counted from the start of the weather year."
         columns = ["", "Each unit's first day", "Weeks"]
-        yield Listing(caption, columns, rows, labels=2, folded=True)
+        yield Listing(caption, columns, rows, labels=2)

@@ -27,6 +27,7 @@ SPEC = Spec(
         SHARE: "chance_of_loss",
         COUNT: "segment",
     },
+    precedence=5,
     headlines=later("equilibrium.section.headlines"),
     section=later("equilibrium.section.section"),
     plot=later("equilibrium.figures.plot"),

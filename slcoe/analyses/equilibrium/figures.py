@@ -11,6 +11,7 @@ from slcoe.analyses.drawing import (
     describe,
     foremost,
     legend,
+    legend_beside,
     name_rows,
     panels,
 )
@@ -30,6 +31,19 @@ def plot(ax: Axes, data: Data, style: Style) -> None:
     ax.margins(x=0.01)
     describe(ax, "Hours a year", unit)
     legend(ax, dict(reversed(handles.items())))
+
+
+def fleet(ax: Axes, data: Data, style: Style) -> None:
+    names = foremost(data["capacity_mw"])
+    rows, sizes = range(len(names)), np.array([data["capacity_mw"][name] for name in names])
+    scale, unit = power_unit(sizes.max())
+    ax.barh(rows, sizes / scale, 0.66, color=[style.colour(name) for name in names])
+    if data["intervals"]:
+        ends = [list(data["intervals"]["capacity_mw"][name].values()) for name in names]
+        ax.hlines(rows, *np.array(ends, dtype=float).T / scale, INK, linewidth=1.1)
+    ax.set_xlim(left=0)
+    name_rows(ax, names)
+    describe(ax, f"Capacity, {unit}")
 
 
 def curves(canvas: Canvas, data: Data, style: Style) -> None:
@@ -52,8 +66,7 @@ def curves(canvas: Canvas, data: Data, style: Style) -> None:
     right.set_ylim(0, 1.5 * prices[0] or 1)
     right.yaxis.set_major_formatter(lambda value, _: f"{value:,.6g}")
     describe(right, "Hours a year", f"Price, {style.per('MWh')}")
-    longest = foremost({row["set_by"]: row["hours"] for row in rows if row["set_by"] in handles})
-    legend(right, {name: handles[name] for name in longest}, loc="upper right", fontsize=8)
+    legend_beside(right, handles, {row["set_by"]: row["hours"] for row in rows})
 
 
 def most_exposed(data: Data) -> Data:

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 
-from slcoe.analyses.content import Data, Figure, Listing, Section, Style
-from slcoe.analyses.drawing import MOST_ROWS, on_weather
+from slcoe.analyses.content import Block, Data, Detail, Figure, Listing, Section, Style
+from slcoe.analyses.drawing import MOST_IN_LEGEND, MOST_ROWS, chart, on_weather
 from slcoe.analyses.equilibrium import figures as draw
+from slcoe.analyses.equilibrium.key_figures import at_most_risk, key_figures
 from slcoe.analyses.headlines import resampled
+from slcoe.analyses.key_figures import error_of, interval
 from slcoe.analyses.wording import (
     fixed,
     fleet_in_words,
@@ -28,52 +30,61 @@ def headlines(data: Data) -> Iterator[Estimate]:
 
 
 def section(data: Data, style: Style) -> Section:
-    figure, recovery = on_weather("equilibrium", data, style), data["cost_recovery"]
-    segments = data["segments"]
-    blocks: list[Figure | Listing] = [
-        _fleet(data, style),
-        *_stores(data),
-        figure(
-            "curves",
-            "Load and load net of renewables, from the highest hour to the lowest; and the price, "
-            "on a scale that shows the few scarce hours.",
-            draw.curves,
-            3.5,
-        ),
-        Listing(
-            "The segments of the price. An hour on a breakpoint is shared between two.",
-            ["Set by", style.per("MWh"), "Hours a year", "Hours at or above it"],
-            [[row["set_by"], *(fixed(row[key], 1) for key in _OF_SEGMENT)] for row in segments],
-            folded=len(segments) > MOST_ROWS,
-        ),
-        _books(data, style),
-    ]
-    if any(row["std"] > 1e-6 * row["fixed_cost"] for row in recovery.values()):
-        caption = (
-            "One year's profit, across weather years and price paths, as a share of fixed cost: "
-            "the median, the 25th to 75th and the 5th to 95th percentile. Dots are the weather "
-            "years' means."
-        )
-        if (drawn := len(draw.most_exposed(data))) == MOST_ROWS:
-            caption += f" These are the {drawn} that are most exposed."
-        if drawn:
-            blocks.append(figure("recovery", caption, draw.recovery, 1.5 + 0.45 * drawn))
-        blocks.append(_recovery(data, style))
+    caption = (
+        "Load and load net of renewables, from the highest hour to the lowest; and the price, "
+        "on a scale that shows the few scarce hours."
+    )
+    curves = on_weather("equilibrium", data, style)("curves", caption, draw.curves, 3.5)
+    blocks: list[Block] = [_fleet(data, style), *_stores(data), curves, *_details(data, style)]
+    caption = "What the market holds." + " The lines are 95% intervals." * bool(data["intervals"])
+    if (count := len(data["capacity_mw"])) > MOST_IN_LEGEND:
+        caption += f" The {MOST_IN_LEGEND} largest of {count} technologies are shown."
+    tall = max(1 + 0.2 * min(count, MOST_IN_LEGEND), 2.4)
+    main = chart("equilibrium", caption, draw.fleet, data, style, tall)
+    findings, figures = list(_findings(data, style)), list(key_figures(data, style))
+    return Section("equilibrium", "Market equilibrium", findings, blocks, figures, main)
+
+
+def _details(data: Data, style: Style) -> Iterator[Detail]:
+    segments = Listing(
+        "The segments of the price. An hour on a breakpoint is shared between two.",
+        ["Set by", style.per("MWh"), "Hours a year", "Hours at or above it"],
+        [[row["set_by"], *(fixed(row[x], 1) for x in _OF_SEGMENT)] for row in data["segments"]],
+    )
+    yield Detail("What sets the price", [segments])
+    yield Detail("What each plant earns", [_books(data, style)])
+    if any(row["std"] > 1e-6 * row["fixed_cost"] for row in data["cost_recovery"].values()):
+        blocks: list[Figure | Listing] = [*_profits(data, style), _recovery(data, style)]
+        yield Detail("The chance of a losing year", blocks)
     if data["storage_models"]:
-        blocks.append(_models(data, style))
+        yield Detail("The store under other models", [_models(data, style)])
     if rows := [
         [name, *map(number, row.values())]
         for name, row in data["break_even"].items()
         if row["annual_cost_per_kw"] is not None
     ]:
         columns = ["Technology", f"{style.per('kW')} a year", f"Overnight, {style.per('kW')}"]
-        caption = "Break-even costs: above these, the market would build none."
-        blocks.append(Listing(caption, columns, rows))
-    return Section("equilibrium", "Market equilibrium", list(_findings(data, style)), blocks)
+        caption = "Above these costs, the market would build none."
+        yield Detail("Break-even costs", [Listing(caption, columns, rows)])
+
+
+def _profits(data: Data, style: Style) -> Iterator[Figure]:
+    caption = (
+        "One year's profit, across weather years and price paths, as a share of fixed cost: "
+        "the median, the 25th to 75th and the 5th to 95th percentile. Dots are the weather "
+        "years' means."
+    )
+    if (drawn := len(draw.most_exposed(data))) == MOST_ROWS:
+        caption += f" These are the {drawn} that are most exposed."
+    if drawn:
+        figure = on_weather("equilibrium", data, style)
+        yield figure("recovery", caption, draw.recovery, 1.5 + 0.45 * drawn)
 
 
 def _findings(data: Data, style: Style) -> Iterator[str]:
-    fleet, per_mwh = fleet_in_words(data["capacity_mw"]), style.per("MWh")
+    sizes = (data["intervals"] or {}).get("capacity_mw", {})
+    errors = {name: error_of(each) for name, each in sizes.items()}
+    fleet, per_mwh = fleet_in_words(data["capacity_mw"], errors), style.per("MWh")
     shedding = number(data["shedding_hours"], 3)
     yield f"The market holds {fleet}, and sheds load for {shedding} hours a year."
     cost, price = number(data["average_cost"]), number(data["average_price"])
@@ -84,19 +95,16 @@ def _findings(data: Data, style: Style) -> Iterator[str]:
     )
     yield f"Load pays {price} {per_mwh} on average, {verdict}."
     if ends := (data["intervals"] or {}).get("total_cost"):
-        scale = style.yearly(data["total_cost"])[0]
-        low, high = (number(each / scale, 3) for each in ends.values())
-        yield f"The system costs {style.money(data['total_cost'])} (95% interval {low} to {high})."
+        scale, unit = style.yearly(data["total_cost"])
+        middle, low, high = interval(data["total_cost"], ends, scale)
+        yield f"The system costs {middle} {unit} (95% interval {low} to {high})."
     if data["renewable_share"]:
         yield (
             f"Renewables deliver {percent(data['renewable_share'])} of the supply, after "
             f"{percent(data['curtailed_share'])} of their output is curtailed."
         )
-    rows = data["cost_recovery"].items()
-    risky = {name: row for name, row in rows if row["chance_of_loss"] and row["fixed_cost"] > 0}
-    if risky:
-        name = max(risky, key=lambda name: risky[name]["cvar_of_loss"] / risky[name]["fixed_cost"])
-        row = risky[name]
+    if name := at_most_risk(data):
+        row = data["cost_recovery"][name]
         yield (
             f"The most exposed is {name}. It loses money in {row['chance_of_loss']:.0%} of years, "
             f"and in the worst {tail(data)} falls short by "
@@ -108,13 +116,14 @@ def _fleet(data: Data, style: Style) -> Listing:
     (scale, unit), intervals = power_unit(max(data["capacity_mw"].values())), data["intervals"]
     rows = []
     for name, mw in data["capacity_mw"].items():
-        ends = intervals["capacity_mw"][name].values() if intervals else ()
-        capacities = (fixed(each / scale, 2) for each in (mw, *ends))
+        ends = intervals and intervals["capacity_mw"][name]
+        capacities = interval(mw, ends, scale) if ends else [fixed(mw / scale, 2)]
         hours, profit = data["running_hours"].get(name), data["profit_per_kw"][name]
         rows.append([name, *capacities, fixed(hours, 1), fixed(profit, 2)])
     columns = ["Technology", unit, *(["Low", "High"] if intervals else []), "Hours running"]
     caption = "The fleet, with 95% intervals." if intervals else "The fleet."
-    caption += f" The system costs {style.money(data['total_cost'])}."
+    if not intervals:
+        caption += f" The system costs {style.money(data['total_cost'])}."
     columns.append(f"Profit, {style.per('kW')} a year")
     return Listing(caption, columns, rows, folded=len(rows) > MOST_ROWS)
 
@@ -149,7 +158,7 @@ def _books(data: Data, style: Style) -> Listing:
         f"year, and leaves {number(data['unserved_mwh'])} MWh unserved."
     )
     columns = ["Unit", "MW", "GWh", "Revenue", "Cost", "Profit", "LCOE before curtailment", "After"]
-    return Listing(caption, columns, rows, folded=len(rows) > 10)
+    return Listing(caption, columns, rows)
 
 
 def _recovery(data: Data, style: Style) -> Listing:
@@ -167,9 +176,9 @@ def _recovery(data: Data, style: Style) -> Listing:
         f"Cost recovery, in {style.per('kW')} a year. Errors are those of the price paths; the "
         f"weather is these {len(data['years'])} years only."
     )
-    columns = ["Technology", "Fixed cost", "Std of profit", "Chance of a loss"]
+    columns = ["Technology", "Fixed cost", "Standard deviation of profit", "Chance of a loss"]
     columns.append(f"CVaR {level(data)} of the loss")
-    return Listing(caption, columns, rows, folded=len(rows) > MOST_ROWS)
+    return Listing(caption, columns, rows)
 
 
 def _models(data: Data, style: Style) -> Listing:
@@ -177,7 +186,7 @@ def _models(data: Data, style: Style) -> Listing:
     scale, unit = style.yearly(max(abs(row["saving"]) for row in models.values()))
     rows = [
         [
-            name + " (this study's)" * (name == data["storage_model"]),
+            name.replace("_", " ") + " (this study's)" * (name == data["storage_model"]),
             fixed(row["technology_mw"][store], 0),
             *(fixed(row[key] / scale, 2) for key in ("saving", "cost_difference")),
             number(row["break_even_annual_cost_per_kw"]),

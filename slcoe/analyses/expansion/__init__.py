@@ -26,6 +26,7 @@ SPEC = Spec(
         SHARE: "planned_gap irre_up irre_down discount_factor "
         "steps_error weeks_error profile_error",
     },
+    precedence=6,
     headlines=later("expansion.section.headlines"),
     section=later("expansion.section.section"),
     plot=later("expansion.figures.plot"),

@@ -5,13 +5,22 @@ from typing import Any
 import numpy as np
 
 from slcoe.analyses.content import INK, PALETTE, Axes, Canvas, Data, Style
-from slcoe.analyses.drawing import EDGED, as_percent, describe, legend, paired, panels
+from slcoe.analyses.drawing import (
+    EDGED,
+    as_percent,
+    describe,
+    legend,
+    legend_beside,
+    paired,
+    panels,
+)
 from slcoe.analyses.wording import power_unit
 
 
 def plot(ax: Axes, data: Data, style: Style) -> None:
     """The build-out of the last plan."""
-    legend(ax, _fleets(ax, data, data["plans"][-1], style), loc="upper left", bbox_to_anchor=(1, 1))
+    handles = _fleets(ax, data, data["plans"][-1], style)
+    legend_beside(ax, handles, data[data["plans"][-1]]["capacity_mw"])
 
 
 def build_out(canvas: Canvas, data: Data, style: Style) -> None:

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Iterator
 
-from slcoe.analyses.content import Data, Figure, Listing, Section, Style
-from slcoe.analyses.drawing import on_weather
+from slcoe.analyses.content import Block, Data, Detail, Listing, Section, Style
+from slcoe.analyses.drawing import chart, on_weather
 from slcoe.analyses.expansion import figures as draw
+from slcoe.analyses.expansion.key_figures import key_figures
 from slcoe.analyses.headlines import of_plans
 from slcoe.analyses.wording import (
     fixed,
@@ -34,22 +35,29 @@ def section(data: Data, style: Style) -> Section:
         "How often the fleet cannot follow the net load up (IRRE), and by how much in the worst "
         "hours (EFS). Pale bars are for every week of the weather, where it was operated."
     )
-    blocks: list[Figure | Listing] = [
+    blocks: list[Block] = [
         _plans(data, style),
         figure("build_out", of_fleet, draw.build_out, 3.6),
-        figure("week", of_week, draw.week, 1 + 2.3 * len(data["plans"])),
-        figure("flexibility", of_ramps, draw.flexibility, 3.0),
-        _operation(data, style),
-        _reduction(data),
+        Detail(
+            "The hardest week", [figure("week", of_week, draw.week, 1 + 2.3 * len(data["plans"]))]
+        ),
+        Detail(
+            "How well each plan follows the load",
+            [figure("flexibility", of_ramps, draw.flexibility, 3.0), _operation(data, style)],
+        ),
+        Detail("How well the chosen weeks stand for the year", [_reduction(data)]),
     ]
-    return Section("expansion", "Expansion planning", list(_findings(data, style)), blocks)
+    main = chart("expansion", "The fleet in each planning year.", draw.plot, data, style)
+    findings, figures = list(_findings(data, style)), list(key_figures(data, style))
+    return Section("expansion", "Expansion planning", findings, blocks, figures, main)
 
 
 def _findings(data: Data, style: Style) -> Iterator[str]:
     for name in reversed(data["plans"]):
         plan = data[name]
         proof = f", within {small_percent(plan['gap'])} of the least possible"
-        cost = style.sum(plan["total_cost"]) + (proof if name == "commitment" else "")
+        cost = style.sum(plan["total_cost"], error=plan["gap"] * abs(plan["total_cost"]))
+        cost += proof if name == "commitment" else ""
         yield (
             f"The {name} plan ends with {fleet_in_words(plan['capacity_mw'])}. Over "
             f"{counted(len(data['years']), 'year')} it costs {cost}, and leaves "
@@ -107,10 +115,10 @@ def _operation(data: Data, style: Style) -> Listing:
         "Renewable share": lambda run: small_percent(run["renewable_share"]),
         "Curtailed": lambda run: small_percent(run["curtailed_share"]),
         "CO₂, million t": lambda run: number(run["co2_t"] / 1e6),
-        "IRRE up": lambda run: small_percent(run["irre_up"]),
-        "IRRE down": lambda run: small_percent(run["irre_down"]),
-        "EFS up at 99%, MW": lambda run: fixed(run["efs_up_mw"]["99"], 0),
-        "EFS down at 99%, MW": lambda run: fixed(run["efs_down_mw"]["99"], 0),
+        "Upward ramps missed (IRRE)": lambda run: small_percent(run["irre_up"]),
+        "Downward ramps missed": lambda run: small_percent(run["irre_down"]),
+        "Upward shortfall in the worst 1% (EFS), MW": lambda run: fixed(run["efs_up_mw"]["99"], 0),
+        "Downward shortfall there, MW": lambda run: fixed(run["efs_down_mw"]["99"], 0),
     }
     rows = [[words, *map(cell, runs.values())] for words, cell in lines.items()]
     return Listing("Each plan in operation, over all its years.", ["", *runs], rows)
@@ -126,4 +134,4 @@ def _reduction(data: Data) -> Listing:
     errors_of = ["Load, by steps", "Load, by weeks", *(f"{name}, by weeks" for name in names)]
     columns = ["Year", "Weeks", *errors_of, "Peak, MW", "Peak in the weeks"]
     caption = "What the reduced years miss: the root mean square error in each duration curve, "
-    return Listing(caption + "over its range.", columns, rows, labels=2, folded=True)
+    return Listing(caption + "over its range.", columns, rows, labels=2)

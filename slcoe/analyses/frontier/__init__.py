@@ -18,6 +18,7 @@ SPEC = Spec(
     honours=OF_GENERATORS | {"emissions"},
     unused=settings.unused,
     units={SHARE: "weight_*", PER_MWH: "mean risk fresh_risk contribution standard_error"},
+    precedence=2,
     headlines=later("frontier.section.headlines"),
     section=later("frontier.section.section"),
     plot=later("frontier.figures.plot"),

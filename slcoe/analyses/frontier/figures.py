@@ -28,8 +28,8 @@ MEASURE_NAMES = {
 }
 PORTFOLIOS = {
     "minimum_risk": ("least risk", "o", "#009E73"),
-    "max_risk": ("least cost within max_risk", "s", "#CC79A7"),
-    "risk_weight": ("best for risk_weight", "D", "#E69F00"),
+    "max_risk": ("cheapest within the risk limit", "s", "#CC79A7"),
+    "risk_weight": ("best at the risk weight", "D", "#E69F00"),
     "present": ("present", "*", "#D55E00"),
     "same_risk": ("as risky as present", "v", "#56B4E9"),
     "same_cost": ("as costly as present", "<", "#56B4E9"),

@@ -4,12 +4,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-from slcoe.analyses.content import Data, Explorer, Figure, Listing, Section, Style
-from slcoe.analyses.drawing import height
+from slcoe.analyses.content import Block, Data, Detail, Explorer, Figure, Listing, Section, Style
+from slcoe.analyses.drawing import chart, height
 from slcoe.analyses.frontier import figures as draw
 from slcoe.analyses.frontier.figures import PORTFOLIOS, named_points, risk_name
+from slcoe.analyses.frontier.key_figures import key_figures
 from slcoe.analyses.headlines import margin_of
-from slcoe.analyses.wording import number, percent, sampled, sentence, visible
+from slcoe.analyses.wording import fixed, number, percent, sampled, sentence, visible
 from slcoe.core.errors import listed
 from slcoe.core.units import PER_MWH, SHARE, Estimate
 
@@ -35,7 +36,7 @@ def section(data: Data, style: Style) -> Section:
     lead = "cvard" if "cvard" in measures else measures[0]
     weights = [each["weights"] for measure in measures for each in _every(data[measure])]
     used = [name for name in data["technologies"] if any(each[name] > 0 for each in weights)]
-    blocks: list[Figure | Listing | Explorer] = [
+    blocks: list[Block] = [
         Listing(
             f"Portfolios of least risk: shares of output, and cost and risk in {unit}.",
             ["Measure", *used, "Mean", "Risk"],
@@ -51,14 +52,15 @@ def section(data: Data, style: Style) -> Section:
             "No allowed portfolio lies below or to the left of it."
         )
         fill = partial(draw.frontier_and_shares, data=data, measure=measure, style=style)
-        blocks.append(Figure(f"frontier_{measure}", caption, fill, (9, 4.6)))
+        own: list[Figure | Listing] = [Figure(f"frontier_{measure}", caption, fill, (9, 4.6))]
         if len(named) > 1:
             rows = [[sentence(PORTFOLIOS[key][0]), *_row(named[key], used)] for key in named]
             caption = f"Portfolios by {risk}, ± one standard error."
-            blocks.append(Listing(caption, ["Portfolio", *columns], rows))
+            own.append(Listing(caption, ["Portfolio", *columns], rows))
         rows = [[str(at), *_row(each, used)] for at, each in enumerate(data[measure]["points"])]
         caption = f"Every point of the frontier for {risk}."
-        blocks.append(Listing(caption, ["Point", *columns], rows, folded=True))
+        own.append(Listing(caption, ["Point", *columns], rows, folded=True))
+        blocks.append(Detail(f"The frontier by {risk}", own))
     caption = "The frontier, and each technology alone."
     if data["producer"]:
         caption = (
@@ -66,17 +68,26 @@ def section(data: Data, style: Style) -> Section:
             "who bears none and may choose any share of them, has its own frontier."
         )
     fill = partial(draw.with_producer, data=data, measure=lead, style=style)
-    blocks.append(Figure("frontier_context", caption, fill))
+    blocks.append(Detail("Each technology alone", [Figure("frontier_context", caption, fill)]))
     risky = {key: each for key, each in named_points(data[lead]).items() if each["risk"]}
     if explained := {key: each for key, each in risky.items() if each.get("risk_by_source")}:
         caption = (
-            f"Euler contributions to {risk_name(data, lead)}, by technology and by source of "
-            "risk. Each set sums to the portfolio's risk."
+            f"What each technology and each source of risk adds to the {risk_name(data, lead)}. "
+            "Each set of these Euler contributions sums to the portfolio's risk."
         )
         fill = partial(draw.contributions, portfolios=explained, style=style)
         size = 9, height(len(explained), 1, 0.9 + 0.22 * len(data["technologies"]))
-        blocks.append(Figure("frontier_contributions", caption, fill, size))
-    return Section("frontier", "Cost against risk", list(_findings(data, lead, style)), blocks)
+        parts = Figure("frontier_contributions", caption, fill, size)
+        blocks.append(Detail("Where the risk comes from", [parts]))
+    caption = "The frontier: no allowed portfolio lies below or to the left of it."
+    return Section(
+        "frontier",
+        "Cost against risk",
+        list(_findings(data, lead, style)),
+        blocks,
+        list(key_figures(data, lead, style)),
+        chart("frontier", caption, draw.plot, data, style, 3.6),
+    )
 
 
 def _every(frontier: Data) -> list[Data]:
@@ -94,21 +105,26 @@ def _row(point: Data, names: Sequence[str]) -> list[str]:
     ]
 
 
-def _shares(shares: Data) -> str:
-    return listed(f"{percent(share)} {name}" for name, share in shares.items() if share >= 0.0005)
+def _shares(point: Data, key: str = "weights") -> str:
+    errors = point["standard_error"].get(key, {})
+    return listed(
+        f"{fixed(100 * share, int((errors.get(name) or 0) < 0.01))}% {name}"
+        for name, share in point[key].items()
+        if share >= 0.0005
+    )
 
 
 def _findings(data: Data, measure: str, style: Style) -> Iterator[str]:
     unit, risk, named = style.per("MWh"), risk_name(data, measure), named_points(data[measure])
     safest, cheapest = named["minimum_risk"], data[measure]["points"][-1]
     yield (
-        f"The portfolio of least {risk} is {_shares(safest['weights'])}. It costs "
+        f"The safest portfolio, by its {risk}, is {_shares(safest)}. It costs "
         f"{number(safest['mean'])} {unit}, with a risk of {sampled(safest, 'risk')}."
     )
     if cheapest["mean"] < safest["mean"]:
         saving = number(safest["mean"] - cheapest["mean"], 3)
         yield (
-            f"The cheapest, {_shares(cheapest['weights'])}, saves {saving} {unit} and raises that "
+            f"The cheapest, {_shares(cheapest)}, saves {saving} {unit} and raises that "
             f"risk to {sampled(cheapest, 'risk')}."
         )
     if data["renewable_lcoe"] is not None:
@@ -130,7 +146,7 @@ def _findings(data: Data, measure: str, style: Style) -> Iterator[str]:
             yield "The present portfolio is bettered by no allowed portfolio."
     if "cheapest_integration" in named:
         ways = [
-            _shares(named[key]["displacement"])
+            _shares(named[key], "displacement")
             for key in ("cheapest_integration", "least_risk_integration")
         ]
         yield (

@@ -1,6 +1,5 @@
 """Which system holds up when prices and weather both vary?"""
 
-from slcoe.analyses.headlines import CVARD
 from slcoe.analyses.joint import settings
 from slcoe.analyses.keys import COSTS, FLEET, PRICE_RISK, PRICES, STORES
 from slcoe.analyses.spec import Spec, later
@@ -32,9 +31,9 @@ SPEC = Spec(
         SHARE: "prices_share weather_share interaction_share",
         COUNT: "risk_weight premium_per_risk_removed",
     },
+    precedence=8,
     headlines=later("joint.section.headlines"),
     section=later("joint.section.section"),
     plot=later("joint.figures.plot"),
     coloured=lambda data: data["technology_mw"],
-    terms=[CVARD],
 )

@@ -44,14 +44,14 @@ def plot(ax: Axes, data: Data, style: Style) -> None:
     if points:
         [handles["best fleets"]] = ax.plot(risk, mean, ".-", color=INK)
         [handles["on fresh paths"]] = ax.plot(fresh_risk, fresh_mean, "x", color=FAINT, zorder=1)
-        for at in (0, -1) if np.ptp(risk) > 1e-6 * abs(mean[0]) else ():
+        for at in (0, -1) if np.ptp(risk) > 1e-4 * abs(mean[0]) else ():
             words = f"weight {points[at]['risk_weight']:g}"
             note(ax, words, (risk[at], mean[at]), (0, 7), ha="center")
     spot = data["cvard"] / scale, data["mean"] / scale
     look = {"color": PALETTE[1], "markersize": 13, "markeredgewidth": 0}
     [handles["this fleet"]] = ax.plot(*spot, "*", **look)
     ax.margins(0.1)
-    describe(ax, f"CVaRD {level(data)}, {unit}", f"Mean cost, {unit}")
+    describe(ax, f"Risk (CVaRD {level(data)}), {unit}", f"Mean cost, {unit}")
     legend(ax, handles, loc="upper right")
 
 
@@ -74,23 +74,33 @@ def frontier(canvas: Canvas, data: Data, style: Style) -> None:
 
 
 def costs(canvas: Canvas, data: Data, style: Style) -> None:
-    (left, right), (scale, unit), handles = panels(canvas, 2), style.yearly(data["mean"]), {}
+    left, right = panels(canvas, 2)
+    spread(left, data, style)
+    yearly(right, data, style)
+
+
+def spread(ax: Axes, data: Data, style: Style) -> None:
+    (scale, unit), handles = style.yearly(data["mean"]), {}
     curves = ("risk_neutral", "cheapest fleet", FAINT), ("fleet", "this fleet", PALETTE[1])
     for key, words, colour in curves:
         if bins := data["histograms"].get(key):
             edges = np.linspace(bins["low"], bins["high"], len(bins["density"]) + 1) / scale
-            handles[words] = left.stairs(bins["density"], edges, color=colour, linewidth=1.5)
-    left.set_yticks([])
-    describe(left, f"Levelised cost, {unit}", "Probability density")
-    legend(left, handles)
+            handles[words] = ax.stairs(bins["density"], edges, color=colour, linewidth=1.5)
+    ax.set_yticks([])
+    describe(ax, f"Levelised cost, {unit}", "Probability density")
+    legend(ax, handles)
+
+
+def yearly(ax: Axes, data: Data, style: Style) -> None:
+    scale, unit = style.yearly(data["mean"])
     years, rows = list(map(int, data["by_year"])), data["by_year"].values()
     for ends in (("5", "95"), ("25", "75")):
         low, high = (np.array([row["percentiles"][end] for row in rows]) / scale for end in ends)
         width = 8 if len(years) == 1 else 0
-        right.fill_between(years, low, high, color=PALETTE[1], alpha=0.2, linewidth=width)
-    right.plot(years, [row["mean"] / scale for row in rows], ".-", color=PALETTE[1], markersize=3)
-    right.locator_params(axis="x", integer=True, nbins=6, min_n_ticks=1)
-    describe(right, "Year", f"Cost, {unit}")
+        ax.fill_between(years, low, high, color=PALETTE[1], alpha=0.2, linewidth=width)
+    ax.plot(years, [row["mean"] / scale for row in rows], ".-", color=PALETTE[1], markersize=3)
+    ax.locator_params(axis="x", integer=True, nbins=6, min_n_ticks=1)
+    describe(ax, "Year", f"Cost, {unit}")
 
 
 def sources(canvas: Canvas, data: Data, style: Style) -> None:

@@ -1,25 +1,29 @@
 """The report's section on joint risk: what it says. It leads with the decision."""
 
+import math
 from collections.abc import Iterator
 from functools import reduce
 from operator import getitem
 from typing import Any
 
-from slcoe.analyses.content import Data, Figure, Listing, Section, Style
-from slcoe.analyses.drawing import MOST_IN_LEGEND, MOST_ROWS, on_weather
+from slcoe.analyses.content import Block, Data, Detail, Listing, Section, Style
+from slcoe.analyses.drawing import MOST_IN_LEGEND, MOST_ROWS, chart, on_weather
 from slcoe.analyses.joint import figures as draw
 from slcoe.analyses.joint import store_section
+from slcoe.analyses.joint.key_figures import errors, key_figures, new_mw, whole_error
 from slcoe.analyses.wording import (
     fixed,
+    fleet_in_words,
     fleet_rows,
     level,
     number,
     percent,
     power_unit,
+    rounded,
     sampled,
     tail,
 )
-from slcoe.core.errors import counted, listed
+from slcoe.core.errors import counted
 from slcoe.core.units import MW, MWH, PER_YEAR, Estimate
 from slcoe.risk.intervals import student
 from slcoe.risk.sampling import BATCHES
@@ -27,65 +31,71 @@ from slcoe.risk.sampling import BATCHES
 
 def headlines(data: Data) -> Iterator[Estimate]:
     def estimate(key: tuple[str, ...], unit: str, title: str) -> Estimate:
-        margins: list[Any] = []
-        for source, samples in (("monte_carlo", BATCHES), ("weather_years", len(data["years"]))):
-            is_given = unit != PER_YEAR and data["gap"] is None
-            error: Any = 0.0 if is_given else reduce(getitem, key, data["error_by_source"][source])
-            margins.append(error and student(samples) * error)
+        by_source = zip(errors(data, *key), (BATCHES, len(data["years"])), strict=True)
+        paths, years = (error and student(samples) * error for error, samples in by_source)
         value: Any = reduce(getitem, key, data)
-        paths, years = margins
         parts: Any = reduce(lambda own, part: own.get(part, {}), ("replicates", *key), data) or ()
         line = "".join(key[1:])
         return Estimate(key, value, unit, paths, years, title=title, line=line, replicates=parts)
 
-    yield estimate(("mean",), PER_YEAR, "Joint mean")
-    yield estimate(("cvard",), PER_YEAR, "Joint CVaRD")
+    yield estimate(("mean",), PER_YEAR, "Mean cost of the fleet")
+    yield estimate(("cvard",), PER_YEAR, "Risk of the fleet (CVaRD)")
     for name in data["technology_mw"]:
-        yield estimate(("technology_mw", name), MW, "Joint fleet")
+        yield estimate(("technology_mw", name), MW, "The fleet")
     for key, unit, title in (("charge_mw", MW, "charging"), ("energy_mwh", MWH, "storage")):
-        yield from (estimate((key, name), unit, f"Joint {title}") for name in data.get(key, ()))
+        yield from (estimate((key, name), unit, f"Its {title}") for name in data.get(key, ()))
 
 
 def section(data: Data, style: Style) -> Section:
-    figure = on_weather("joint", data, style)
-    blocks: list[Figure | Listing] = [_decision(data, style)]
+    blocks: list[Block] = [_decision(data, style)]
+    caption, plot = "How likely each levelised cost is.", draw.spread
     if len(data["frontier"]) > 1:
-        caption = (
-            "The best fleet at each risk weight, and what it holds. Crosses are the same fleets on "
-            "fresh paths."
-        )
-        blocks.append(figure("frontier", caption, draw.frontier, 4.0))
-    if data["histograms"]["fleet"]:
-        caption = (
-            "The levelised cost, and each single year's: its mean, and bands from the 25th to the "
-            "75th and the 5th to the 95th percentile."
-        )
-        blocks.append(figure("costs", caption, draw.costs, 3.4))
-    blocks += [_distributions(data, style), *store_section.blocks(data, style)]
+        caption = "The best fleet at each risk weight. Crosses are the same fleets on fresh paths."
+        plot, more = draw.plot, f"{caption} Beside it, what those fleets hold."
+        blocks.append(on_weather("joint", data, style)("frontier", more, draw.frontier, 4.0))
+    elif not data["histograms"]["fleet"]:
+        caption, plot = "The cost in each year.", draw.yearly
+    return Section(
+        "joint",
+        "Prices and weather together",
+        list(_findings(data, style)),
+        [*blocks, *_details(data, style)],
+        list(key_figures(data, style)),
+        chart("joint", caption, plot, data, style),
+    )
+
+
+def _details(data: Data, style: Style) -> Iterator[Detail]:
+    figure = on_weather("joint", data, style)
+    caption = (
+        "The levelised cost, and each single year's: its mean, and bands from the 25th to the "
+        "75th and the 5th to the 95th percentile."
+    )
+    costs = [figure("costs", caption, draw.costs, 3.4)] if data["histograms"]["fleet"] else []
+    yield Detail("How the cost could turn out", [*costs, _distributions(data, style)])
+    if stores := list(store_section.blocks(data, style)):
+        yield Detail("Stores, and the hardest week", stores)
     if any(data["variance_share"].values()):
         caption = (
             "Where the variance of the cost comes from, and what one more kW of each technology "
             "would add to the mean and to the risk."
         )
         tall = max(3.2, 1.4 + 0.4 * min(len(data["technology_mw"]), MOST_ROWS))
-        blocks.append(figure("sources", caption, draw.sources, tall))
-    blocks += [_errors(data, style), *_frontier(data, style), _fleet(data)]
-    return Section("joint", "Prices and weather together", list(_findings(data, style)), blocks)
+        yield Detail("Where the risk comes from", [figure("sources", caption, draw.sources, tall)])
+    yield Detail("How far sampling could move the answer", [_errors(data, style)])
+    yield Detail("The fleets in full", [_fleet(data), *_frontier(data, style)])
 
 
 def _findings(data: Data, style: Style) -> Iterator[str]:
-    new = dict.fromkeys(data["technology_mw"], 0.0)
-    for row in data["fleet"].values():
-        new[row["technology"]] += row.get("new_mw", row["capacity_mw"] - row["existing_mw"])
-    scale, unit = power_unit(max(data["technology_mw"].values()))
-    held = {name: mw for name, mw in new.items() if mw >= 5e-4 * scale}
-    built = listed(f"{number(mw / scale, 3)} {unit} of {name}" for name, mw in held.items())
+    new = new_mw(data)
+    built = fleet_in_words(new, {name: whole_error(data, "technology_mw", name) for name in new})
     worst, verb = f"the worst {tail(data)} of futures", "The given fleet adds"
     if data["gap"] is not None:
         verb = f"At a risk weight of {data['risk_weight']:g}, build"
+    error, of_risk = (whole_error(data, key) for key in ("mean", "cvard"))
     yield (
-        f"{verb} {built or 'nothing'}. The system then costs {style.money(data['mean'])}, and "
-        f"{style.money(data['mean'] + data['cvard'])} in {worst}."
+        f"{verb} {built}. The system then costs {style.money(data['mean'], error=error)}, and "
+        f"{style.money(data['mean'] + data['cvard'], error=math.hypot(error, of_risk))} in {worst}."
     )
     if (ratio := data.get("premium_per_risk_removed")) is not None:
         saving = data["saving_in_tail"]
@@ -132,7 +142,13 @@ def _outcomes(point: Data, scale: float) -> list[str]:
     ]
 
 
-_OUTCOMES = ("Mean cost", "CVaRD", "CVaRD on fresh paths", "Load met by renewables", "t CO₂/MWh")
+_OUTCOMES = (
+    "Mean cost",
+    "Risk (CVaRD)",
+    "Risk on fresh paths",
+    "Load met by renewables",
+    "t CO₂/MWh",
+)
 
 
 def _decision(data: Data, style: Style) -> Listing:
@@ -175,7 +191,14 @@ def _distributions(data: Data, style: Style) -> Listing:
         ranked = {**found["percentiles"], "standard_error": found["standard_error"]["percentiles"]}
         moments = (sampled(found, each, scale) for each in ("mean", "std", "cvar"))
         rows.append([words, *moments, *(sampled(ranked, rank, scale) for rank in ("5", "95"))])
-    columns = ["", "Mean", "Std", f"CVaR {level(data)}", "5th percentile", "95th percentile"]
+    columns = [
+        "",
+        "Mean",
+        "Standard deviation",
+        f"CVaR {level(data)}",
+        "5th percentile",
+        "95th percentile",
+    ]
     caption = "This fleet's outcomes on these weather years, levelised over the horizon."
     if (short := data.get("lole_hours")) is not None:
         caption += (
@@ -189,8 +212,9 @@ def _errors(data: Data, style: Style) -> Listing:
     (scale, unit), sources = style.yearly(data["mean"]), [data, *data["error_by_source"].values()]
 
     def row(words: str, values: list[float | None], scale: float) -> list[str]:
-        scaled = (None if each is None else round(each / scale, 6) for each in values)
-        return [words, *map(number, scaled, (4, 2, 2))]
+        value, *both = (None if each is None else round(each / scale, 6) for each in values)
+        whole = math.hypot(*(each or 0.0 for each in both))
+        return [words, rounded(value, whole), *(number(each, 2) for each in both)]
 
     rows = [
         row(f"{words}, {unit}", [each[key] for each in sources], scale)
@@ -211,7 +235,6 @@ def _errors(data: Data, style: Style) -> Listing:
         caption,
         ["", "Estimate", "From the paths", "From the weather years"],
         rows,
-        folded=len(rows) > MOST_ROWS,
     )
 
 
@@ -224,7 +247,7 @@ def _frontier(data: Data, style: Style) -> Iterator[Listing]:
     ]
     if rows:
         columns = ["Risk weight", *_OUTCOMES, "Premium per unit of risk removed"]
-        yield Listing(f"Every point of the frontier, in {unit}.", columns, rows, folded=True)
+        yield Listing(f"Every point of the frontier, in {unit}.", columns, rows)
 
 
 def _fleet(data: Data) -> Listing:
@@ -235,4 +258,4 @@ def _fleet(data: Data) -> Listing:
             [name, *(fixed(each, 0) for each in (row["existing_mw"], row["capacity_mw"], output))]
         )
     columns = ["Site, plant or store", "Existing MW", "MW in all", "Dispatched, GWh a year"]
-    return Listing("This fleet, by site, plant and store.", columns, rows, folded=True)
+    return Listing("This fleet, by site, plant and store.", columns, rows)

@@ -1,6 +1,5 @@
 """What does each technology cost, and how uncertain is that? (Lucheroni & Mari 2018)"""
 
-from slcoe.analyses.headlines import CVARD
 from slcoe.analyses.keys import CYCLING, STORES, named
 from slcoe.analyses.lcoe import settings
 from slcoe.analyses.spec import Spec, later
@@ -20,6 +19,7 @@ SPEC = Spec(
     | (STORES - named("inflow_mw inflow_is_renewable can_charge")),
     unused=settings.unused,
     units={COUNT: "basis", SHARE: "lcoe_probability_cheaper:*", PER_MWH: "lcoe:* lcoe_*:*"},
+    precedence=1,
     headlines=later("lcoe.section.headlines"),
     section=later("lcoe.section.section"),
     plot=later("lcoe.figures.plot"),
@@ -27,5 +27,4 @@ SPEC = Spec(
         *data["technologies"],
         *next(iter(data["technologies"].values()))["std_by_source"],
     ],
-    terms=[CVARD],
 )

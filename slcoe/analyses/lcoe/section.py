@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from functools import partial
 
-from slcoe.analyses.content import Data, Figure, Listing, Section, Style
-from slcoe.analyses.drawing import height
+from slcoe.analyses.content import Block, Data, Detail, Figure, Listing, Section, Style
+from slcoe.analyses.drawing import chart, height
 from slcoe.analyses.headlines import margin_of
 from slcoe.analyses.lcoe import figures as draw
 from slcoe.analyses.lcoe.figures import is_store, label
+from slcoe.analyses.lcoe.key_figures import key_figures
 from slcoe.analyses.wording import level, number, percent, sampled, tail, with_error
 from slcoe.core.units import PER_MWH, Estimate
 
@@ -37,34 +38,35 @@ def section(data: Data, style: Style) -> Section:
             f"average {sampled(worst, 'cvar')} {unit}, against an expected "
             f"{number(worst['expected'])}."
         )
-    keys = ("mean", "std", "value_at_risk", "cvar", "cvard")
     labelled = {label(name, each): each for name, each in plants.items()}
+    of_spread = (
+        "How likely each cost is. Dots mark each technology's mean, and triangles the mean of its "
+        f"worst {tail(data)}."
+    )
     exact = [
         [name, number(each["expected"]), number(each["exact_std"]), sampled(each, "cvard")]
         for name, each in labelled.items()
     ]
-    blocks: list[Figure | Listing] = [
+    blocks: list[Block] = [
         Listing(
             f"LCOE, {unit}, ± one standard error. {data['paths']:,} "
             f"{'Sobol' if data['sampler'] == 'sobol' else 'random'} paths.",
-            ["Technology", "Expected", "Std (exact)", f"CVaRD {at}"],
+            ["Technology", "Expected", "Standard deviation", f"Risk (CVaRD {at})"],
             exact,
         ),
         Figure(
             "lcoe_distributions",
-            "The distribution of each technology's LCOE. Dots mark the mean, and triangles the "
-            f"CVaR at {at}.",
+            of_spread,
             lambda canvas: draw.plot(canvas.subplots(), data, style),
         ),
-        Listing(
-            f"Sampled statistics, {unit}, ± one standard error. CVaR is the mean beyond the value "
-            "at risk, and CVaRD is CVaR less the mean. A figure with no error is exact.",
-            ["Technology", "Mean", "Std", f"Value at risk {at}", f"CVaR {at}", f"CVaRD {at}"],
-            [[name, *(sampled(each, key) for key in keys)] for name, each in labelled.items()],
-        ),
         *_explanations(data, style, risky),
+        Detail("Statistics in full", list(_statistics(data, style, risky))),
     ]
-    return Section("lcoe", "Levelised cost of each technology", findings, blocks)
+    title, main = (
+        "Levelised cost of each technology",
+        chart("lcoe", of_spread, draw.plot, data, style),
+    )
+    return Section("lcoe", title, findings, blocks, list(key_figures(data, style)), main)
 
 
 def _cheapest(plants: Data, unit: str) -> Iterator[str]:
@@ -84,32 +86,35 @@ def _cheapest(plants: Data, unit: str) -> Iterator[str]:
         )
 
 
-def _explanations(data: Data, style: Style, risky: dict[str, Data]) -> Iterator[Figure | Listing]:
+def _explanations(data: Data, style: Style, risky: dict[str, Data]) -> Iterator[Detail]:
     plants = data["technologies"]
-    if fans := dict(list(data["prices"].items())[:_MOST_PANELS]):
-        yield Figure(
-            "price_fans",
-            "Simulated real prices: the expected path, the median (dashed), and bands from the "
-            "25th to the 75th and the 5th to the 95th percentile.",
-            partial(draw.fans, prices=fans, style=style),
-            (9, height(len(fans), each=2.5)),
-        )
-    yield Figure(
+    parts = Figure(
         "lcoe_breakdown",
         "What the expected LCOE is made of"
         + (", and where its standard deviation comes from." if risky else "."),
         partial(draw.breakdown, plants=plants, style=style, with_risk=bool(risky)),
         (9, 1.9 + 0.36 * min(len(plants), 60)),
     )
+    yield Detail("What each cost is made of", [parts])
+    if fans := dict(list(data["prices"].items())[:_MOST_PANELS]):
+        prices = Figure(
+            "price_fans",
+            "Simulated real prices: the expected path, the median (dashed), and bands from the "
+            "25th to the 75th and the 5th to the 95th percentile.",
+            partial(draw.fans, prices=fans, style=style),
+            (9, height(len(fans), each=2.5)),
+        )
+        yield Detail("How prices may move", [prices])
     certain = {name: each for name, each in plants.items() if each["expected"]}
     if shown := dict(list((risky | certain).items())[:4]):
-        yield Figure(
+        tornado = Figure(
             "lcoe_tornado",
-            f"The closed-form LCOE with one input at a time {data['sensitivity_step']:.0%} lower "
+            f"The expected LCOE with one input at a time {data['sensitivity_step']:.0%} lower "
             "or higher. The tables have every technology and input.",
             partial(draw.tornado, plants=shown, style=style),
             (9, height(len(shown), 1, 2.1)),
         )
+        yield Detail("Which inputs matter most", [tornado])
     if risky and len(plants) > 1:
         rows = []
         for name, each in plants.items():
@@ -120,7 +125,18 @@ def _explanations(data: Data, style: Style, risky: dict[str, Data]) -> Iterator[
             cells = {other: percent(chances[other], errors[other]) for other in plants}
             rows.append([label(name, each), *(cells | {name: ""}).values()])
         caption = "The chance that the row's technology turns out cheaper than the column's."
-        yield Listing(caption, ["", *plants], rows)
+        yield Detail("Which turns out cheaper", [Listing(caption, ["", *plants], rows)])
+
+
+def _statistics(data: Data, style: Style, risky: dict[str, Data]) -> Iterator[Listing]:
+    plants, at = data["technologies"], level(data)
+    names = {"mean": "Mean", "std": "Standard deviation", "value_at_risk": f"Value at risk {at}"}
+    names |= {"cvar": f"CVaR {at}", "cvard": f"CVaRD {at}"}
+    yield Listing(
+        f"Sampled statistics, {style.per('MWh')}. A figure with no error is exact.",
+        ["Technology", *names.values()],
+        [[label(name, each), *(sampled(each, x) for x in names)] for name, each in plants.items()],
+    )
     if risky:
         ranks, rows = list(next(iter(plants.values()))["percentiles"]), []
         for name, each in risky.items():
@@ -129,4 +145,4 @@ def _explanations(data: Data, style: Style, risky: dict[str, Data]) -> Iterator[
             rows.append([label(name, each), *figures])
         columns = ["Technology", *(f"{rank}{'st' if rank == '1' else 'th'}" for rank in ranks)]
         caption = "Percentiles of the LCOE. The 90th is a high cost, which one path in ten exceeds."
-        yield Listing(caption, columns, rows, folded=True)
+        yield Listing(caption, columns, rows)

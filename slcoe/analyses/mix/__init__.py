@@ -23,6 +23,7 @@ SPEC = Spec(
         SHARE: "penetration capacity_factor value_factor share_of_resamples_built",
         COUNT: "alpha equivalent_alpha exponent multiplier variance_weight resample years",
     },
+    precedence=3,
     headlines=later("mix.section.headlines"),
     section=later("mix.section.section"),
     plot=later("mix.figures.plot"),

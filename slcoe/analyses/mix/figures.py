@@ -25,8 +25,8 @@ def outcomes(data: Data, style: Style) -> dict[str, tuple[str, float]]:
     }
 
 
-def shown_sites(data: Data) -> list[str]:
-    largest = sorted(data["sites"], key=lambda site: -data["capacity_mw"][site])[:_MOST_SITES]
+def shown_sites(data: Data, most: int = _MOST_SITES) -> list[str]:
+    largest = sorted(data["sites"], key=lambda site: -data["capacity_mw"][site])[:most]
     return [site for site in data["sites"] if site in largest]
 
 
@@ -34,9 +34,9 @@ def capacities(canvas: Canvas, data: Data, style: Style) -> None:
     plot(canvas.subplots(), data, style)
 
 
-def plot(ax: Axes, data: Data, style: Style) -> None:
+def plot(ax: Axes, data: Data, style: Style, most: int = _MOST_SITES) -> None:
     """Capacity by site."""
-    names = shown_sites(data)
+    names = shown_sites(data, most)
     sites, rows = [data["sites"][name] for name in names], np.arange(len(names))
     capacity, caps, standing = (
         np.array([site[key] for site in sites], dtype=float)
@@ -67,7 +67,8 @@ def plot(ax: Axes, data: Data, style: Style) -> None:
     ax.set_xlim(0, 1.02 * max(reach, caps[caps <= 4 * reach].max(initial=0)) / scale)
     name_rows(ax, names)
     describe(ax, f"Capacity, {unit}")
-    legend(ax, handles, loc="lower left", bbox_to_anchor=(0, 1), ncols=6, borderaxespad=0.2)
+    abreast = int(ax.figure.get_figwidth() / 1.4)
+    legend(ax, handles, loc="lower left", bbox_to_anchor=(0, 1), ncols=abreast, borderaxespad=0.2)
 
 
 def bootstrap(canvas: Canvas, data: Data, style: Style) -> None:

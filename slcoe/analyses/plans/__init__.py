@@ -1,6 +1,5 @@
 """What should we build, and when, from the fleet we have?"""
 
-from slcoe.analyses.headlines import CVARD
 from slcoe.analyses.plans import checks, keys, settings
 from slcoe.analyses.spec import Spec, later
 
@@ -21,9 +20,10 @@ SPEC = Spec(
     unused=keys.unused,
     cautions=keys.cautions,
     units=keys.UNITS,
+    precedence=9,
+    verdict=lambda data: f"plan {data['leader']} leads",
     headlines=later("plans.section.headlines"),
     section=later("plans.section.section"),
     plot=later("plans.figures.plot"),
     coloured=lambda data: data["technologies"],
-    terms=[CVARD, "A plan's regret in a future is how much more it costs than the cheapest there."],
 )

@@ -22,12 +22,12 @@ from slcoe.analyses.drawing import (
 from slcoe.analyses.plans import words
 from slcoe.analyses.wording import level, power_unit
 
-MOST_SHOWN = 6
+MOST_SHOWN, MOST_NOTED = 6, 4
 _OF_PLANS = ("#332288", "#44AA99", "#AA4499", "#999933", "#88CCEE", "#CC6677")
 _OF_PARTS = (
     "#0072B2", "#56B4E9", "#999933", "#D55E00", "#009E73", INK, "#CC79A7", "#882255", "#DDCC77",
 )  # fmt: skip
-_MOST_SOURCES, _LONGEST, _MOST_NOTED = 7, 20, 4
+_MOST_SOURCES, _LONGEST = 7, 20
 _LEGEND_LETTERS = 125  # across a figure
 
 
@@ -67,9 +67,9 @@ def plot(ax: Axes, data: Data, style: Style) -> None:
         if name in colours:
             handles[titles[name]] = dot
             spots.setdefault(spot, []).append(titles[name])
-    if len(plans) > _MOST_NOTED:
+    if len(plans) > MOST_NOTED:
         _plans_legend(ax, handles)
-    for spot, names in spots.items() if len(plans) <= _MOST_NOTED else ():
+    for spot, names in spots.items() if len(plans) <= MOST_NOTED else ():
         note(ax, label(" = ".join(names)), spot, (0, 9), ha="center")
     ax.margins(0.2)
     ax.set(xlim=ax.get_xlim(), ylim=ax.get_ylim())
@@ -77,7 +77,7 @@ def plot(ax: Axes, data: Data, style: Style) -> None:
     ax.axline(
         through, slope=-data["risk_weight"], color=FAINT, linestyle="--", linewidth=1, zorder=1
     )
-    describe(ax, f"CVaRD {level(data)}, {unit}", f"Mean cost, {unit}")
+    describe(ax, f"Risk (CVaRD {level(data)}), {unit}", f"Mean cost, {unit}")
 
 
 def _plans_legend(ax: Axes, handles: dict[str, object]) -> None:
@@ -188,7 +188,7 @@ def drivers(canvas: Canvas, data: Data, style: Style) -> None:
     )
     legend(left, handles, **BELOW | {"ncols": 2 if right else 4})
     name_rows(left, list(labels(data).values()))
-    describe(left, f"CVaRD {level(data)}, {unit}")
+    describe(left, f"Risk (CVaRD {level(data)}), {unit}")
     for ax in right:
         _winners(ax, data, style)
 

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
-from slcoe.analyses.content import Data, Style
+from slcoe.analyses.content import Data, Doubt, Style
 from slcoe.analyses.headlines import margin_of
 from slcoe.analyses.plans import words
+from slcoe.analyses.plans.key_figures import whole_error
 from slcoe.analyses.plans.optimise.findings import findings as of_optimise
 from slcoe.analyses.wording import number, spans, tail
 from slcoe.core.errors import counted, listed
@@ -15,20 +16,22 @@ _MOST_NAMED = 6
 
 
 def findings(data: Data, style: Style) -> Iterator[str]:
-    leader, has_rivals = data["candidates"][data["leader"]], len(data["candidates"]) > 1
+    name, leads = data["leader"], f"leads at a risk weight of {data['risk_weight']:g}."
+    leader, has_rivals = data["candidates"][name], len(data["candidates"]) > 1
     if "optimise" in data:
         yield from of_optimise(data, style)
     elif has_rivals:
-        yield _choice(data, style, *_contest(data))
-    rank = f"leads at a risk weight of {data['risk_weight']:g}. It costs" if has_rivals else "costs"
+        yield f"Plan {name} {leads} {_choice(data, style, *_contest(data))}"
+    rank = f"{leads} It costs" if has_rivals and "optimise" in data else "costs"
+    mean, worst = (style.sum(leader[x], error=whole_error(leader, x)) for x in ("mean", "cvar"))
     yield (
-        f"Plan {data['leader']} {rank} {style.sum(leader['mean'])} on average, in present value at "
-        f"{data['start_year']}, or {number(leader['cost_per_mwh'], 3)} {style.per('MWh')}"
-        + (f", and {style.sum(leader['cvar'])} in {_worst(data)}." if leader["cvard"] else ".")
+        f"Plan {name} {rank} {mean} on average, in present value at {data['start_year']}, or "
+        f"{number(leader['cost_per_mwh'], 3)} {style.per('MWh')}"
+        + (f", and {worst} in {_worst(data)}." if leader["cvard"] else ".")
     )
     if has_rivals:
         yield from _turning_point(data, *_contest(data)) if "optimise" not in data else ()
-        yield from _doubts(data, style)
+        yield from map(Doubt, _doubts(data, style))
         yield _losses(data, style)
     yield from _drivers(data)
     yield _reliability(data)
@@ -65,9 +68,10 @@ def _choice(data: Data, style: Style, plan: str, other: str) -> str:
             f"{style.sum(abs(x))} {'more' if x > 0 else 'less'}" if x else "the same" for x in sums
         )
     than = "as" if mean == "the same" else "than"
+    subject = "It" if plan == data["leader"] else f"Plan {plan}"
     if not any(each["cvard"] for each in data["candidates"].values()):
-        return f"Plan {plan} costs {mean} {than} {other}, and nothing is uncertain."
-    return f"Plan {plan} costs {mean} on average {than} {other}, and {worst} in {_worst(data)}."
+        return f"{subject} costs {mean} {than} {other}, and nothing is uncertain."
+    return f"{subject} costs {mean} on average {than} {other}, and {worst} in {_worst(data)}."
 
 
 def _turning_point(data: Data, rival: str, cheapest: str) -> Iterator[str]:
@@ -84,8 +88,8 @@ def _doubts(data: Data, style: Style) -> Iterator[str]:
     if (error := apart["mean_weather_error"]) and apart["mean"] < student(years) * error:
         yield (
             f"With only {years} weather years, it is open which of {cheapest} and {rival} is "
-            f"cheaper on average: they are {style.sum(apart['mean'])} apart, with a standard error "
-            f"of {style.sum(error)} from the weather."
+            f"cheaper on average: they are {style.sum(apart['mean'], 2)} apart, with a standard "
+            f"error of {style.sum(error, 2)} from the weather."
         )
     close = [
         name
@@ -102,7 +106,7 @@ def _losses(data: Data, style: Style) -> str:
         return f"No plan is cheaper than {name} in any future."
     found = (
         f"Plan {name} is the cheapest in {_chance(leader['probability_cheapest'])} of futures, and "
-        f"its mean regret is {style.sum(leader['mean_regret'])}."
+        f"its mean regret is {style.sum(leader['mean_regret'], 2)}."
     )
     for source, rule in list(data["losses"].items())[:1]:
         found += (
@@ -146,7 +150,7 @@ def _reliability(data: Data) -> str:
     also = (
         f" {counted(len(others), 'other plan')} also {'miss' if len(others) > 1 else 'misses'} it."
     )
-    return (
+    return Doubt(
         f"Plan {leader} misses {standard} in {spans(years)}, with up to "
         f"{number(plans[leader]['worst_lole_hours'], 3)} hours.{also if others else ''}"
     )

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 
-from slcoe.analyses.content import Data, Figure, Listing, Section, Style
-from slcoe.analyses.drawing import height, on_weather
+from slcoe.analyses.content import Block, Data, Detail, Figure, Listing, Section, Style
+from slcoe.analyses.drawing import chart, height, on_weather
 from slcoe.analyses.headlines import margin_of
 from slcoe.analyses.plans import figures as draw
 from slcoe.analyses.plans import words
 from slcoe.analyses.plans.findings import findings
+from slcoe.analyses.plans.key_figures import key_figures
 from slcoe.analyses.plans.optimise.section import blocks as of_optimise
 from slcoe.analyses.wording import (
     fixed,
@@ -28,8 +29,8 @@ def headlines(data: Data) -> Iterator[Estimate]:
     for name, plan in data["candidates"].items():
         error, errors = plan["mean_weather_error"], plan["standard_error"]
         for key, title, weather in (
-            ("mean", "Plans' mean", error and student(len(data["years"])) * error),
-            ("cvard", "Plans' CVaRD", None),
+            ("mean", "Mean cost of each plan", error and student(len(data["years"])) * error),
+            ("cvard", "Risk of each plan (CVaRD)", None),
         ):
             own = ("candidates", name, key), plan[key], MONEY, margin_of(errors[key]), weather
             yield Estimate(*own, title=title, line=name, replicates=plan["replicates"][key])
@@ -39,40 +40,49 @@ def headlines(data: Data) -> Iterator[Estimate]:
 
 
 def section(data: Data, style: Style) -> Section:
-    figure, count = on_weather("plans", data, style), len(draw.shown(data))
+    count = len(draw.shown(data))
     best = f" The best {count} plans are drawn." if count < len(data["candidates"]) else ""
     tall = height(count, draw.per_row(data))
-    blocks: list[Figure | Listing] = [
+    of_choice = "Cost against risk. The star is the leader: a plan below the dashed line beats it."
+    figure = on_weather("plans", data, style)
+    choice = figure(
+        "choice", f"{of_choice} Beside it, what the cost is made of.{best}", draw.choice, 4.0
+    )
+    stands = figure("capacity", f"What stands in each year.{best}", draw.capacity, 0.4 + tall)
+    blocks: list[Block] = [
         _scorecard(data, style),
+        choice,
         *(of_optimise(data, style) if "optimise" in data else ()),
-        figure(
-            "choice",
-            "Cost against risk, and what the cost is made of. The star is the leader: a plan below "
-            f"the dashed line would beat it.{best}",
-            draw.choice,
-            4.0,
-        ),
-        *_differences(data, style),
-        figure("capacity", f"What stands in each year.{best}", draw.capacity, 0.4 + tall),
-        figure(
-            "yearly_cost",
-            "Each year's cost: its mean, and bands from the 25th to the 75th and the 5th to the "
-            "95th percentile.",
-            draw.fans,
-            tall,
-        ),
-        figure("outcomes", "Reliability and emissions, by year.", draw.outcomes, 3.4),
+        Detail("What each plan builds, and when", [stands, *_orders(data)]),
+        *_details(data, style, tall),
     ]
+    main = chart("plans", of_choice, draw.plot, data, style, 3.3 + 0.5 * (count > draw.MOST_NOTED))
+    figures = list(key_figures(data, style))
+    return Section("plans", "Dated plans", list(findings(data, style)), blocks, figures, main)
+
+
+def _details(data: Data, style: Style, tall: float) -> Iterator[Detail]:
+    figure = on_weather("plans", data, style)
+    if apart := [*_differences(data, style), *_losses(data, style)]:
+        yield Detail("How sure the lead is, and when it is lost", apart)
     if any(each["cvard"] for each in data["candidates"].values()):
         caption = "Which uncertainty makes each plan's risk."
         if data["losses"]:
             caption += (
                 " Beside it, some of the futures, in the colour of the plan that is cheapest."
             )
-        blocks.append(figure("drivers", caption, draw.drivers, 4.4))
-    blocks += [*_losses(data, style), *_orders(data), _breakdown(data, style)]
-    blocks += [_by_year(name, data, style) for name in draw.shown(data)]
-    return Section("plans", "Dated plans", list(findings(data, style)), blocks)
+        yield Detail("What drives the risk", [figure("drivers", caption, draw.drivers, 4.4)])
+    yield Detail("What the cost is made of", [_breakdown(data, style)])
+    caption = (
+        "Each year's cost: its mean, and bands from the 25th to the 75th and the 5th to the 95th "
+        "percentile."
+    )
+    yearly: list[Figure | Listing] = [
+        figure("yearly_cost", caption, draw.fans, tall),
+        figure("outcomes", "Reliability and emissions, by year.", draw.outcomes, 3.4),
+        *(_by_year(name, data, style) for name in draw.shown(data)),
+    ]
+    yield Detail("Cost, reliability and emissions, year by year", yearly)
 
 
 def _scorecard(data: Data, style: Style) -> Listing:
@@ -85,8 +95,8 @@ def _scorecard(data: Data, style: Style) -> Listing:
             "Mean cost": sampled(plan, "mean", scale),
             "95th percentile": with_error(*high),
             f"Mean of the worst {tail(data)} (CVaR)": sampled(plan, "cvar", scale),
-            "CVaRD": sampled(plan, "cvard", scale),
-            f"Mean + {data['risk_weight']:g} × CVaRD": sampled(plan, "objective", scale),
+            "Risk (CVaRD)": sampled(plan, "cvard", scale),
+            f"Objective: mean + {data['risk_weight']:g} × risk": sampled(plan, "objective", scale),
             "Mean regret": sampled(plan, "mean_regret", scale),
             f"Regret in its worst {tail(data)}": sampled(plan, "regret_cvar", scale),
             "Chance of being cheapest": percent(
@@ -183,7 +193,7 @@ def _orders(data: Data) -> Iterator[Listing]:
     ]
     caption = "What each plan does: MW by the first year of service, or the first without it."
     columns = "Plan", "Action", "Technology or site", "MW"
-    yield from [Listing(caption, columns, rows, labels=4, folded=True)] * bool(rows)
+    yield from [Listing(caption, columns, rows, labels=4)] * bool(rows)
 
 
 def _breakdown(data: Data, style: Style) -> Listing:
@@ -194,7 +204,7 @@ def _breakdown(data: Data, style: Style) -> Listing:
         own = plan["breakdown"] | {"standard_error": plan["standard_error"]["breakdown"]}
         rows.append([name, *(sampled(own, x, scale) for x in parts), sampled(plan, "mean", scale)])
     columns = ["Plan", *(sentence(words.PARTS[key]) for key in parts), "Mean cost"]
-    return Listing(f"What the mean cost is made of{unit}.", columns, rows, folded=True)
+    return Listing(f"What the mean cost is made of{unit}.", columns, rows)
 
 
 def _by_year(name: str, data: Data, style: Style) -> Listing:

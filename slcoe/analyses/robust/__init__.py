@@ -28,6 +28,7 @@ SPEC = Spec(
         SHARE: "profile beyond_share_of_weeks",
         COUNT: "days cluster times_a_year",
     },
+    precedence=7,
     headlines=later("robust.section.headlines"),
     section=later("robust.section.section"),
     plot=later("robust.figures.plot"),

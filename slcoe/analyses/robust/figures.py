@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from slcoe.analyses.content import FAINT, PALETTE, Axes, Canvas, Data, Style
-from slcoe.analyses.drawing import describe, legend, name_rows, panels, stack_rows
+from slcoe.analyses.drawing import describe, legend, legend_beside, name_rows, panels, stack_rows
 from slcoe.analyses.wording import number, power_unit
 
 
@@ -15,7 +15,7 @@ def plan_names(data: Data) -> list[str]:
 
 def plot(ax: Axes, data: Data, style: Style) -> None:
     """Each plan's fleet."""
-    legend(ax, _fleets(ax, data, style), loc="upper left", bbox_to_anchor=(1, 1))
+    legend_beside(ax, _fleets(ax, data, style), data["robust"]["capacity_mw"])
 
 
 def fleets(canvas: Canvas, data: Data, style: Style) -> None:

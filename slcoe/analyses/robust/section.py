@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 
-from slcoe.analyses.content import Data, Figure, Listing, Section, Style
-from slcoe.analyses.drawing import height, on_weather
+from slcoe.analyses.content import Block, Data, Detail, Listing, Section, Style
+from slcoe.analyses.drawing import chart, height, on_weather
 from slcoe.analyses.headlines import of_plans
 from slcoe.analyses.robust import figures as draw
 from slcoe.analyses.robust.figures import plan_names
+from slcoe.analyses.robust.key_figures import failed, key_figures
 from slcoe.analyses.wording import fixed, fleet_in_words, fleet_rows, number, percent, small_percent
 from slcoe.core.errors import counted, listed
 from slcoe.core.units import PER_YEAR, Estimate
@@ -24,11 +25,11 @@ def section(data: Data, style: Style) -> Section:
         "stress weeks."
     )
     of_weeks = "The stress weeks: load less the output of the robust plan's renewables."
-    blocks: list[Figure | Listing] = [
+    weeks = figure("weeks", of_weeks, draw.weeks, height(len(goals), 1, 1.8) + 0.3)
+    blocks: list[Block] = [
         _plans(data, style),
         figure("fleets", of_fleets, draw.fleets, 2.9),
-        figure("weeks", of_weeks, draw.weeks, height(len(goals), 1, 1.8) + 0.3),
-        _stress_weeks(data),
+        Detail("The stress weeks", [weeks, _stress_weeks(data)]),
     ]
     if states := data["joint_states"]:
         components = list(next(iter(states.values()))["cluster"])
@@ -37,8 +38,11 @@ def section(data: Data, style: Style) -> Section:
             for name, row in states.items()
         ]
         caption = "States of nature: the cluster of each series, from 1 for the lowest mean."
-        blocks.append(Listing(caption, ["State", "Days", *components], rows, folded=True))
-    return Section("robust", "Robust plans", list(_findings(data, style)), blocks)
+        kinds = Listing(caption, ["State", "Days", *components], rows)
+        blocks.append(Detail("The kinds of day that the stress is drawn from", [kinds]))
+    main = chart("robust", "What each plan holds.", draw.plot, data, style, 2.8)
+    findings, figures = list(_findings(data, style)), list(key_figures(data, style))
+    return Section("robust", "Robust plans", findings, blocks, figures, main)
 
 
 def _findings(data: Data, style: Style) -> Iterator[str]:
@@ -48,11 +52,10 @@ def _findings(data: Data, style: Style) -> Iterator[str]:
         f"{style.money(robust['total_cost'])}, within {small_percent(robust['gap'])} of the least "
         "possible."
     )
-    failed = sum(week["unserved_mwh"] > 0 for week in nominal["stress_weeks"].values())
     extra = robust["extra_cost"]
     yield (
         f"In typical weeks that is {style.money(abs(extra))} {'more' if extra >= 0 else 'less'} "
-        f"than the nominal plan, which sheds load in {failed} of "
+        f"than the nominal plan, which sheds load in {failed(data)} of "
         f"{counted(len(data['stress_weeks']), 'stress week')}."
     )
     if robust["held_out"]:

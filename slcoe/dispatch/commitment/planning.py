@@ -16,7 +16,7 @@ import numpy as np
 
 from slcoe.core.arrays import Floats
 from slcoe.core.errors import InfeasibleError, SolverError, listed
-from slcoe.core.parallel import spread, tracked
+from slcoe.core.parallel import ongoing, spread
 from slcoe.dispatch.commitment.cuts import Cuts
 from slcoe.dispatch.commitment.investment import Investment, Limit
 from slcoe.dispatch.commitment.model import add_block
@@ -100,7 +100,8 @@ def whole_programme(
         for (models, _), own, run in zip(added, ways, start.runs, strict=True):
             for model, way, schedule in zip(models, own, run.schedules, strict=True):
                 first[model.on], first[way] = schedule.units_on, schedule.may_charge
-    for _ in tracked([None], "Closing the gap"):
+    limit = f", for at most {seconds:,.0f} s" if np.isfinite(seconds) else ""
+    with ongoing(f"Closing the gap{limit}"):
         found = loaded.search(programme.whole, gap=gap, start=first, seconds=seconds)
     bound = max(found.bound * system.money, start.bound if start else -np.inf)
     is_better = found.values is not None and start and found.cost * system.money < start.cost

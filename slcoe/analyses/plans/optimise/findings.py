@@ -1,15 +1,26 @@
 """What the report says of the best plans, as a planner would say it."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 
-from slcoe.analyses.content import Data, Style
+from slcoe.analyses.content import Data, Doubt, Style
 from slcoe.analyses.plans import words
+from slcoe.analyses.plans.key_figures import whole_error
 from slcoe.analyses.plans.optimise.settings import ADAPTIVE, OPTIMAL
-from slcoe.analyses.wording import number, spans, with_error
+from slcoe.analyses.wording import key_in_words, number, spans, with_error
 from slcoe.core.errors import listed
 
 _MOST_RULES, _MOST_PRICES = 4, 3
+_LIMITS = {
+    "max_co2_t": "the cap on CO₂",
+    "min_renewable_share": "the renewable quota",
+    "max_lole_hours": "the limit on hours short",
+    "max_new_mw": "the limit on new {}",
+    "max_build_mw_per_year": "the yearly limit on building {}",
+    "max_mw": "the room for {}",
+    "construction_years": "the time to build {}",
+}
 
 
 def findings(data: Data, style: Style) -> Iterator[str]:
@@ -17,14 +28,14 @@ def findings(data: Data, style: Style) -> Iterator[str]:
     found = f"The best plan that is fixed today, {OPTIMAL}, is to {_orders(plans[OPTIMAL], {})}."
     if rivals := [name for name in plans if name not in own["plans"] | own["past_limits"]]:
         rival = min(rivals, key=lambda name: plans[name]["objective"])
-        lead = data["differences"][rival][OPTIMAL]["objective"]
-        side = "below" if lead >= 0 else "above"
-        found += (
-            f" Its objective is {style.sum(abs(lead))} {side} that of {rival}, the best candidate."
-        )
+        apart = data["differences"][rival][OPTIMAL]
+        lead = style.sum(abs(apart["objective"]), error=whole_error(apart, "objective"))
+        side = "below" if apart["objective"] >= 0 else "above"
+        found += f" Its objective is {lead} {side} that of {rival}, the best candidate."
     yield found
     if (leader := data["leader"]) in own["past_limits"] and leader not in own["plans"]:
-        yield f"Plan {leader} leads only as it is not held to {listed(own['past_limits'][leader])}."
+        broken = listed(map(limit, own["past_limits"][leader]))
+        yield Doubt(f"Plan {leader} leads only as it is not held to {broken}.")
     if "value_of_waiting" in data:
         yield _waiting(data, style)
         yield from _rules(data, style)
@@ -36,8 +47,12 @@ def when(branch: Data, data: Data, style: Style) -> str:
     return " and ".join(_condition(each, data, style) for each in branch["when"])
 
 
-def limit(row: Data) -> str:
-    return str(row["key"]).removeprefix("plans.optimise.")
+def limit(key: str) -> str:
+    """In words, from its key in the study."""
+    parts = re.sub(r"^(plans\.optimise|technologies|finance)\.", "", key).split(".")
+    kind = next((each for each in parts if each in _LIMITS), None)
+    name = " ".join(each.strip('"') for each in parts if each != kind)
+    return _LIMITS[kind].format(name or "any plant") if kind else key_in_words(key)
 
 
 def _condition(seen: Data, data: Data, style: Style) -> str:
@@ -100,7 +115,7 @@ def _limits(data: Data, style: Style) -> Iterator[str]:
     rows = [each for each in data["optimise"]["shadow_prices"] if each["plan"] == plan]
     binding: dict[str, list[Data]] = {}
     for row in (each for each in rows if each["present_value"]):
-        binding.setdefault(limit(row), []).append(row)
+        binding.setdefault(limit(row["key"]), []).append(row)
     clauses = []
     for name, own in binding.items():
         years = sorted({each["year"] for each in own if each["year"]})

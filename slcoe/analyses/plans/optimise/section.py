@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from slcoe.analyses.content import FAINT, INK, Axes, Canvas, Data, Figure, Listing, Style
+from slcoe.analyses.content import FAINT, INK, Axes, Canvas, Data, Detail, Figure, Listing, Style
 from slcoe.analyses.drawing import (
     BELOW,
     describe,
@@ -19,23 +19,24 @@ from slcoe.analyses.plans.optimise.settings import ADAPTIVE, OPTIMAL
 from slcoe.analyses.wording import level, number, percent, power_unit, sampled, small_percent
 from slcoe.core.errors import counted
 
-_MOST_UNFOLDED = 12
 
-
-def blocks(data: Data, style: Style) -> Iterator[Figure | Listing]:
+def blocks(data: Data, style: Style) -> Iterator[Listing | Detail]:
     yield _orders(data, style)
-    yield _proof(data, style)
     if data["optimise"]["shadow_prices"]:
-        yield _shadow_prices(data, style)
+        yield Detail("What each limit costs", [_shadow_prices(data, style)])
+    against: list[Figure | Listing] = []
     if data["optimise"]["frontier"]:
         caption = (
             "The best fixed plan at each risk weight, with the other plans placed against them "
             "on the fresh futures. Beside it, what the plans on that frontier build."
         )
-        yield on_weather("plans", data, style)("frontier", caption, _draw_frontier, 4.2)
-        yield _frontier(data, style)
+        figure = on_weather("plans", data, style)("frontier", caption, _draw_frontier, 4.2)
+        against += [figure, _frontier(data, style)]
     if data["optimise"]["above_frontier"]:
-        yield _above_frontier(data, style)
+        against.append(_above_frontier(data, style))
+    if against:
+        yield Detail("The best plans at other risk weights", against)
+    yield Detail("How near the search came to the best", [_proof(data, style)])
 
 
 def _orders(data: Data, style: Style) -> Listing:
@@ -96,7 +97,7 @@ def _shadow_prices(data: Data, style: Style) -> Listing:
     rows = [
         [
             each["plan"],
-            limit(each),
+            limit(each["key"]),
             str(each["year"] or "all"),
             each["per"],
             number(each["present_value"], 3),
@@ -115,7 +116,7 @@ def _shadow_prices(data: Data, style: Style) -> Listing:
     )
     columns = "Plan", "Limit", "Year", "Per", "Present value", "In that year"
     rows = rows or [["", "None binds", "", "", "", ""]]
-    return Listing(caption, columns, rows, labels=4, folded=len(rows) > _MOST_UNFOLDED)
+    return Listing(caption, columns, rows, labels=4)
 
 
 def _frontier(data: Data, style: Style) -> Listing:
@@ -129,7 +130,7 @@ def _frontier(data: Data, style: Style) -> Listing:
         for each in data["optimise"]["frontier"]
     ]
     columns = "Risk weight", "Mean cost", "CVaRD", "Objective", "Objective when chosen"
-    return Listing(f"The frontier of fixed plans{unit}.", columns, rows, folded=True)
+    return Listing(f"The frontier of fixed plans{unit}.", columns, rows)
 
 
 def _above_frontier(data: Data, style: Style) -> Listing:
@@ -159,7 +160,7 @@ def _draw_frontier(canvas: Canvas, data: Data, style: Style) -> None:
         handles |= {figures.labels(data)[name]: dot} if name in colours else {}
     left.margins(0.12)
     legend(left, handles, **BELOW | {"ncols": 3 if max(map(len, handles)) <= 12 else 2})
-    describe(left, f"CVaRD {level(data)}, {unit}", f"Mean cost, {unit}")
+    describe(left, f"Risk (CVaRD {level(data)}), {unit}", f"Mean cost, {unit}")
     _draw_builds(right, points, style)
 
 

@@ -1,0 +1,105 @@
+"""The report as one HTML file, which needs no other and no network."""
+
+from __future__ import annotations
+
+import base64
+import hashlib
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from slcoe.analyses.content import Data, Detail, Doubt, Figure, KeyFigure, Listing, Section
+from slcoe.analyses.glossary import Term, terms_in
+from slcoe.analyses.wording import visible
+from slcoe.report.inputs import assumption_listings, file_listings
+from slcoe.report.sections import sections, summary_of
+
+_MOST_FINDINGS = 4  # that stay in view after the first
+
+
+@dataclass(frozen=True)
+class _Explainer:
+    """Gives each term once, in the order of reading. `pictures` are the figures as SVG."""
+
+    pictures: Mapping[str, bytes]
+    known: set[Term] = field(default_factory=set)
+
+    def __call__(self, *things: Any) -> list[Term]:
+        self.known.update(new := terms_in(self._texts(things), self.known))
+        return new
+
+    def apart(self) -> _Explainer:
+        """For what is folded: a reader may never open it, so what it explains is not yet known."""
+        return replace(self, known=set(self.known))
+
+    def _texts(self, things: Iterable[Any]) -> Iterator[str]:
+        for each in things:
+            if isinstance(each, str):
+                yield each
+            elif isinstance(each, KeyFigure):
+                yield from (each.label, each.basis)
+            elif isinstance(each, Listing):
+                yield from (each.caption, *each.columns, *(row[0] for row in each.rows))
+            elif isinstance(each, Figure):
+                yield each.caption
+                # matplotlib writes each label as a comment beside its outlines.
+                yield from re.findall("<!-- (.*?) -->", self.pictures[each.name].decode())
+            elif isinstance(each, Sequence):
+                yield from self._texts(each)
+
+
+def page(results: Data, files: Mapping[str, bytes]) -> bytes:
+    """`files` holds the figures, by path."""
+    parts = sections(results)
+    summary = summary_of(results, parts)
+    pictures = {Path(path).stem: svg for path, svg in files.items() if path.endswith(".svg")}
+    environment = jinja2.Environment(
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: visible(value) if _is_text(value) else value,
+    )
+    template, style, script = (
+        Path(__file__).with_name(f"page.{each}").read_text(encoding="utf-8")
+        for each in ("html", "css", "js")
+    )
+    text = environment.from_string(template).render(
+        results=results,
+        summary=summary,
+        sections=[_without_the_chart(each) if each is summary.lead else each for each in parts],
+        in_view=_in_view,
+        explain=_Explainer(pictures),
+        images={name: base64.b64encode(svg).decode() for name, svg in pictures.items()},
+        files=[each for record in results["inputs"]["files"] for each in file_listings(record)],
+        assumptions=assumption_listings(results["inputs"]),
+        style=style,
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
+    return text.encode()
+
+
+def _is_text(value: Any) -> bool:
+    return isinstance(value, str) and not hasattr(value, "__html__")
+
+
+def _in_view(findings: Sequence[str]) -> tuple[list[str], list[str]]:
+    """Of those after the first: the ones that are shown, and the ones that are folded."""
+    rest = list(findings[1:])
+    if len(rest) <= _MOST_FINDINGS + 1:
+        return rest, []
+    shown = [x for at, x in enumerate(rest) if at < _MOST_FINDINGS or isinstance(x, Doubt)]
+    return shown, [each for each in rest if each not in shown]
+
+
+def _without_the_chart(lead: Section) -> Section:
+    """The first screen has its key figures, and a small form of its first figure."""
+    first = next((each for each in lead.blocks if lead.chart and isinstance(each, Figure)), None)
+    folded = [Detail("The main chart, in full", [first])] if first else []
+    blocks = [*folded, *(each for each in lead.blocks if each is not first)]
+    return replace(lead, blocks=blocks, key_figures=())
