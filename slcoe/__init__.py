@@ -11,17 +11,17 @@ from slcoe.core.errors import InfeasibleError, InputError, SlcoeError, SolverErr
 from slcoe.core.version import __version__
 
 if TYPE_CHECKING:
-    from slcoe.analyses.adequacy.analysis import resource_adequacy
-    from slcoe.analyses.equilibrium.analysis import market_equilibrium
-    from slcoe.analyses.expansion.analysis import expansion_plan
+    from slcoe.analyses.adequacy.function import resource_adequacy
+    from slcoe.analyses.equilibrium.function import market_equilibrium
     from slcoe.analyses.expansion.flexibility import flexibility
-    from slcoe.analyses.frontier.analysis import system_frontier
+    from slcoe.analyses.expansion.function import expansion_plan
     from slcoe.analyses.frontier.efficient import efficient_frontier
-    from slcoe.analyses.joint.analysis import joint_risk
-    from slcoe.analyses.lcoe.analysis import simulate_lcoe
-    from slcoe.analyses.mix.analysis import optimal_mix
+    from slcoe.analyses.frontier.function import system_frontier
+    from slcoe.analyses.joint.function import joint_risk
+    from slcoe.analyses.lcoe.function import simulate_lcoe
+    from slcoe.analyses.mix.function import optimal_mix
     from slcoe.analyses.plans.function import compare_plans
-    from slcoe.analyses.robust.analysis import robust_plan
+    from slcoe.analyses.robust.function import robust_plan
     from slcoe.finance.terms import Finance
     from slcoe.io.function import read_series
     from slcoe.prices.calibration import calibrate
@@ -44,18 +44,18 @@ _HOMES = {
     "compare_plans": "analyses.plans.function",
     "cvar_deviation": "risk.measures",
     "efficient_frontier": "analyses.frontier.efficient",
-    "expansion_plan": "analyses.expansion.analysis",
+    "expansion_plan": "analyses.expansion.function",
     "flexibility": "analyses.expansion.flexibility",
-    "joint_risk": "analyses.joint.analysis",
-    "market_equilibrium": "analyses.equilibrium.analysis",
-    "optimal_mix": "analyses.mix.analysis",
+    "joint_risk": "analyses.joint.function",
+    "market_equilibrium": "analyses.equilibrium.function",
+    "optimal_mix": "analyses.mix.function",
     "read_series": "io.function",
-    "resource_adequacy": "analyses.adequacy.analysis",
-    "robust_plan": "analyses.robust.analysis",
+    "resource_adequacy": "analyses.adequacy.function",
+    "robust_plan": "analyses.robust.function",
     "run": "study.runner",
-    "simulate_lcoe": "analyses.lcoe.analysis",
+    "simulate_lcoe": "analyses.lcoe.function",
     "synthetic_weather": "weather.synthetic",
-    "system_frontier": "analyses.frontier.analysis",
+    "system_frontier": "analyses.frontier.function",
 }
 
 __all__ = [

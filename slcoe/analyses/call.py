@@ -9,6 +9,7 @@ import pandas as pd
 from slcoe.analyses.finer_steps import by_hour
 from slcoe.analyses.keys import warnings_of
 from slcoe.analyses.spec import Spec
+from slcoe.core.calls import Keys
 from slcoe.core.errors import InputError, Problem, dotted, refuse, suggest
 from slcoe.core.tables import checked_seed, named_tables
 from slcoe.finance.terms import Finance
@@ -21,6 +22,10 @@ from slcoe.system.sites import site_names, site_problems
 from slcoe.system.technology import Technology
 from slcoe.weather.settings import Calendar
 from slcoe.weather.years import Weather, cut_inflow, cut_into_years, cut_loads
+
+Technologies = Mapping[str, Technology | Keys] | pd.DataFrame
+Prices = Mapping[str, Price | Keys] | pd.DataFrame
+Correlations = Sequence[Correlation | Keys]
 
 
 def assume(

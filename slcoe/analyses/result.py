@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import pickle
 import re
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,8 +17,10 @@ import pandas as pd
 from slcoe.analyses import specs
 from slcoe.analyses.content import Data, Style
 from slcoe.core.arrays import Floats
-from slcoe.core.errors import InputError, suggest
+from slcoe.core.errors import InputError, dotted, suggest
 from slcoe.core.parallel import using
+from slcoe.core.tabular import Tabular
+from slcoe.core.units import MONEY
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -34,12 +36,24 @@ def part_of(table: str, key: str) -> Any:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Result(ABC):
-    """A frozen answer. The report is drawn from `to_dict` alone, so saved results redraw."""
+class Result(Tabular):
+    """An analysis's frozen answer.
+
+    The report is drawn from `to_dict` alone, so saved results redraw.
+
+    Attributes
+    ----------
+    analysis : str
+        Its name.
+    warnings : tuple of str
+        What to know before relying on it.
+    not_modelled : tuple of str
+        The keys that are set, and that only other analyses of the study use.
+    """
 
     analysis: ClassVar[str]
     warnings: tuple[str, ...] = ()
-    not_modelled: tuple[str, ...] = ()  # keys that only other analyses of the study use
+    not_modelled: tuple[str, ...] = ()
 
     @abstractmethod
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -52,6 +66,19 @@ class Result(ABC):
     def to_dict(self) -> dict[str, Any]:
         """This result's part of `results.json`."""
         return dict(pickle.loads(pickle.dumps(self._described)))  # a deep copy, but quicker
+
+    def headlines(self) -> pd.DataFrame:
+        """The main figures with their units and errors, by their dotted keys in `to_dict()`.
+
+        Returns
+        -------
+        DataFrame
+            `value` and `unit`; `margin`, half a 95% interval from the sampling, or where `is_gap`
+            the most by which a solver's answer may lie above the best; and `weather_margin`, half
+            a 95% interval from having few weather years. A margin is 0 where the figure is exact,
+            and NaN where it is not known.
+        """
+        return headline_table(self.analysis, self._described)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the main figure, on `ax` or on a new one."""
@@ -74,16 +101,19 @@ class Result(ABC):
         return str(next(iter(self.tables().values())).to_html(float_format="{:,.5g}".format))
 
     def __repr__(self) -> str:
-        return f"{type(self).__name__}\n{next(iter(self.tables().values()))}"
+        return f"{type(self).__name__}\n{self.to_frame()}"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class PlanResult:
+class PlanResult(Tabular):
     """One of the plans that an analysis compares."""
 
     _analysis: ClassVar[str]
+    _table_names: ClassVar[str]  # of the attributes that are tables
 
     outcomes: pd.Series
+    fleet: pd.DataFrame
+    _for_figure: Mapping[str, Any]  # what the analysis's figure needs, beside the plan itself
     _fleet: Mapping[str, Any]  # for an analysis that draws on it, with the name of the `plan`
 
     renewable_share = part_of("outcomes", "renewable_share")
@@ -100,6 +130,32 @@ class PlanResult:
     def technology_mw(self) -> pd.Series:
         """The name that every fleet has for its MW by technology."""
         return self.capacity_mw.rename("technology_mw")  # type: ignore[attr-defined]
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """This plan's tables, by the names of its attributes. `outcomes` comes first."""
+        found = {
+            name: getattr(self, name) for name in f"outcomes fleet {self._table_names}".split()
+        }
+        return {
+            name: as_column(each) if isinstance(each, pd.Series) else each
+            for name, each in found.items()
+            if each is not None
+        }
+
+    def to_dict(self) -> dict[str, Any]:
+        """This plan's part of `results.json`, but for any comparison with the other plans."""
+        return dict(jsonable(self._describe()))
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw this plan's fleet, on `ax` or on a new one."""
+        name, own = self._fleet["plan"], self.to_dict()
+        # The figure of robust takes the names of the technologies from its last plan.
+        data = {**self._for_figure, "plans": [name], name: own, "robust": own}
+        return plotted(self._analysis, data, ax)
+
+    @abstractmethod
+    def _describe(self) -> dict[str, Any]:
+        """The content of `to_dict`, in which NumPy and pandas values may remain."""
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}\n{self.outcomes}"
@@ -141,6 +197,27 @@ def plotted(analysis: str, data: Data, ax: Any) -> Any:
     if data.get("synthetic"):
         ax.set_title("Synthetic weather", loc="right", fontsize=8)
     return ax
+
+
+def headline_table(analysis: str, data: Data, currency: str | None = None) -> pd.DataFrame:
+    """As `Result.headlines`, from an analysis's part of `results.json`."""
+    found = [each for each in specs()[analysis].headlines(data) if each.value is not None]
+    columns = {
+        "value": float,
+        "unit": str,
+        "margin": float,
+        "weather_margin": float,
+        "is_gap": bool,
+    }
+    rows = [[getattr(each, name) for name in columns] for each in found]
+    keys = pd.Index([dotted(each.key) for each in found], name="result")
+    table = pd.DataFrame(rows, keys, list(columns)).astype(columns)
+    return table.assign(unit=table["unit"].str.replace(MONEY, currency or "money"))
+
+
+def as_column(values: pd.Series) -> pd.DataFrame:
+    """Figures by name, as a table."""
+    return values.rename_axis("quantity").to_frame("value")
 
 
 def by_technology(units: pd.DataFrame) -> pd.Series:

@@ -89,13 +89,14 @@ def one_or_table(one: Any, table: Any, holder: type | tuple[type, ...] = dict) -
 YearKey = Annotated[str, AfterValidator(_a_year)]
 ByYear = Annotated[dict[YearKey, Positive], Field(min_length=1)]
 AmountsByYear = Annotated[dict[YearKey, Amount], Field(min_length=1)]
-Forecast = Annotated[AmountsByYear, YearsFromFile("kW", money="real")]  # of a cost of building
 if TYPE_CHECKING:
+    Forecast = dict[Any, float]  # a caller may give the years as numbers
     AmountBySite = float | dict[str, float]
     AmountByMonthOrColumn = float | list[float] | str
     AmountByYear = float | list[float]
     ShareByYear = float | list[float]
 else:
+    Forecast = Annotated[AmountsByYear, YearsFromFile("kW", money="real")]  # of a cost of building
     AmountBySite = one_or_table(Amount, dict[str, Amount])
     AmountByMonthOrColumn = one_or_table(
         one_or_table(Amount, str, str),
@@ -124,10 +125,22 @@ class _Checked(ModelMetaclass):
         return table
 
 
+def _summary_only(schema: dict[str, Any]) -> None:
+    """The rest of a public table's docstring is for Python, and not for a study's editor."""
+    if "description" in schema:
+        schema["description"] = schema["description"].partition("\n\n")[0]
+
+
 class Table(BaseModel, metaclass=_Checked):
     """A frozen group of keys that refuses unknown names, wrong types and NaN."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        strict=True,
+        allow_inf_nan=False,
+        json_schema_extra=_summary_only,
+    )
 
     def problems(self) -> Iterator[Problem]:
         """Keys that are valid alone, but wrong together."""

@@ -25,28 +25,72 @@ def discount_factors(years: int, *, rate: float) -> Floats:
 
 
 class Finance(Table):
-    """Dates, discounting and tax."""
+    """Dates, discounting and tax.
+
+    Parameters
+    ----------
+    base_year
+        Money is real, in this year's terms.
+    start_year
+        Year 0: building ends, and output starts the year after. If None, `base_year`.
+    wacc_nominal
+        The nominal discount rate after tax, as a fraction a year.
+    inflation
+        A fraction a year.
+    tax_rate
+        On income, as a fraction.
+    depreciation
+        "straight-line" over the plant's life; or "straight-line-N" over N years, "macrs-5",
+        "macrs-7", "macrs-15", "macrs-20" or "none".
+    construction_years
+        The overnight cost is spread evenly over these years, up to year 0.
+    volatility_from
+        Prices start to wander in the "start_year"; or in the "base_year", while plants are built.
+
+    Notes
+    -----
+    Real money is discounted at
+
+        real rate = (1 + wacc_nominal) / (1 + inflation) − 1
+
+    Outlays are inflated from the base year, carried to year 0 at the nominal WACC, and depreciated
+    from year 1. Tax losses and credits are used at once.
+
+    References
+    ----------
+    Lucheroni & Mari (2018), "Optimal Integration of Intermittent Renewables: A System LCOE
+    Stochastic Approach", Appendix A.
+
+    Examples
+    --------
+    >>> import slcoe
+    >>> finance = slcoe.Finance(base_year=2025, wacc_nominal=0.071, inflation=0.02)
+    >>> round(finance.real_rate, 4)
+    0.05
+    """
 
     _is_public: ClassVar[bool] = True
 
-    base_year: Year | None = Field(None, description="Money is real, in this year's terms.")
+    base_year: Year | None = Field(default=None, description="Money is real, in this year's terms.")
     start_year: Year | None = Field(
-        None,
+        default=None,
         description="Year 0: building ends, and output starts the year after. base_year if unset.",
     )
-    wacc_nominal: Wacc | None = Field(None, description="The nominal discount rate, after tax.")
-    inflation: float = Field(0.0, ge=-0.1, le=0.5, description="A year.")
-    tax_rate: float = Field(0.0, ge=0, lt=1, description="On income.")
+    wacc_nominal: Wacc | None = Field(
+        default=None, description="The nominal discount rate, after tax."
+    )
+    inflation: float = Field(default=0.0, ge=-0.1, le=0.5, description="A year.")
+    tax_rate: float = Field(default=0.0, ge=0, lt=1, description="On income.")
     depreciation: Depreciation = Field(
-        "straight-line",
+        default="straight-line",
         description='Over the plant\'s life; or "straight-line-N", "macrs-5", "macrs-7", '
         '"macrs-15", "macrs-20" or "none".',
     )
     construction_years: ConstructionYears = Field(
-        1, description="The overnight cost is spread evenly over these years, up to year 0."
+        default=1, description="The overnight cost is spread evenly over these years, up to year 0."
     )
     volatility_from: Annotated[VolatilityFrom, any_case(VolatilityFrom)] = Field(
-        "start_year", description='"base_year" lets prices wander while plants are built.'
+        default="start_year", description='"base_year" lets prices wander while plants are built.'
     )
 
     @property

@@ -1,46 +1,135 @@
 """`read_series`: columns from a file, or from all that a glob matches, for use in Python."""
 
 import os
-import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, overload
 
 import pandas as pd
 
+from slcoe.core.calls import stated_keys, takes_keys_of, warn_caller
 from slcoe.core.errors import InputError, listed
 from slcoe.io.conventions import is_local_time
 from slcoe.io.files import files_matching
-from slcoe.io.options import SeriesOptions
+from slcoe.io.options import DateOrder, DecimalMark, SeriesOptions, Stamps
 from slcoe.io.series import TimeTable, idle_in_all, joined_in_time
 from slcoe.io.sums import names_in
 
 Part = tuple[TimeTable, pd.Series, dict[str, Any]]
 
 
+@overload
+def read_series(
+    path: str | os.PathLike[str],
+    column: list[str] | tuple[str, ...] | None = None,
+    *,
+    timezone: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: DecimalMark | None = None,
+    where: Mapping[str, str | float] | None = None,
+    time_column: str | None = None,
+    date_order: DateOrder | None = None,
+    stamps: Stamps | None = None,
+    year: int | None = None,
+) -> pd.Series: ...
+
+
+@overload
+def read_series(
+    path: str | os.PathLike[str],
+    column: str | Sequence[str] | None,
+    *,
+    timezone: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: DecimalMark | None = None,
+    where: Mapping[str, str | float] | None = None,
+    time_column: str | None = None,
+    date_order: DateOrder | None = None,
+    stamps: Stamps | None = None,
+    year: int | None = None,
+) -> pd.Series | pd.DataFrame: ...
+
+
+@takes_keys_of(SeriesOptions)
 def read_series(
     path: str | os.PathLike[str],
     column: str | Sequence[str] | None = None,
     *,
     timezone: str | None = None,
-    **options: object,
-) -> Any:
-    """One column of a file, as a Series indexed in UTC by the start of each interval.
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: DecimalMark | None = None,
+    where: Mapping[str, str | float] | None = None,
+    time_column: str | None = None,
+    date_order: DateOrder | None = None,
+    stamps: Stamps | None = None,
+    year: int | None = None,
+) -> pd.Series | pd.DataFrame:
+    r"""One column of a file, as a Series indexed in UTC by the start of each interval.
 
-    `path` may be a glob, whose files are joined in time. `column` may be a list, which is summed,
-    less any name with a leading minus; or a glob, which gives a DataFrame if it matches several.
+    Parameters
+    ----------
+    path
+        A file of text, Parquet or Excel, which may be in a zip or gzip. The files that a glob
+        matches are joined in time.
+    column
+        A heading or a glob over them; or a list, which is summed, less any name with a leading
+        minus. None, if the file has only one series.
+    timezone
+        The zone of stamps that carry none, such as "Europe/Paris". With no summer time, "Etc/GMT-1"
+        is UTC+1.
+    sheet
+        A workbook's sheet, or a file within a zip. A glob joins the sheets of one series.
+    encoding
+        Such as "cp1252", if the code page was guessed wrong.
+    decimal
+        "." or ",", if every number, like 1.234, fits both.
+    where
+        Keep the rows whose columns hold these values, as `{"area": "FR"}`.
+    time_column
+        The column of dates, if another is meant, or if series stand side by side with their own.
+    date_order
+        "dmy", "mdy" or "ymd", if no date in the file settles it.
+    stamps
+        Whether a stamp marks the "start" or the "end" of its interval, if the file does not show
+        it.
+    year
+        Of a typical year, or of a file with no year. Otherwise 2001, or 2004 for a leap year.
 
-    Values keep the file's own unit and step, and times with no value are left out. Daily and
-    slower series are indexed by their dates. `timezone` is needed for local stamps that carry
-    no zone. `options` settle what a file leaves ambiguous: `sheet`, `encoding`, `decimal`,
-    `where`, `time_column`, `date_order`, `stamps` and `year`. What was detected is in `attrs`.
+    Returns
+    -------
+    Series or DataFrame
+        A DataFrame only if `column` is a glob that matches several. Values keep the file's own unit
+        and step, and times with no value are left out. Daily and slower series are indexed by their
+        dates. What was detected is in `attrs`.
+
+    Notes
+    -----
+    The format, encoding, layout, numbers and dates are told from the content, so most files need no
+    option. Where a file can be read in two ways, an `InputError` names the option that settles it.
+
+    Examples
+    --------
+    Midnight in Paris is 23:00 UTC in winter.
+
+    >>> import tempfile
+    >>> from pathlib import Path
+    >>> import slcoe
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = Path(folder, "load.csv")
+    ...     _ = path.write_text("Date;Load (MW)\n15/01/2025 00:00;61,5\n15/01/2025 01:00;59,0\n")
+    ...     load = slcoe.read_series(path, "load", timezone="Europe/Paris")
+    >>> load.tolist(), load.attrs["unit"], str(load.index[0])
+    ([61.5, 59.0], 'MW', '2025-01-14 23:00:00+00:00')
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path is a {type(path).__name__}. Give the path of a file.")
     names = column if isinstance(column, list | tuple) else [column or ""]
     if not (names and all(isinstance(name, str) for name in names)):
         raise InputError(f"column is {column!r}. Give a name, or a list of names.")
-    chosen = SeriesOptions(timezone=timezone, **options)  # type: ignore[arg-type]
+    chosen = SeriesOptions(**stated_keys())
     written = os.fspath(path)
     paths = files_matching(Path(), written, Path(written)).values()
     files = [TimeTable.read(each, chosen, names_in(column)) for each in paths]
@@ -53,7 +142,7 @@ def read_series(
     found = [_joined(parts, written) for parts in columns.values()]
     notes = [line for file in files for line in (*file.table.warnings, *_zone_warning(file))]
     for warning in dict.fromkeys([*notes, *idle_in_all(files, chosen, written)]):
-        warnings.warn(warning, stacklevel=2)
+        warn_caller(warning)
     if len(found) == 1:
         return found[0]
     frame = pd.concat(found, axis=1, sort=True)

@@ -9,6 +9,7 @@ from pydantic import AfterValidator, Field
 from slcoe.core.tables import Positive, Table, Year, Zone, any_case
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
+DecimalMark = Literal[".", ","]
 Stamps = Literal["start", "end"]
 PowerUnit = Literal["kW", "MW", "GW"]
 
@@ -33,7 +34,7 @@ class TableOptions(Table):
     encoding: Annotated[str, AfterValidator(_codec)] | None = Field(
         None, description="If the code page was guessed wrong."
     )
-    decimal: Literal[".", ","] | None = Field(
+    decimal: DecimalMark | None = Field(
         None,
         description='If every number, like 1.234, fits both. Commas between cells imply ".", '
         "unless dates have dots.",

@@ -1,7 +1,6 @@
 """Dated plans from a file or a DataFrame, as the tables that a study would type."""
 
 import re
-import warnings
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -11,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from slcoe.core.calls import warn_caller
 from slcoe.core.errors import InputError, listed
 from slcoe.io.grids import Grid
 from slcoe.io.options import PlanFile, TableOptions
@@ -55,7 +55,7 @@ def plans_from_frame(
     grid = Grid("DataFrame", [[*map(_text, titles)]], columns, 1 + np.arange(len(frame)), ",")
     plans, reading = _plans([table_of(argument, "", TableOptions(), grid, {})], "plan", None, known)
     for warning in reading.warnings:
-        warnings.warn(warning, stacklevel=3)
+        warn_caller(warning)
     return plans
 
 

@@ -10,12 +10,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from slcoe.core.calls import stated_keys, takes_keys_of
 from slcoe.core.errors import InputError, dotted
 from slcoe.core.parallel import using
+from slcoe.core.tabular import Tabular
 from slcoe.prices.correlation import is_valid, nearest_valid
 from slcoe.prices.history import FEWEST_YEARS, yearly_averages
 from slcoe.prices.likelihood import Estimate, likelihood
-from slcoe.prices.price import CARBON, Fit
+from slcoe.prices.price import CARBON, Fit, Model, YearlyValues
 
 SIGNIFICANCE = 0.05
 _MOST_YEARS = 300
@@ -23,7 +25,29 @@ _MOST_YEARS = 300
 
 @dataclass(frozen=True, eq=False)
 class FittedPrice:
-    """Both models for one price. Estimates are (value, low, high), with 95% intervals."""
+    """Both models for one price. Each estimate is (value, low, high), with a 95% interval.
+
+    Attributes
+    ----------
+    model : str
+        The one that was chosen: "gbm" or "mean_reversion".
+    keys : dict
+        That model, as keys of a `Price`.
+    p_value : float
+        Of the test of GBM against mean reversion.
+    gbm_volatility : tuple
+        Of the log price over a year, under GBM.
+    reverting_volatility : tuple
+        The same, under mean reversion.
+    reversion : tuple
+        The rate of mean reversion, a year.
+    trend : tuple
+        The past change in the log price, a year. It is no forecast.
+    averages : Series
+        The yearly prices that were fitted, in the history's own unit.
+    averaged : bool
+        Whether those are averages, and not snapshots.
+    """
 
     averages: pd.Series
     averaged: bool
@@ -44,12 +68,44 @@ class FittedPrice:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Calibration:
-    """Fitted prices by name, and their correlations with 95% intervals, by pair."""
+class Calibration(Tabular):
+    """Prices and their correlations, fitted to history.
+
+    The main table has each price's chosen model, with its `volatility` and
+    `mean_reversion_per_year`.
+
+    Attributes
+    ----------
+    prices : Mapping of str to FittedPrice
+        By name.
+    correlations : DataFrame
+        By pair: the `value`, the `low` and `high` ends of its 95% interval, and the common `years`.
+    warnings : tuple of str
+        What was left out or changed.
+    """
 
     prices: Mapping[str, FittedPrice]
     correlations: pd.DataFrame
     warnings: tuple[str, ...]
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The chosen models with their 95% intervals, the correlations, and the yearly prices."""
+        models = pd.DataFrame.from_dict(self.to_dict()["prices"], "index").rename_axis("price")
+        history = pd.DataFrame({name: fit.averages for name, fit in self.prices.items()})
+        return {
+            "calibration": models,
+            "calibration_correlations": self.correlations,
+            "calibration_history": history.rename_axis("year"),
+        }
+
+    def to_dict(self) -> dict[str, Any]:
+        """The chosen models, the correlations and the warnings, as plain data."""
+        pairs = self.correlations.to_dict("index").items()
+        return {
+            "prices": {name: _chosen_model(fit) for name, fit in self.prices.items()},
+            "correlations": [{"between": list(pair), **row} for pair, row in pairs],
+            "warnings": list(self.warnings),
+        }
 
     def to_toml(self, units: Mapping[str, str] | None = None) -> str:
         """Tables to paste into a study. `units` gives each history's unit, where it is known."""
@@ -67,16 +123,67 @@ class Calibration:
         return self.to_toml()
 
 
-def calibrate(histories: Mapping[str, pd.Series], **settings: object) -> Calibration:
-    """Fit GBM and mean reversion to the yearly averages of each history.
+@takes_keys_of(Fit)
+def calibrate(
+    histories: Mapping[str, pd.Series] | pd.DataFrame,
+    *,
+    model: Model | str = "best",
+    first_year: int | None = None,
+    last_year: int | None = None,
+    yearly_values: YearlyValues | str = "averages",
+) -> Calibration:
+    """Fit each price's volatility and mean reversion, and their correlations, to history.
 
-    Histories are Series indexed by date or by year, at any step and on any calendars; the
-    columns of a DataFrame serve too. `settings` are `model` ("best", "gbm" or
-    "mean_reversion"), `first_year`, `last_year` and `yearly_values` ("averages" or "snapshots").
+    Parameters
+    ----------
+    histories
+        Prices above 0, by name: Series indexed by date or by year, at any step and on any
+        calendars, or the columns of a DataFrame. Each needs five whole years.
+    model
+        "gbm" for geometric Brownian motion, or "mean_reversion". "best" keeps GBM unless it is
+        rejected at 5%.
+    first_year
+        Ignore earlier prices.
+    last_year
+        Ignore later prices.
+    yearly_values
+        What a yearly history holds: "averages", or "snapshots" of the price on one day.
+
+    Returns
+    -------
+    Calibration
+        The fits with their 95% intervals. Its `to_toml()` gives tables to paste into a study.
+
+    Notes
+    -----
+    Around a steady trend, the log price x follows
+
+        dx = −κ x dt + σ dW
+
+    with volatility σ and a mean reversion of κ a year, which is 0 under GBM. Each history is first
+    reduced to yearly averages. Averaging takes a third off the variance of yearly changes and makes
+    them autocorrelated, so the fit maximises the exact restricted likelihood of the averages. GBM
+    is tested by a likelihood ratio whose distribution is simulated. Jumps are not fitted.
+
+    References
+    ----------
+    Working (1960), "Note on the Correlation of First Differences of Averages in a Random Chain".
+
+    Examples
+    --------
+    The log price moves by ±0.1 eight times, so its volatility is 0.1 × √(8 / 7).
+
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> import slcoe
+    >>> gas = pd.Series(30 * np.exp([0, 0.1, 0.2, 0.1, 0, -0.1, 0, 0.1, 0]), range(2016, 2025))
+    >>> fitted = slcoe.calibrate({"gas": gas}, model="gbm", yearly_values="snapshots")
+    >>> fitted.to_frame()["volatility"].round(3).to_dict()
+    {'gas': 0.107}
     """
     if not isinstance(histories, Mapping | pd.DataFrame) or not len(histories.keys()):
         raise InputError('Give the histories by name, as in {"gas": series}.')
-    chosen = Fit(**settings)  # type: ignore[arg-type]
+    chosen = Fit(**stated_keys())
     return calibrate_each({str(name): (series, chosen) for name, series in histories.items()})
 
 
@@ -141,6 +248,19 @@ def _correlations(fits: Mapping[str, FittedPrice], notes: list[str]) -> pd.DataF
         }
     index = pd.MultiIndex.from_tuples(list(rows), names=["first", "second"])
     return pd.DataFrame(list(rows.values()), index, ["value", "low", "high", "years"])
+
+
+def _chosen_model(fit: FittedPrice) -> dict[str, Any]:
+    is_gbm = fit.model == "gbm"
+    estimates = {
+        "volatility": fit.gbm_volatility if is_gbm else fit.reverting_volatility,
+        "mean_reversion_per_year": (0.0, 0.0, 0.0) if is_gbm else fit.reversion,
+    }
+    return {"model": fit.model, "p_value": float(fit.p_value)} | {
+        key + end: float(value)
+        for key, estimate in estimates.items()
+        for end, value in zip(("", "_low", "_high"), estimate, strict=True)
+    }
 
 
 def _price_table(name: str, fit: FittedPrice, stated_unit: str | None) -> str:

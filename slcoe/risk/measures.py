@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import warnings
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any, Literal, get_args
@@ -12,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from slcoe.core.arrays import Floats, Integers
+from slcoe.core.calls import warn_caller
 from slcoe.core.errors import InputError, suggest
 
 MeasureName = Literal["std", "cvard", "cvar", "semi_deviation"]
@@ -20,10 +20,39 @@ FEWEST_IN_TAIL = 50
 
 
 def cvar_deviation(samples: ArrayLike, *, confidence: float = 0.95) -> float:
-    """Mean of the worst ``1 - confidence`` of the costs, less the mean of all.
+    """Mean of the worst `1 - confidence` of the costs, less the mean of all.
 
-    The sample on the tail's edge counts in part, so the result is continuous
-    in ``confidence`` (Rockafellar & Uryasev 2002).
+    Parameters
+    ----------
+    samples
+        One column of equally likely costs, in any unit. High costs are the bad ones.
+    confidence
+        Where the tail begins: 0.95 makes it the worst 5%.
+
+    Returns
+    -------
+    float
+        The CVaRD, in the unit of the samples.
+
+    Notes
+    -----
+    With c the confidence and VaR the cost at the tail's edge,
+
+        CVaRD = VaR + mean(max(cost − VaR, 0)) / (1 − c) − mean(cost)
+
+    The sample on the edge counts in part, so the result is continuous in `confidence`.
+
+    References
+    ----------
+    Rockafellar & Uryasev (2002), "Conditional value-at-risk for general loss distributions".
+
+    Examples
+    --------
+    Of the costs 1 to 100, the worst five average 98, and all of them 50.5.
+
+    >>> import slcoe
+    >>> slcoe.cvar_deviation(range(1, 101))
+    47.5
     """
     costs = finite_numbers(samples, "samples")
     if costs.ndim != 1 or not len(costs):
@@ -129,10 +158,9 @@ class Measure:
             remedy = "Give a fraction between 0 and 1, such as 0.95."
             raise InputError(f"confidence is {confidence!r}. {remedy}")
         if confidence < 0.5:
-            warnings.warn(
+            warn_caller(
                 f"confidence {confidence:g} averages the worst {1 - confidence:.0%} of costs. For "
-                f"the worst {confidence:.0%}, pass {1 - confidence:g}.",
-                stacklevel=3,
+                f"the worst {confidence:.0%}, pass {1 - confidence:g}."
             )
         return cls(name, float(confidence))  # type: ignore[arg-type]
 

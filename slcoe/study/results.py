@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any, cast
 import pandas as pd
 
 from slcoe.analyses import specs
-from slcoe.analyses.result import Result, jsonable
+from slcoe.analyses.result import Result, headline_table, jsonable
 from slcoe.core.processes import Helpers
 from slcoe.core.version import RESULTS_FORMAT, __version__
 from slcoe.report import PAINTER
@@ -37,7 +37,17 @@ _LIBRARIES = ("numpy", "numba", "scipy", "pandas", "cvxpy", "clarabel", "highspy
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """One combination of a sweep's values, with its results or the reason it has none."""
+    """One combination of a sweep's values, with its results or the reason it has none.
+
+    Attributes
+    ----------
+    values : Mapping
+        The swept values, by dotted key.
+    results : Results or None
+        None if the case failed.
+    error : str or None
+        Why it failed.
+    """
 
     values: Mapping[str, Any]
     results: Results | None
@@ -46,7 +56,46 @@ class Case:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Results:
-    """The result of each analysis, by its name; None for one that the study did not ask for."""
+    """What `run` found: the result of each analysis, or None for one that the study lacks.
+
+    Attributes
+    ----------
+    lcoe : LcoeResult or None
+        What each technology costs, and how uncertain that is.
+    frontier : FrontierResult or None
+        The shares of output that trade cost against risk best.
+    mix : MixResult or None
+        How much wind and solar, and where.
+    joint : JointResult or None
+        The fleet that holds up when prices and weather both vary.
+    equilibrium : EquilibriumResult or None
+        What a market would build.
+    expansion : ExpansionResult or None
+        What to build in each year, with and without unit commitment.
+    robust : RobustResult or None
+        The fleet that survives the worst credible weeks.
+    adequacy : AdequacyResult or None
+        How often a fleet is short.
+    plans : CandidatesResult or None
+        Dated plans, compared in the same futures.
+    sweep : tuple of Case
+        Each case of the study's sweep. The results above are of the study as written.
+    inputs : Mapping
+        The resolved study, with its defaults and a record of each file.
+    warnings : tuple of str
+        Those of the study, of each analysis and of each case.
+
+    Examples
+    --------
+    >>> import slcoe
+    >>> wind = {"kind": "renewable", "annual_cost_per_kw": 87.6, "capacity_factor": 0.25}
+    >>> study = {"technologies": {"wind": wind}, "lcoe": {"paths": 1024}}
+    >>> results = slcoe.run(study)
+    >>> results.headlines().loc["lcoe.technologies.wind.expected", "unit"]
+    'money/MWh'
+    >>> list(results.tables())[:2], results.mix
+    (['lcoe', 'lcoe_breakdown'], None)
+    """
 
     inputs: Mapping[str, Any]
     warnings: tuple[str, ...]
@@ -103,6 +152,18 @@ class Results:
             labels = ["case", *self.sweep[0].values, "result"]
             tables["sweep_changes"] = pd.DataFrame(changes).set_index(labels)
         return tables
+
+    def headlines(self) -> pd.DataFrame:
+        """The `headlines()` of every analysis in one table, in the study's currency.
+
+        Each key starts with the name of its analysis, as in `slcoe compare`.
+        """
+        currency = self.inputs.get("currency")
+        tables = [
+            headline_table(name, result._described, currency).add_prefix(f"{name}.", axis="index")
+            for name, result in self._analyses().items()
+        ]
+        return pd.concat(tables) if tables else pd.DataFrame()
 
     def save(self, folder: str | os.PathLike[str]) -> Path:
         """Write the report, results, workbook, tables and figures; returns the report's path.

@@ -38,11 +38,45 @@ class _Job:
 
 
 def run(study: Source | Study, *, threads: int | None = None, scheduler: Any = None) -> Results:
-    """Run a study: a path, a dictionary of the same shape, or a `Study`. Nothing is written.
+    """Run every analysis of a study, and every case of its sweep. Nothing is written.
 
-    Every core is used unless `threads` says otherwise. `scheduler` is the address of a dask
-    scheduler, or a `Client`, whose workers then take the larger jobs. The numbers depend on
-    neither.
+    Parameters
+    ----------
+    study
+        The path of a TOML file, a dictionary of the same shape, or a `Study`.
+    threads
+        How many to use. If None, one for every core.
+    scheduler
+        The address of a dask scheduler, or a `Client`, whose workers then take the larger jobs.
+
+    Returns
+    -------
+    Results
+        The result of each analysis, by its name. Its `save` writes the report.
+
+    Raises
+    ------
+    InputError
+        With every mistake in the study, before any work is done.
+    InfeasibleError
+        If no answer meets the study's limits. A case of a sweep keeps its error instead.
+    SolverError
+        If no solver reaches an answer that passes its checks.
+
+    Notes
+    -----
+    An analysis runs after any that it draws on, and cases of a sweep that give it the same inputs
+    share its result. The numbers depend on neither `threads` nor `scheduler`.
+
+    Examples
+    --------
+    Wind costs 87,600 / (8760 × 0.25) = 40 a MWh.
+
+    >>> import slcoe
+    >>> wind = {"kind": "renewable", "annual_cost_per_kw": 87.6, "capacity_factor": 0.25}
+    >>> study = {"technologies": {"wind": wind}, "lcoe": {"paths": 1024}}
+    >>> slcoe.run(study).lcoe.expected.round(2).to_dict()
+    {'wind': 40.0}
     """
     with using(threads):
         return run_cases(study if isinstance(study, Study) else Study(study), scheduler)

@@ -22,10 +22,30 @@ Source = str | os.PathLike[str] | Mapping[str, Any]
 
 
 class Study:
-    """A study, checked and with its files read. Raises `InputError` with every problem in it.
+    """A study, checked and with its files read, for `run`.
 
-    `source` is the path of a TOML file, or a dictionary of the same shape whose paths are
-    relative to the working folder. `overrides` sets dotted keys, as `--set` does.
+    Parameters
+    ----------
+    source
+        The path of a TOML file, or a dictionary of the same shape whose paths are relative to the
+        working folder.
+    overrides
+        Values by dotted key, as `{"lcoe.paths": 4096}`, which take the place of the study's own as
+        `--set` does.
+
+    Raises
+    ------
+    InputError
+        With every problem in the study and in the cases of its sweep.
+
+    Examples
+    --------
+    >>> import slcoe
+    >>> wind = {"kind": "renewable", "annual_cost_per_kw": 87.6, "capacity_factor": 0.25}
+    >>> study = {"technologies": {"wind": wind}, "lcoe": {"paths": 1024}}
+    >>> windier = slcoe.Study(study, {"technologies.wind.capacity_factor": 0.5})
+    >>> slcoe.run(windier).lcoe.expected.round(2).to_dict()
+    {'wind': 20.0}
     """
 
     def __init__(self, source: Source, overrides: Mapping[str, Any] | None = None) -> None:

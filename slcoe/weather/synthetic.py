@@ -33,11 +33,34 @@ _WEEKLY_LOAD = (900, 2200, 2400, 2300, 1600, -3500, -5900)
 
 
 def synthetic_weather(years: int = 20, *, seed: int = 0) -> pd.DataFrame:
-    """Hourly `load_mw`, and wind and solar capacity factors for six regions, from 2001.
+    """Made-up hourly load, wind and sun for six regions, to try slcoe with no download.
 
-    Wind has seasons, a daily cycle and lulls of several days, and is correlated between
-    regions by distance. Solar follows the sun and the clouds. Load follows the temperature,
-    the hour and the weekday. Slow anomalies make whole years differ.
+    Parameters
+    ----------
+    years
+        How many calendar years, from 2001. At most 500.
+    seed
+        The same seed gives the same weather.
+
+    Returns
+    -------
+    DataFrame
+        By hour in UTC: `load_mw`, and for each region `wind_REGION` and `pv_REGION` as fractions of
+        capacity. The regions are north, west, centre, east, southwest and southeast.
+
+    Notes
+    -----
+    Wind has seasons, a daily cycle and lulls of several days, and is correlated between regions by
+    distance. Solar follows the sun and the clouds. Load follows the temperature, the hour and the
+    weekday. Slow anomalies make whole years differ. It is tuned to France from 2012 to 2020, and is
+    not a forecast.
+
+    Examples
+    --------
+    >>> import slcoe
+    >>> weather = slcoe.synthetic_weather(2)
+    >>> weather.shape, list(weather.columns[:3])
+    ((17520, 13), ['load_mw', 'wind_north', 'wind_west'])
     """
     if not (isinstance(years, int | np.integer) and 1 <= years <= MAX_YEARS):
         raise InputError(f"years is {years!r}. Give a whole number from 1 to {MAX_YEARS}.")

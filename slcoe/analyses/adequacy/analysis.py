@@ -1,13 +1,12 @@
 """Assess a fleet: what is exact, then the simulation, then firm power and credits."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from slcoe.analyses.adequacy import SPEC, events
+from slcoe.analyses.adequacy import events
 from slcoe.analyses.adequacy.credits import credit_table, firm_needed
 from slcoe.analyses.adequacy.fleet import cautions, fleet_table, maintenance_table, supply_of
 from slcoe.analyses.adequacy.measures import Measure, Measures
@@ -15,90 +14,12 @@ from slcoe.analyses.adequacy.members import lacking_repair_times, members, named
 from slcoe.analyses.adequacy.result import AdequacyResult
 from slcoe.analyses.adequacy.run import Run, simulated, stages_of
 from slcoe.analyses.adequacy.settings import AdequacySettings
-from slcoe.analyses.call import assume, call
-from slcoe.analyses.fleets import chosen_fleet, fleet_name
 from slcoe.core.errors import Key, counted, dotted, listed
 from slcoe.dispatch.reliability.assessor import Assessor
 from slcoe.dispatch.reliability.estimates import FEWEST_YEARS, plain
 from slcoe.dispatch.reliability.kernel import IS_SHORT
 from slcoe.dispatch.reliability.supply import ENERGY, HOURS
 from slcoe.system.assumptions import Assumptions
-from slcoe.system.technology import Technology
-
-
-def resource_adequacy(
-    load: pd.Series,
-    profiles: pd.DataFrame | None,
-    technologies: Mapping[str, Technology],
-    *,
-    fleet: Any = None,
-    capacity_mw: Mapping[str, float] | None = None,
-    imports: Mapping[str, Mapping[str, Any]] | None = None,
-    demand_response: Mapping[str, Mapping[str, Any]] | None = None,
-    target_lole_hours: float = 2.4,
-    capacity_credit: Sequence[str] = (),
-    simulated_years: int | None = None,
-    target_error: float | None = None,
-    max_simulated_years: int = 10_000_000,
-    confidence: float = 0.95,
-    seed: int = 0,
-    years: Sequence[int] | None = None,
-    year_start_month: int = 1,
-    year_timezone: str = "UTC",
-    keep_part_years: bool = False,
-) -> AdequacyResult:
-    """Will the lights stay on, and what is each plant worth to that? (Billinton & Allan 1996)
-
-    With C the MW that are available in an hour, a year has Σ P(C < load) hours short, and
-    Σ E[max(load − C, 0)] MWh unserved. Both are exact unless there are stores or demand response.
-
-    Args:
-        load: Hourly MW, on an index of times with a zone.
-        profiles: On the same index: sites' capacity factors, and any column that a technology
-            follows. None if there are none.
-        technologies: By name. They need no costs.
-        fleet: The result of another analysis, whose fleet is assessed. If that has plans, the last
-            is taken, or give one, as `result["screening"]`. With None, the fleet is what exists.
-        capacity_mw: By site, plant or store, in place of that fleet's.
-        imports: By name, the keys of `[adequacy.imports.NAME]`.
-        demand_response: By name, the keys of `[adequacy.demand_response.NAME]`.
-        target_lole_hours: The standard, in hours a year.
-        capacity_credit: The names to find the credit of.
-        simulated_years: 100,000 if None. 0 gives only what is exact.
-        target_error: In place of that, simulate until the errors are this share of their values.
-        max_simulated_years: Where `target_error` gives up.
-        confidence: Of a bad year's percentile, and of the CVaR beyond it.
-        seed: The same seed gives the same digits.
-        years: The weather years to use; every whole one if None.
-        year_start_month: 7 keeps each winter whole.
-        year_timezone: In which years and days start.
-        keep_part_years: Count a part of a year as a whole one.
-
-    Example:
-        >>> weather = slcoe.synthetic_weather(5)
-        >>> gas = dict(existing_mw=1e5, unit_mw=500, forced_outage_rate=0.08, mean_repair_hours=50)
-        >>> slcoe.resource_adequacy(weather["load_mw"], None, {"gas": gas}).firm_mw_needed
-    """
-    given = assume(technologies, None, finance=None, seed=seed)
-    keys = {
-        "capacity_mw": {} if capacity_mw is None else capacity_mw,
-        "imports": {} if imports is None else imports,
-        "demand_response": {} if demand_response is None else demand_response,
-        "target_lole_hours": target_lole_hours,
-        "capacity_credit": capacity_credit,
-        "simulated_years": simulated_years,
-        "target_error": target_error,
-        "max_simulated_years": max_simulated_years,
-        "confidence": confidence,
-        "years": years,
-        "year_start_month": year_start_month,
-        "year_timezone": year_timezone,
-        "keep_part_years": keep_part_years,
-    }
-    if fleet is not None:
-        chosen, keys["fleet"] = chosen_fleet(fleet), fleet_name(fleet)
-        given = replace(given, fleets={fleet_name(fleet): chosen})
-    return call(SPEC, given, keys, load, profiles)
 
 
 def analyse(given: Assumptions, settings: AdequacySettings) -> AdequacyResult:

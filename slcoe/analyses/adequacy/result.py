@@ -19,13 +19,56 @@ def _measure(name: str) -> Any:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class AdequacyResult(Result):
-    """How often a fleet is short, and by how much, in a year.
+    """How often a fleet is short, and by how much, in a year. What is not known is NaN.
 
-    `measures` has each figure with its `standard_error` from the simulation, which is 0 where it
-    is exact, and its `weather_error` from having few weather years. One that no simulated year
-    showed has an `upper_bound`. What is not known is NaN. `events`, by their length, and
-    `worst_event`, by the hour, are None unless a shortfall was simulated. `risk_map` is the hours
-    short by month and by hour of the day.
+    The main table is `measures`, without the rows that are not known.
+
+    Attributes
+    ----------
+    lole_hours : float
+        The hours a year that are expected to be short.
+    lole_days : float
+        The days a year with any shortfall.
+    eue_mwh : float
+        The expected unserved energy, in MWh a year.
+    eue_ppm : float
+        The same, in parts per million of the load.
+    events_per_year : float
+        Runs of short hours.
+    firm_mw_needed : float
+        The perfectly reliable MW to add to reach the standard; negative if there is spare.
+    target_lole_hours : float
+        The standard, in hours a year.
+    meets_standard : bool or None
+        None if the simulation's error leaves it open.
+    measures : DataFrame
+        Each figure's `value`; its `standard_error` from the simulation, which is 0 where it is
+        exact; and its `weather_error` from having few weather years. One that no simulated year
+        showed has an `upper_bound`.
+    standard_error : Series
+        That column.
+    capacity_credit : DataFrame
+        By name: `elcc_mw`, and the average and marginal credits as fractions of its MW.
+    by_year : DataFrame
+        The main figures in each weather year.
+    risk_map : DataFrame
+        The hours short in a year, by month and by hour of the day.
+    events : DataFrame or None
+        Events a year, by their length in hours. None unless a shortfall was simulated.
+    worst_event : DataFrame or None
+        The simulated event with the most MWh unserved, hour by hour.
+    technology_mw : Series
+        MW by technology.
+    fleet : DataFrame
+        By site, plant and store: its `technology`, its MW, and how it fails.
+    maintenance : DataFrame
+        Each unit's first day of maintenance, and its hours.
+    simulated_years : int
+        How many years of outages were simulated.
+    years : tuple of int
+        The weather years.
+    synthetic : bool
+        Whether that weather is synthetic.
     """
 
     analysis: ClassVar[str] = "adequacy"

@@ -1,14 +1,13 @@
 """Clear the market, keep its books, and ask how surely each plant recovers its cost."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from slcoe.analyses.call import assume, call
-from slcoe.analyses.equilibrium import SPEC, variants
+from slcoe.analyses.equilibrium import variants
 from slcoe.analyses.equilibrium.accounts import Accounts
 from slcoe.analyses.equilibrium.duration import solve, storage_flow
 from slcoe.analyses.equilibrium.guess import first_plan
@@ -17,9 +16,7 @@ from slcoe.analyses.equilibrium.recovery import Recovery, summary
 from slcoe.analyses.equilibrium.result import EquilibriumResult
 from slcoe.analyses.equilibrium.settings import EquilibriumSettings
 from slcoe.core.arrays import Floats
-from slcoe.finance.terms import Finance
 from slcoe.prices.outlook import Outlook
-from slcoe.prices.price import Correlation, Price
 from slcoe.prices.simulate import Sampler
 from slcoe.risk.controls import PathWeights
 from slcoe.risk.intervals import few_years
@@ -27,27 +24,6 @@ from slcoe.risk.summary import UNSEEN_BY_MEAN
 from slcoe.system.assumptions import Assumptions
 from slcoe.system.scenarios import Futures
 from slcoe.system.stores import sized_apart
-from slcoe.system.technology import Technology
-
-
-def market_equilibrium(
-    load: pd.Series,
-    profiles: pd.DataFrame,
-    technologies: Mapping[str, Technology],
-    prices: Mapping[str, Price] | None = None,
-    *,
-    finance: Finance | None = None,
-    correlations: Sequence[Correlation] = (),
-    seed: int = 0,
-    **settings: object,
-) -> EquilibriumResult:
-    """The fleet and prices of an ideal energy-only market (Korpås & Botterud 2020).
-
-    The inputs are those of `joint_risk`. `settings` are the keys of `[equilibrium]`, and those
-    of `[weather]` that cut the years.
-    """
-    given = assume(technologies, prices, finance=finance, correlations=correlations, seed=seed)
-    return call(SPEC, given, settings, load, profiles)
 
 
 def analyse(given: Assumptions, settings: EquilibriumSettings) -> EquilibriumResult:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from slcoe.analyses.result import (
     Result,
+    as_column,
     by_technology,
     entry,
     grouped,
@@ -23,8 +24,60 @@ from slcoe.risk.measures import is_thin
 class EquilibriumResult(Result):
     """A market's fleet, prices and books. Money is yearly, and prices are per MWh.
 
-    `units` has a row for each site, plant and store. `storage_models` is None unless there is
-    one store, and `intervals` is None without resampling.
+    The main table is `fleet`. Capacities include what exists.
+
+    Attributes
+    ----------
+    technology_mw : Series
+        MW by technology.
+    capacity_mw : Series
+        The same.
+    fleet : DataFrame
+        By site, plant and store: its `technology`, MW, output in MWh a year, revenue, cost, profit
+        and LCOE.
+    units : DataFrame
+        The same table.
+    total_cost : float
+        In money a year, with lost load.
+    renewable_share : float
+        As a fraction of the load, after curtailment and losses in storage.
+    outcomes : Series
+        Those two, the average cost and price, curtailment, unserved MWh a year, and t of CO₂ a
+        year.
+    profit_per_kw : Series
+        On new capacity by technology, in money per kW a year.
+    running_hours : Series
+        The hours a year in which each plant and store gives anything.
+    lole_hours : float
+        The hours a year in which load is shed.
+    shedding_hours : float
+        The same.
+    segments : DataFrame
+        Who sets each price, and for how many hours a year.
+    hours : DataFrame
+        By hour: the load, the net load and the stores' flow in MW, and the price.
+    duration_curves : DataFrame
+        The loads and the price, by the share of the hours.
+    cost_recovery : DataFrame
+        Statistics of one year's profit per kW, and the chance of a loss.
+    profit_samples : DataFrame
+        That profit, by price path and weather year.
+    break_even : DataFrame
+        The cost per kW above which none of a renewable or a store is built.
+    storage_model : str
+        The one that was used.
+    storage_models : DataFrame or None
+        A lone store's market under every model, if they were compared.
+    intervals : DataFrame or None
+        95% intervals for the cost and the capacities. None without resampling.
+    optimality_residual : float
+        How far any unit is from having no reason to grow or shrink.
+    confidence : float
+        Where the tail of losses begins, as a fraction.
+    years : tuple of int
+        The weather years.
+    synthetic : bool
+        Whether that weather is synthetic.
     """
 
     analysis: ClassVar[str] = "equilibrium"
@@ -55,6 +108,16 @@ class EquilibriumResult(Result):
     @property
     def total_cost(self) -> float:
         return float(self.outcomes["total_cost"])
+
+    @property
+    def fleet(self) -> pd.DataFrame:
+        """`units`, by the name that every result has for it."""
+        return self.units
+
+    @property
+    def lole_hours(self) -> float:
+        """`shedding_hours`, by the name that the other analyses have for it."""
+        return self.shedding_hours
 
     @property
     def capacity_mw(self) -> pd.Series:
@@ -90,7 +153,7 @@ class EquilibriumResult(Result):
 
     def tables(self) -> dict[str, pd.DataFrame]:
         tables = {"equilibrium": self.units}
-        tables["equilibrium_outcomes"] = self.outcomes.rename_axis("quantity").to_frame("value")
+        tables["equilibrium_outcomes"] = as_column(self.outcomes)
         return tables | self._tables(
             "segments hours duration_curves storage_models break_even cost_recovery intervals"
         )

@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from slcoe.analyses.call import assume, call
-from slcoe.analyses.expansion import SPEC, measures
+from slcoe.analyses.expansion import measures
 from slcoe.analyses.expansion.horizon import Horizon
 from slcoe.analyses.expansion.margin import margin_warnings
 from slcoe.analyses.expansion.orders import dated_fleet
@@ -19,33 +18,10 @@ from slcoe.dispatch.commitment.plan import Plan
 from slcoe.dispatch.commitment.planning import optimise
 from slcoe.dispatch.commitment.running import operate, operate_weeks
 from slcoe.dispatch.commitment.steps import plan_on_steps
-from slcoe.finance.terms import Finance
-from slcoe.prices.price import Correlation, Price
 from slcoe.prices.simulate import Sampler
 from slcoe.system.assumptions import Assumptions
-from slcoe.system.technology import Technology
 
 _MUCH_UNSERVED = 0.05
-
-
-def expansion_plan(
-    load: pd.Series,
-    profiles: pd.DataFrame,
-    technologies: Mapping[str, Technology],
-    prices: Mapping[str, Price] | None = None,
-    *,
-    finance: Finance | None = None,
-    correlations: Sequence[Correlation] = (),
-    seed: int = 0,
-    **settings: object,
-) -> ExpansionResult:
-    """What to build in each year, with and without unit commitment (Abdin & Zio 2018).
-
-    The inputs are those of `joint_risk`. `settings` are the keys of `[expansion]`, and those of
-    `[weather]` that cut the years. Each planning year gets one weather year, in order.
-    """
-    given = assume(technologies, prices, finance=finance, correlations=correlations, seed=seed)
-    return call(SPEC, given, settings, load, profiles)
 
 
 def analyse(given: Assumptions, settings: ExpansionSettings) -> ExpansionResult:
@@ -124,6 +100,8 @@ def _measured(
     proof = {"total_cost": cost, "lower_bound": min(plan.bound, cost), "gap": plan.gap}
     return ExpansionPlan(
         outcomes=pd.Series({**proof, **more, **found}),
+        fleet=horizon.system.table()[["technology"]].assign(capacity_mw=fleet),
+        _for_figure={"merit_order": horizon.merit_order, "synthetic": horizon.weather.synthetic},
         _fleet=_last_fleet(name, horizon, plan),
         build_out=measures.by_technology(horizon, plan.fleets),
         orders=measures.by_technology(horizon, plan.ordered * (1 - horizon.system.each("is_sunk"))),

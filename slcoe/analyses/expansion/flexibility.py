@@ -2,20 +2,35 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from slcoe.core.arrays import Floats
 from slcoe.core.errors import InputError
+from slcoe.core.tabular import Tabular
 from slcoe.dispatch.commitment.weeks import Grid, Schedule, charge_ratio
 from slcoe.risk.measures import Measure, finite_numbers, tail_size
 
 
 @dataclass(frozen=True)
 class Shortfall:
-    """In one direction. `irre` is a share of the `ramps`, and `irre_count` a number of them."""
+    """The lack of flexibility in one direction.
+
+    Attributes
+    ----------
+    ramps : float
+        How many ramps there are that way, by their weight.
+    irre_count : float
+        How many of them are expected to find too little flexibility.
+    irre : float
+        That as a fraction of the ramps.
+    efs_mw : float
+        The mean of the largest hourly shortfalls, in MW.
+    """
 
     ramps: float
     irre_count: float
@@ -24,11 +39,28 @@ class Shortfall:
 
 
 @dataclass(frozen=True)
-class Flexibility:
-    """`down` is None if no downward flexibility was given."""
+class Flexibility(Tabular):
+    """How well a schedule can follow its net load.
+
+    Attributes
+    ----------
+    up : Shortfall
+        For the rises of the net load.
+    down : Shortfall or None
+        For its falls. None if no downward flexibility was given.
+    """
 
     up: Shortfall
     down: Shortfall | None
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Its one table, with a row for each direction that was measured."""
+        rows = {name: each for name, each in self.to_dict().items() if each}
+        return {"flexibility": pd.DataFrame.from_dict(rows, "index").rename_axis("direction")}
+
+    def to_dict(self) -> dict[str, Any]:
+        """The measures, under "up" and "down"."""
+        return asdict(self)
 
 
 def flexibility(
@@ -39,13 +71,52 @@ def flexibility(
     confidence: float = 0.95,
     weights: ArrayLike | None = None,
 ) -> Flexibility:
-    """The insufficient ramping resource expectation, and the expected flexibility shortfall.
+    """How well a schedule can follow the ramps of the net load: its IRRE and EFS.
 
-    `net_load` is MW by hour, or weeks × hours. `up` and `down` are the MW by which output could
-    rise or fall from each hour to the next; the last hour's may be left out. IRRE sums, over the
-    ramps, the share of all hours with too little flexibility for that ramp. EFS is the mean of the
-    largest `1 - confidence` of the hourly shortfalls, zeros included. `weights` are the times
-    for which the weeks stand, if those differ.
+    Parameters
+    ----------
+    net_load
+        MW by hour, or weeks × hours.
+    up
+        The MW by which output could rise from each hour to the next, in the shape of `net_load`.
+        The last hour's may be left out.
+    down
+        The MW by which it could fall, as 0 or more.
+    confidence
+        Where EFS's tail begins: 0.95 makes it the worst 5% of the hours.
+    weights
+        The times for which the weeks stand, if those differ.
+
+    Returns
+    -------
+    Flexibility
+        The measures upwards, and downwards if `down` was given.
+
+    Notes
+    -----
+    In each direction, the insufficient ramping resource expectation and the expected flexibility
+    shortfall are
+
+        IRRE = mean over the ramps of the share of all hours whose flexibility is below that ramp
+        EFS  = mean of the largest 1 − confidence of max(rampₜ − flexibilityₜ, 0)
+
+    EFS counts the hours with no shortfall too, and its tail is rounded up to whole hours.
+
+    References
+    ----------
+    Abdin & Zio (2018), "An integrated framework for operational flexibility assessment in
+    multi-period power system planning with renewable energy production", section 2.4.
+
+    Examples
+    --------
+    The net load rises by 30, 50 and 10 MW. Of the five hours, 3, 4 and 0 have less room than
+    that, so IRRE is 7 / 15. The worst shortfall is 50 − 30 MW.
+
+    >>> import slcoe
+    >>> net_load, room_to_rise = [100, 130, 120, 170, 180, 160], [25, 20, 30, 60, 10]
+    >>> up = slcoe.flexibility(net_load, room_to_rise, confidence=0.8).up
+    >>> round(up.irre, 3), up.efs_mw
+    (0.467, 20.0)
     """
     confidence = Measure.checked("cvar", confidence).confidence
     net = np.atleast_2d(finite_numbers(net_load, "net_load"))

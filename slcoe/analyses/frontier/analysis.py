@@ -6,7 +6,6 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from slcoe.analyses.frontier import SPEC
 from slcoe.analyses.frontier.curve import Curve
 from slcoe.analyses.frontier.efficient import Frontier
 from slcoe.analyses.frontier.evidence import Paths
@@ -19,32 +18,13 @@ from slcoe.analyses.frontier.integration import (
 from slcoe.analyses.frontier.limits import TOLERANCE, FeasibleSet, Limit, stated_limits
 from slcoe.analyses.frontier.result import FrontierResult
 from slcoe.analyses.frontier.settings import FrontierSettings
-from slcoe.analyses.keys import warnings_of
 from slcoe.analyses.lcoe.result import LcoeResult
 from slcoe.core.arrays import Floats
-from slcoe.core.errors import InfeasibleError, InputError, refuse
+from slcoe.core.errors import InfeasibleError
 from slcoe.risk.measures import Measure
-from slcoe.system.assumptions import Assumptions
 
 _PATHS_SHOWN = 2**16
 _EXPLAINED = ("minimum_risk", "present", "max_risk", "risk_weight")
-
-
-def system_frontier(lcoe: LcoeResult, **settings: object) -> FrontierResult:
-    """The efficient frontiers of a system built from the technologies in `lcoe`.
-
-    `settings` are the keys of `[frontier]`, such as `measures` and `renewable_share`.
-    """
-    if not isinstance(lcoe, LcoeResult):
-        raise InputError(
-            "system_frontier takes the result of simulate_lcoe. For a table of samples, call "
-            "efficient_frontier."
-        )
-    chosen = FrontierSettings(**settings)  # type: ignore[arg-type]
-    model = lcoe._model
-    given = Assumptions(model.technologies, model.prices, model.correlations, model.finance, seed=0)
-    refuse(SPEC.problems(chosen, given), "system_frontier")
-    return SPEC.answer(chosen, given, lcoe, warnings=warnings_of(dict(SPEC.unused(chosen, given))))
 
 
 def analyse(lcoe: LcoeResult, chosen: FrontierSettings) -> FrontierResult:

@@ -16,21 +16,40 @@ from slcoe.analyses.frontier.limits import FeasibleSet, stated_limits
 from slcoe.analyses.frontier.settings import Limits
 from slcoe.analyses.result import jsonable, plotted
 from slcoe.core.arrays import Floats
+from slcoe.core.calls import Keys, stated_keys, takes_keys_of
 from slcoe.core.errors import InputError, Problem, refuse, suggest
 from slcoe.core.parallel import using
-from slcoe.risk.measures import Measure, finite_numbers
+from slcoe.core.tabular import Tabular
+from slcoe.risk.measures import Measure, MeasureName, finite_numbers
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Frontier:
+class Frontier(Tabular):
     """Efficient portfolios, one row a point, from least risk to least cost.
 
-    `weights` are shares of output. A study's frontiers also carry `standard_error` (a column
-    for `risk`, and one for each weight under `weights`) and `fresh_risk` (`risk` and
-    `standard_error`, on paths that the optimiser never saw).
+    Attributes
+    ----------
+    measure : str
+        Of risk.
+    confidence : float
+        Where the tail begins, as a fraction.
+    weights : DataFrame
+        Points × technologies, in fractions of the output.
+    mean : Series
+        Each point's mean cost, in the unit of the costs.
+    risk : Series
+        Its risk, in the same unit.
+    co2_t_per_mwh : Series or None
+        Its emissions, in t/MWh, if they are known.
+    standard_error : DataFrame or None
+        A column for `risk`, and one for each weight under `weights`. None from
+        `efficient_frontier`.
+    fresh_risk : DataFrame or None
+        `risk` and its `standard_error`, on paths that the optimiser never saw. None from
+        `efficient_frontier`.
     """
 
     measure: str
@@ -43,8 +62,12 @@ class Frontier:
     fresh_risk: pd.DataFrame | None = None
     _replicates: pd.Series | None = None  # of each point's risk and weights, for paired errors
 
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Its one table, by the name of the file that a run writes."""
+        return {f"frontier_{self.measure}": self.to_frame()}
+
     def to_frame(self) -> pd.DataFrame:
-        """All of the above in one table."""
+        """Each point's mean, risk, emissions and weights, with any errors."""
         parts = [self.mean, self.risk, self.co2_t_per_mwh, self.weights.add_prefix("weight_")]
         if self.standard_error is not None and self.fresh_risk is not None:
             parts += [
@@ -91,24 +114,88 @@ class Frontier:
         return f"Frontier of {self.measure}\n{self.to_frame()}"
 
 
+@takes_keys_of(Limits)
 def efficient_frontier(
     costs: pd.DataFrame,
     *,
-    measure: str = "cvard",
+    measure: MeasureName | str = "cvard",
     points: int = 20,
     confidence: float = 0.95,
     co2_t_per_mwh: Mapping[str, float] | None = None,
-    **limits: object,
+    min_share: Mapping[str, float] | None = None,
+    max_share: Mapping[str, float] | None = None,
+    groups: Mapping[str, Keys] | None = None,
+    max_co2_t_per_mwh: float | None = None,
 ) -> Frontier:
-    """The portfolios of least risk, at mean costs evenly spaced from least risk to least cost.
+    """The portfolios of least risk at each mean cost, from your own samples of costs.
 
-    `costs` is samples × technologies, and a portfolio's cost is their weighted sum
-    (Lucheroni & Mari 2018, equation 1). `measure` is "std", "cvard", "cvar" or
-    "semi_deviation". `limits` are `min_share`, `max_share`, `groups` and `max_co2_t_per_mwh`,
-    as in `[frontier]`; the last needs each technology's `co2_t_per_mwh`.
+    Parameters
+    ----------
+    costs
+        Samples × technologies, in any one unit, such as money per MWh. The rows are equally likely.
+    measure
+        Of risk: "std", "cvard", "cvar", or "semi_deviation", which is above the mean.
+    points
+        How many portfolios, evenly spaced in mean cost from least risk to least cost.
+    confidence
+        Where the tail begins: 0.95 makes it the worst 5%.
+    co2_t_per_mwh
+        Every technology's emissions, in t/MWh. `max_co2_t_per_mwh` needs them.
+    min_share
+        By technology, its least fraction of the output.
+    max_share
+        By technology, its greatest fraction of the output.
+    groups
+        By name, bounds on several together, as `{"fossil": {"technologies": ["coal", "gas"],
+        "max_share": 0.6}}`. Each has a `min_share`, a `max_share` or both.
+    max_co2_t_per_mwh
+        A cap on a portfolio's emissions, in t/MWh.
+
+    Returns
+    -------
+    Frontier
+        Each portfolio's weights, mean and risk. The samples are taken as they stand, so it has no
+        errors.
+
+    Raises
+    ------
+    InfeasibleError
+        If no portfolio meets all the limits. It names those in conflict.
+
+    Notes
+    -----
+    A portfolio's cost in each sample, and its CVaRD at confidence c, are
+
+        cost = Σᵢ weightᵢ × costᵢ,    with weights of 0 or more that sum to 1
+        CVaRD = min over t of (t + mean(max(cost − t, 0)) / (1 − c)) − mean(cost)
+
+    CVaR and CVaRD are minimised by a linear programme, the std by a cone programme, and the
+    semi-deviation by a short sequence of those. Of two equally risky portfolios, the cheaper is
+    taken.
+
+    References
+    ----------
+    Lucheroni & Mari (2018), "Optimal Integration of Intermittent Renewables: A System LCOE
+    Stochastic Approach", equation 1.
+
+    Rockafellar & Uryasev (2002), "Conditional value-at-risk for general loss distributions".
+
+    Examples
+    --------
+    Gas is 60 ± 20 and coal is 70 ∓ 5, so one part of gas to four of coal has no risk at all.
+
+    >>> import pandas as pd
+    >>> import slcoe
+    >>> costs = pd.DataFrame({"gas": [40, 80], "coal": [75, 65]})
+    >>> slcoe.efficient_frontier(costs, confidence=0.5, points=3).to_frame().round(2)
+           mean  risk  weight_gas  weight_coal
+    point
+    0      68.0   0.0         0.2          0.8
+    1      64.0  10.0         0.6          0.4
+    2      60.0  20.0         1.0          0.0
     """
     chosen = Measure.checked(measure, confidence)
-    settings = Limits(points=points, **limits)  # type: ignore[arg-type]
+    settings = Limits(**stated_keys())
     table, samples = _checked_costs(costs)
     names = [str(name) for name in table.columns]
     problems = list(settings.unknown_names(names))

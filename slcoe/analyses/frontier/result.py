@@ -17,11 +17,30 @@ _BINS = 48
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FrontierResult(Result):
-    """A system's frontiers. `result["cvard"]` is `result.frontiers["cvard"]`.
+    """A system's frontiers. Costs and risks are in real money per MWh.
 
-    `portfolios` (those picked by name), `contributions` and `producer` (the frontier with free
-    renewable shares and no integration cost) are by measure too. `technologies` has the mean
-    and risks of each technology alone.
+    `result["cvard"]` is `result.frontiers["cvard"]`. The main table is the first measure's
+    frontier.
+
+    Attributes
+    ----------
+    frontiers : Mapping of str to Frontier
+        By measure of risk.
+    portfolios : Mapping of str to Frontier
+        By measure, those that are picked by name, such as "minimum_risk" and "present".
+    contributions : Mapping of str to DataFrame
+        By measure, what each technology and each source adds to the risk of such a portfolio.
+    producer : Mapping of str to Frontier
+        By measure, the frontier with free renewable shares and no cost of integration. Empty with
+        no renewables.
+    technologies : DataFrame
+        The mean and the risks of each technology alone.
+    renewable_lcoe : float or None
+        The renewables' LCOE, with their cost of integration.
+    displacement : Series
+        Each technology's fraction of the output that the renewables displace.
+    paths : int
+        How many the frontiers rest on.
     """
 
     analysis: ClassVar[str] = "frontier"

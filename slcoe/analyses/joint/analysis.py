@@ -1,13 +1,11 @@
 """Choose the fleet, trace the frontier around it, and explain its risk."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from slcoe.analyses.call import assume, call
-from slcoe.analyses.joint import SPEC
 from slcoe.analyses.joint.assessment import Assessor
 from slcoe.analyses.joint.frontier import hedge, measure, point
 from slcoe.analyses.joint.operation import operation, store_warnings
@@ -22,35 +20,12 @@ from slcoe.core.parallel import tracked
 from slcoe.dispatch.hours import Hours
 from slcoe.dispatch.merit_order import MeritOrder
 from slcoe.dispatch.quadratic import Quadratic
-from slcoe.finance.terms import Finance
 from slcoe.prices.outlook import Outlook
-from slcoe.prices.price import Correlation, Price
 from slcoe.prices.simulate import Sampler
 from slcoe.system.assumptions import Assumptions
 from slcoe.system.stores import with_parts
 from slcoe.system.system import System
-from slcoe.system.technology import Technology
 from slcoe.weather.years import Weather
-
-
-def joint_risk(
-    load: pd.Series,
-    profiles: pd.DataFrame,
-    technologies: Mapping[str, Technology],
-    prices: Mapping[str, Price] | None = None,
-    *,
-    finance: Finance | None = None,
-    correlations: Sequence[Correlation] = (),
-    seed: int = 0,
-    **settings: object,
-) -> JointResult:
-    """The fleet of least mean + `risk_weight` × CVaRD, when prices and weather both vary.
-
-    The inputs are those of `optimal_mix` and `simulate_lcoe`. `settings` are the keys of
-    `[joint]`, and those of `[weather]` that cut the years.
-    """
-    given = assume(technologies, prices, finance=finance, correlations=correlations, seed=seed)
-    return call(SPEC, given, settings, load, profiles)
 
 
 def analyse(given: Assumptions, settings: JointSettings) -> JointResult:

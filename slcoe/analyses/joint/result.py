@@ -21,6 +21,7 @@ from slcoe.analyses.joint.stores import label
 from slcoe.analyses.joint.variance import SOURCES
 from slcoe.analyses.result import (
     Result,
+    as_column,
     by_technology,
     entry,
     flat,
@@ -39,13 +40,70 @@ from slcoe.weather.years import Weather
 
 @dataclass(frozen=True, eq=False, repr=False)
 class JointResult(Result):
-    """One fleet, and the frontier around it. Costs are levelised, yearly and real.
+    """One fleet, and the frontier around it. Costs are levelised, in real money a year.
 
-    `point` has the columns of `frontier`, for this fleet. `samples` and `summary` give its cost,
-    cost per MWh of load, emissions and unserved energy. `lifetime` and `by_year` split the
-    variance into prices, weather and their interaction. With stores, `stores` has their sizes and
-    earnings, and `hardest_week` is hour by hour. With several, `storage_check` sets one year's
-    cost beside the hourly programme's. Otherwise those are None.
+    The main table is `summary`. Capacities include what exists.
+
+    Attributes
+    ----------
+    technology_mw : Series
+        MW by technology.
+    capacity_mw : Series
+        MW by site, plant and store.
+    fleet : DataFrame
+        By site, plant and store: its `technology`, MW, and output in MWh a year.
+    mean : float
+        The expected cost.
+    total_cost : float
+        The same.
+    cvard : float
+        How far the mean of the worst costs lies above that.
+    gap : float or None
+        No fleet's objective is lower by more than this fraction. None for a given fleet.
+    renewable_share : float
+        As a fraction of the load, after curtailment.
+    premium : float or None
+        The extra mean cost over the cheapest fleet, on fresh paths. This and the next three are
+        None if there is no frontier to compare with.
+    risk_removed : float or None
+        How much lower the CVaRD is than that fleet's.
+    saving_in_tail : float or None
+        How much lower the CVaR is.
+    premium_per_risk_removed : float or None
+        `premium` over `risk_removed`.
+    summary : DataFrame
+        Statistics of the cost, the cost per MWh of load, emissions in t a year, and unserved energy
+        in MWh a year.
+    samples : DataFrame
+        Paths × those quantities.
+    frontier : DataFrame
+        The best fleet at each risk weight.
+    point : Series
+        The columns of `frontier`, for this fleet.
+    by_year : DataFrame
+        Statistics of each single year's cost, and the sources of its variance.
+    lifetime : Series
+        Those sources for the levelised cost.
+    variance_share : Series
+        The fractions of its variance from prices, weather and their interaction.
+    marginal_effects : DataFrame
+        What one more MW of each technology adds to the mean and to the CVaRD.
+    standard_error : Series
+        Of each sampled figure of `point` and `lifetime`, for this fleet.
+    error_by_source : DataFrame
+        Standard errors with the fleet chosen again, from the paths and from the weather years.
+    standard_errors : DataFrame
+        The same, beside each estimate.
+    stores : DataFrame or None
+        Each store's sizes in MW and MWh, and its earnings.
+    hardest_week : DataFrame or None
+        With stores, that week hour by hour.
+    storage_check : Series or None
+        With several stores, one year's cost beside the hourly programme's.
+    years : tuple of int
+        The weather years.
+    synthetic : bool
+        Whether that weather is synthetic.
     """
 
     analysis: ClassVar[str] = "joint"
@@ -151,6 +209,11 @@ class JointResult(Result):
         return float(self.point["mean"])
 
     @property
+    def total_cost(self) -> float:
+        """`mean`, by the name that every chosen fleet has for its cost."""
+        return self.mean
+
+    @property
     def cvard(self) -> float:
         return float(self.point["cvard"])
 
@@ -184,7 +247,7 @@ class JointResult(Result):
             return pd.Series(all_samples(self._assessor, years.get_loc(year))[0], name=year)
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        variance = self.lifetime.rename_axis("quantity").to_frame("value")
+        variance = as_column(self.lifetime)
         tables = {"joint": self.summary, **self._tables("fleet frontier")}
         tables |= {"joint_years": self.by_year, "joint_variance": variance}
         return tables | self._tables("marginal_effects standard_errors stores hardest_week")

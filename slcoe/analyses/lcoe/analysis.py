@@ -1,38 +1,13 @@
 """Sample each technology's LCOE, summarise it, and say when the paths are too few."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 
-from slcoe.analyses.call import assume, call
-from slcoe.analyses.lcoe import SPEC
 from slcoe.analyses.lcoe.model import LcoeModel
 from slcoe.analyses.lcoe.result import LcoeResult
 from slcoe.analyses.lcoe.sampling import Drawn, draw
 from slcoe.analyses.lcoe.settings import LcoeSettings, costed
-from slcoe.finance.terms import Finance
-from slcoe.prices.price import Correlation, Price
 from slcoe.prices.simulate import Sampler
 from slcoe.system.assumptions import Assumptions
-from slcoe.system.technology import Technology
-
-
-def simulate_lcoe(
-    technologies: Mapping[str, Technology],
-    prices: Mapping[str, Price] | None = None,
-    *,
-    finance: Finance | None = None,
-    correlations: Sequence[Correlation] = (),
-    seed: int = 0,
-    **settings: object,
-) -> LcoeResult:
-    """The distribution of each technology's levelised cost of electricity.
-
-    A store with `cycles_per_year` has a cost too, for each MWh that it discharges.
-
-    `technologies` and `prices` map names to tables; a DataFrame with a row for each name
-    serves too. `settings` are the keys of `[lcoe]`, such as `paths` and `sampler`.
-    """
-    given = assume(technologies, prices, finance=finance, correlations=correlations, seed=seed)
-    return call(SPEC, given, settings)
 
 
 def analyse(given: Assumptions, chosen: LcoeSettings) -> LcoeResult:

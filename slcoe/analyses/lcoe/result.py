@@ -27,7 +27,51 @@ _MOST_PRICE_PATHS = 2**22
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LcoeResult(Result):
-    """LCOE distributions, in real money per MWh. For `stores`, that is a MWh discharged."""
+    """Each technology's LCOE, in real money per MWh. For `stores`, that is a MWh discharged.
+
+    The main table is `summary`, with its standard errors.
+
+    Attributes
+    ----------
+    expected : Series
+        By technology, the mean in closed form.
+    exact_std : Series
+        The standard deviation in closed form.
+    mean : Series
+        The sampled mean.
+    std : Series
+        The sampled standard deviation.
+    value_at_risk : Series
+        The cost at the tail's edge.
+    cvar : Series
+        The mean of the tail.
+    cvard : Series
+        That less the mean of all.
+    summary : DataFrame
+        Technologies × the statistics above.
+    percentiles : DataFrame
+        Technologies × percentiles. The 90th is a high cost.
+    standard_error : DataFrame
+        Of each sampled statistic and percentile.
+    samples : DataFrame
+        Paths × technologies.
+    breakdown : DataFrame
+        Technologies × parts, which sum to `expected`.
+    std_by_source : DataFrame
+        Technologies × sources of risk, which sum to `exact_std`.
+    covariance : DataFrame
+        Between technologies, in (money per MWh)².
+    probability_cheaper : DataFrame
+        The chance that the row's technology costs less than the column's.
+    sensitivities : DataFrame
+        The expected LCOE and its std, with each input 20% lower and higher.
+    stores : list of str
+        The technologies that are stores.
+    paths : int
+        How many were drawn.
+    confidence : float
+        Where the tail begins, as a fraction.
+    """
 
     analysis: ClassVar[str] = "lcoe"
 

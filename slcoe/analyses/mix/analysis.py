@@ -1,13 +1,11 @@
 """Find the best mix, explain it, and measure its sampling error."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from slcoe.analyses.call import assume, call
-from slcoe.analyses.mix import SPEC
 from slcoe.analyses.mix.economics import economics
 from slcoe.analyses.mix.problem import MixProblem, Solutions
 from slcoe.analyses.mix.result import MixResult
@@ -17,29 +15,8 @@ from slcoe.analyses.mix.simpler import MODELS, simpler_mix
 from slcoe.core.arrays import Floats
 from slcoe.core.errors import InputError
 from slcoe.core.units import HOURS_PER_YEAR
-from slcoe.finance.terms import Finance
 from slcoe.risk.intervals import few_years
 from slcoe.system.assumptions import Assumptions
-from slcoe.system.technology import Technology
-
-
-def optimal_mix(
-    load: pd.Series,
-    profiles: pd.DataFrame,
-    technologies: Mapping[str, Technology],
-    *,
-    finance: Finance | None = None,
-    seed: int = 0,
-    **settings: object,
-) -> MixResult:
-    """The renewable capacities of least expected yearly cost (Tantet & Drobinski 2021).
-
-    `load` in MW and `profiles` as fractions of capacity share an hourly index with a time
-    zone. `settings` are the keys of `[mix]`, such as `alpha`, and those of `[weather]` that
-    cut the years: `years`, `year_start_month`, `year_timezone` and `keep_part_years`.
-    """
-    given = assume(technologies, None, finance=finance, seed=seed)
-    return call(SPEC, given, settings, load, profiles)
 
 
 def analyse(given: Assumptions, settings: MixSettings) -> MixResult:

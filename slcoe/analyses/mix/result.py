@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from slcoe.analyses.mix.problem import OUTCOMES
-from slcoe.analyses.result import Result, by_technology, grouped, nested
+from slcoe.analyses.result import Result, as_column, by_technology, grouped, nested
 from slcoe.system.system import renewable_share
 
 _BINS = 30
@@ -17,10 +17,72 @@ _GROUPS = {"technology": "technology_mw", "site": "capacity_mw"}
 
 @dataclass(frozen=True, eq=False, repr=False)
 class MixResult(Result):
-    """The mix of least expected cost. Costs are yearly, prices per MWh, and power in MW.
+    """The mix of least expected cost. Capacities include what exists.
 
-    `total_value` sums to the cost without renewables, and `marginal_value` to the mean price
-    without them. The fields from `bootstrap` on are None without resampling.
+    The main table has the outcomes with their intervals. The attributes from `bootstrap` on are
+    None without resampling.
+
+    Attributes
+    ----------
+    technology_mw : Series
+        MW by technology.
+    capacity_mw : Series
+        MW by site.
+    fleet : DataFrame
+        By site, its `technology`, MW, LCOE, value factor, profit and rent.
+    sites : DataFrame
+        The same table.
+    total_cost : float
+        Expected, in money a year.
+    total_cost_without_renewables : float
+        In money a year.
+    adequacy_cost : float
+        What variability adds to the cost of the mean residual load, in money a year.
+    penetration : float
+        Renewable output as a fraction of the load, before curtailment.
+    renewable_share : float
+        The same, after curtailment.
+    curtailed_share : float
+        As a fraction of the sites' available output.
+    mean_price : float
+        In money per MWh.
+    alpha : float
+        As given or as found from the price, in money per MW² an hour.
+    hours : DataFrame
+        By hour: the load and what meets it in MW, and the price.
+    duration_curves : DataFrame
+        The load and the residual load in MW, by the share of the hours.
+    total_value : Series
+        Parts in money a year, which sum to the cost without renewables.
+    marginal_value : Series
+        Parts in money per MWh, which sum to the mean price without them.
+    optimality_residual : float
+        The worst breach of the conditions for an optimum.
+    simpler_models : DataFrame
+        The mixes of simpler models, with the cost that each expects and its true cost.
+    alpha_sweep : DataFrame or None
+        The same, at each further `alpha`.
+    mean_variance : Series or None
+        The mix of the mean-variance problem.
+    years : tuple of int
+        The weather years.
+    synthetic : bool
+        Whether that weather is synthetic.
+    bootstrap : DataFrame or None
+        The outcomes and capacities of each resample.
+    intervals : DataFrame or None
+        Their `estimate`, and the `low` and `high` ends of a 95% interval.
+    by_year : DataFrame or None
+        Each weather year's cost, and the regret of planning on it alone, in money a year.
+    planning : Series or None
+        The optimality gap, and the values of the stochastic solution and of foresight, in money a
+        year.
+    convergence : DataFrame or None
+        The answer from each count of years.
+    target_error : float or None
+        As given.
+    years_needed : Mapping of str to int, or None
+        The weather years that intervals of ± that fraction need.
     """
 
     analysis: ClassVar[str] = "mix"
@@ -49,6 +111,11 @@ class MixResult(Result):
     convergence: pd.DataFrame | None = None
     target_error: float | None = None
     years_needed: Mapping[str, int | None] | None = None
+
+    @property
+    def fleet(self) -> pd.DataFrame:
+        """`sites`, by the name that every result has for it."""
+        return self.sites
 
     @property
     def capacity_mw(self) -> pd.Series:
@@ -150,7 +217,7 @@ def _by_model(table: pd.DataFrame) -> dict[str, Any]:
 
 
 def _column(values: pd.Series | None) -> pd.DataFrame | None:
-    return None if values is None else values.rename_axis("quantity").to_frame("value")
+    return None if values is None else as_column(values)
 
 
 def _histogram(values: pd.Series) -> dict[str, Any] | None:

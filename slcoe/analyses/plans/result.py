@@ -32,14 +32,66 @@ def _of_outcome(name: str) -> Any:
 class CandidatesResult(Result):
     """Dated plans, compared on the same futures. Costs are present values at `start_year`.
 
-    Each table has a `NAME_standard_error` beside each figure that is sampled. `scorecard` and
-    `breakdown` have a row for each plan, and `by_year` for each of its years. `fleet` has each
-    technology's MW and output in each. `differences` is each plan less each other. `risk_shares`
-    splits each CVaRD by its sources, and `losses` says where the `leader` is not the cheapest.
+    The main table is `scorecard`. Each table has a `NAME_standard_error` beside each figure that is
+    sampled. The tables from `optimised` on are empty without `optimise`.
 
-    With `optimise`, `optimised` has the gap of each plan that was found, and `shadow_prices` what
-    its limits cost. `frontier` is by risk weight, and `above_frontier` places the candidates
-    against it. `branches` has the orders of "adaptive"; its `build` has those that they all share.
+    Attributes
+    ----------
+    leader : str
+        The plan of least mean + `risk_weight` × CVaRD.
+    mean : Series
+        By plan, the expected cost.
+    std : Series
+        Its standard deviation.
+    cvar : Series
+        The mean of its worst tail.
+    cvard : Series
+        That less the mean of all.
+    mean_regret : Series
+        The mean excess over the cheapest plan in the same future.
+    probability_cheapest : Series
+        The fraction of the futures in which it is the cheapest.
+    scorecard : DataFrame
+        Plans × those figures, with percentiles, t of CO₂ and unserved MWh.
+    standard_error : DataFrame
+        Of the scorecard's sampled figures.
+    samples : DataFrame
+        Futures × plans.
+    breakdown : DataFrame
+        Plans × parts, which sum to `mean`.
+    by_year : DataFrame
+        By plan and year: that year's cost, t of CO₂, hours short and unserved MWh.
+    fleet : DataFrame
+        By plan, year and technology: `technology_mw` and `output_mwh`.
+    differences : DataFrame
+        Each plan less each other, with paired errors.
+    risk_shares : DataFrame
+        The fraction of each CVaRD that comes from each source.
+    losses : DataFrame
+        For each source, where the leader is not the cheapest.
+    build : Mapping
+        By plan, MW by name and year, as a study writes them. For "adaptive", those that all its
+        branches share.
+    retire : Mapping
+        The same, for what is retired.
+    orders : DataFrame
+        Both as one table, which `candidates_file` reads.
+    value_of_waiting : float or None
+        The objective of "optimal" less that of "adaptive". None without `review_years`.
+    years : tuple of int
+        The weather years.
+    synthetic : bool
+        Whether that weather is synthetic.
+    optimised : DataFrame
+        The gap of each plan that was found.
+    shadow_prices : DataFrame
+        What its limits cost.
+    frontier : DataFrame
+        The best plan at each risk weight.
+    above_frontier : DataFrame
+        The candidates, placed against that.
+    branches : DataFrame
+        The orders of "adaptive" in each of its branches.
     """
 
     analysis: ClassVar[str] = "plans"
@@ -72,6 +124,14 @@ class CandidatesResult(Result):
     frontier = _of_outcome("frontier")
     above_frontier = _of_outcome("above_frontier")
     branches = _of_outcome("branches")
+
+    @property
+    def years(self) -> tuple[int, ...]:
+        return tuple(self._facts["years"])
+
+    @property
+    def synthetic(self) -> bool:
+        return bool(self._facts["synthetic"])
 
     @property
     def value_of_waiting(self) -> float | None:

@@ -6,9 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from slcoe.analyses.call import assume, call
 from slcoe.analyses.robust import SPEC, trials
 from slcoe.analyses.robust.history import History
 from slcoe.analyses.robust.result import RobustPlan, RobustResult
@@ -19,30 +17,8 @@ from slcoe.dispatch.commitment.investment import Investment
 from slcoe.dispatch.commitment.plan import Plan
 from slcoe.dispatch.commitment.planning import optimise
 from slcoe.dispatch.commitment.weeks import Block, Grid
-from slcoe.finance.terms import Finance
-from slcoe.prices.price import Price
 from slcoe.system.assumptions import Assumptions
 from slcoe.system.system import System
-from slcoe.system.technology import Technology
-
-
-def robust_plan(
-    load: pd.Series,
-    profiles: pd.DataFrame,
-    technologies: Mapping[str, Technology],
-    prices: Mapping[str, Price] | None = None,
-    *,
-    finance: Finance | None = None,
-    seed: int = 0,
-    **settings: object,
-) -> RobustResult:
-    """The cheapest fleet that serves the worst credible weeks (Cayet & Farnoosh 2021).
-
-    The inputs are those of `joint_risk`; a region's own load is a column of `profiles`.
-    `settings` are the keys of `[robust]`, and those of `[weather]` that cut the years.
-    """
-    given = assume(technologies, prices, finance=finance, seed=seed)
-    return call(SPEC, given, settings, load, profiles)
 
 
 def analyse(given: Assumptions, settings: RobustSettings) -> RobustResult:
@@ -72,7 +48,8 @@ def analyse(given: Assumptions, settings: RobustSettings) -> RobustResult:
         name: RobustPlan(
             outcomes=trials.outcomes(plan, history),
             _fleet=_on_one_node(name, plan, history),
-            units=system.table().assign(capacity_mw=plan.fleets[0]),
+            fleet=system.table().assign(capacity_mw=plan.fleets[0]),
+            _for_figure={"synthetic": weather.synthetic},
             stress_weeks=trials.on_stress_weeks(plan, weeks),
             held_out_by_year=by_year,
             held_out=overall,

@@ -27,13 +27,58 @@ def extreme_path(
     budget: int | None = None,
     cyclic: bool = False,
 ) -> Floats:
-    """The values of the path that takes one of `levels` (hours × quantiles) in each hour.
+    """The highest, lowest or most variable path that takes one of `levels` in each hour.
 
-    The signed change out of each level must lie between `min_step` and `max_step`, which have one
-    row fewer, or are single numbers. `goal` asks for the greatest sum, the least, or the greatest
-    sum of absolute changes. `budget` caps the sum over the hours of the distance, in columns, from
-    the middle one. A `cyclic` path also steps from its last hour to its first, so the bounds then
-    have a row for every hour.
+    Parameters
+    ----------
+    levels
+        Hours × quantiles, in any one unit.
+    min_step
+        The least signed change out of each level, in that unit: one number, or a table with one row
+        fewer than `levels`.
+    max_step
+        The greatest such change, in the same form.
+    goal
+        "highest" for the greatest sum, "lowest" for the least, or "most_variable" for the greatest
+        sum of absolute changes.
+    budget
+        A cap on the sum over the hours of the path's distance, in columns, from the middle one.
+    cyclic
+        The path also steps from its last hour to its first. The bounds then have a row for every
+        hour.
+
+    Returns
+    -------
+    ndarray
+        The path's value in each hour.
+
+    Raises
+    ------
+    InfeasibleError
+        If no path fits the bounds.
+
+    Notes
+    -----
+    Every step must have
+
+        min_step ≤ xₜ₊₁ − xₜ ≤ max_step
+
+    Dynamic programming over the hours, the levels and the budget that is spent finds the best such
+    path exactly. The paper's greedy algorithms can miss it.
+
+    References
+    ----------
+    Cayet & Farnoosh (2021), "Trajectory based robust optimization applied to the case of
+    electricity facilities investment with significant penetration of renewables".
+
+    Examples
+    --------
+    >>> from slcoe.robust import extreme_path
+    >>> levels = [[0, 3], [0, 1], [2, 3], [0, 3]]
+    >>> extreme_path(levels, -2, 2).tolist()
+    [3.0, 1.0, 3.0, 3.0]
+    >>> extreme_path(levels, -2, 2, goal="most_variable").tolist()
+    [3.0, 1.0, 2.0, 0.0]
     """
     values = finite_numbers(levels, "levels")
     if values.ndim != 2 or not values.size:
