@@ -2,8 +2,11 @@
 
 import inspect
 import json
+import os
+import re
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import griffe
@@ -13,14 +16,20 @@ import typer.main
 import slcoe
 import slcoe.robust
 from slcoe import cli
+from slcoe.core.tables import plain
 from slcoe.study.reference import markdown
-from tests.adequacy.reference import assess, series
-from tests.compatibility.released import RELEASED_COMMIT, SAVED, study_results
-from tests.studies import example, leaves
+from tests.compatibility.released import (
+    CAUGHT,
+    PRINT_CAUGHT,
+    RELEASED_ANALYSES,
+    RELEASED_COMMIT,
+    SAVED,
+    every_result,
+    study_results,
+)
+from tests.studies import leaves
 
 HERE = Path(__file__).parent
-RELEASED_ANALYSES = ("lcoe", "frontier", "mix", "joint", "equilibrium", "expansion", "robust")
-SMALL_PLANS = {"plans.paths": 64, "weather.synthetic_years": 1}
 RESULTS = (
     "Case LcoeResult FrontierResult Frontier MixResult JointResult EquilibriumResult Calibration "
     "ExpansionResult ExpansionPlan RobustResult RobustPlan Flexibility Shortfall"
@@ -44,15 +53,7 @@ def interface(results):
     for name, command in typer.main.get_command(cli.app).commands.items():
         yield f"slcoe {name}"
         yield from (f"slcoe {name} {flag}" for each in command.params for flag in each.opts)
-    plans = [
-        results.frontier["cvard"],
-        results.expansion["commitment"],
-        results.robust["robust"],
-        results.sweep[0],
-        assess(series([1] * 48), {"gas": {"existing_mw": 2}}),
-        slcoe.run(example("demo", SMALL_PLANS, without=RELEASED_ANALYSES)).plans,
-    ]
-    for each in (results, *results._analyses().values(), *plans):
+    for each in (results, *every_result()):
         yield from (
             f"{type(each).__name__}.{name}" for name in dir(each) if name[0] != "_" and name != "of"
         )
@@ -64,6 +65,21 @@ def interface(results):
             yield f"{table} {key} {default}".strip()
 
 
+def named_now(name):
+    """As `CAUGHT[name]`, from the function as it stands. None now stands for an empty table."""
+    parameters, found = inspect.signature(getattr(slcoe, name)).parameters, {}
+    for key in CAUGHT[name].keys() & parameters.keys():
+        default = parameters[key].default
+        default = {} if default is None and CAUGHT[name][key] == [{}] else default
+        found[key] = [] if default is inspect.Parameter.empty else [plain(default)]
+    return found
+
+
+@pytest.mark.parametrize("name", CAUGHT)
+def test_each_keyword_that_a_catch_all_took_is_named_and_has_its_default(name):
+    assert named_now(name) == CAUGHT[name]
+
+
 def test_the_public_interface_is_pinned(results):
     pinned, offered = (
         set((HERE / "interface.txt").read_text().splitlines()),
@@ -71,6 +87,9 @@ def test_the_public_interface_is_pinned(results):
     )
     # An argument that was required may gain a default.
     offered |= {each.replace("=None)", ")") for each in offered} & pinned
+    # A catch-all is kept if all that it took is now taken by name.
+    catch_alls = filter(None, (re.fullmatch(r"slcoe\.(\w+)\(\*\*\w+\)", each) for each in pinned))
+    offered |= {each[0] for each in catch_alls if named_now(each[1]) == CAUGHT[each[1]]}
     assert pinned - offered == set(), "These were released, and must stay."
     assert offered - pinned == set(), "Add these to interface.txt, if they are meant to be public."
 
@@ -94,13 +113,44 @@ def public_part(folder):
     return found
 
 
-def test_griffe_finds_no_break_in_the_released_python_interface(tmp_path):
-    root = HERE.parents[1]
+@pytest.fixture(scope="module")
+def released_source(tmp_path_factory):
+    root, tmp_path = HERE.parents[1], tmp_path_factory.mktemp("released")
     command = ["git", "archive", "--output", tmp_path / "released.zip", RELEASED_COMMIT, "slcoe"]
     if not shutil.which("git") or subprocess.run(command, cwd=root, check=False).returncode:
         pytest.skip(f"needs commit {RELEASED_COMMIT} in the history")
     shutil.unpack_archive(tmp_path / "released.zip", tmp_path)
-    released, present = public_part(tmp_path), public_part(root)
+    return tmp_path
+
+
+def test_the_record_of_the_catch_alls_is_that_of_the_release(released_source):
+    command, within = [sys.executable, "-c", PRINT_CAUGHT], {"PYTHONPATH": str(released_source)}
+    printed = subprocess.check_output(command, cwd=released_source, env=os.environ | within)
+    assert json.loads(printed) == CAUGHT
+
+
+def spell_out_catch_alls(released, present):
+    """Give each released function the keywords that it took, in place of its `**settings`.
+
+    griffe compares defaults as text, so their values are left to the test of `named_now`.
+    """
+    for name, function in released.members.items():
+        if function.is_function and any(
+            each.kind is griffe.ParameterKind.var_keyword for each in function.parameters
+        ):
+            *own, _ = function.parameters
+            now, kind = present[name].parameters, griffe.ParameterKind.keyword_only
+            caught = [
+                griffe.Parameter(key, kind=kind, default=now[key].default if default else None)
+                for key, default in CAUGHT[name].items()
+                if key not in function.parameters
+            ]
+            function.parameters = griffe.Parameters(*own, *caught)
+
+
+def test_griffe_finds_no_break_in_the_released_python_interface(released_source):
+    released, present = public_part(released_source), public_part(HERE.parents[1])
+    spell_out_catch_alls(released, present)
     assert {*RESULTS.split(), "run", "extreme_path"} <= released.members.keys()
     breaks = griffe.find_breaking_changes(released, present)
     # Results are read, and never built: their classes cannot be imported from slcoe.
