@@ -10,6 +10,7 @@ from slcoe.core.errors import Remark
 from slcoe.core.tables import Positive, Table, Year, Zone, any_case
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
+DecimalMark = Literal[".", ","]
 Stamps = Literal["start", "end"]
 PowerUnit = Literal["kW", "MW", "GW"]
 
@@ -34,7 +35,7 @@ class TableOptions(Table):
     encoding: Annotated[str, AfterValidator(_codec)] | None = Field(
         None, description="If the code page was guessed wrong."
     )
-    decimal: Literal[".", ","] | None = Field(
+    decimal: DecimalMark | None = Field(
         None,
         description='If every number, like 1.234, fits both. Commas between cells imply ".", '
         "unless dates have dots.",
