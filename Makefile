@@ -4,9 +4,9 @@ BIN := $(VENV)/bin
 
 # Python compiles the tests' libraries as it loads them, once, which halves the set-up.
 unexport PYTHONDONTWRITEBYTECODE
-$(VENV)/.dev: PIP_FLAGS := --no-compile
+$(VENV)/.dev $(VENV)/.docs $(VENV)/.contrib: PIP_FLAGS := --no-compile
 
-.PHONY: demo test test-all test-lowest lint bench figures docs clean
+.PHONY: demo test test-all test-lowest lint bench figures docs hooks clean
 
 demo: $(VENV)/.base
 	$(BIN)/slcoe demo --out out/demo
@@ -14,8 +14,8 @@ demo: $(VENV)/.base
 test: $(VENV)/.dev
 	$(BIN)/pytest -n auto --maxprocesses 4 -m "not slow"
 
-test-all: $(VENV)/.dev
-	$(BIN)/pytest -n auto --maxprocesses 4
+test-all: $(VENV)/.contrib
+	$(BIN)/pytest -n auto --maxprocesses 4 --cov --cov-report=term --cov-report=html
 
 test-lowest: $(VENV)/.dev
 	$(BIN)/python -m pip install --quiet uv
@@ -23,9 +23,13 @@ test-lowest: $(VENV)/.dev
 	$(BIN)/uv pip install --quiet --python out/lowest --resolution lowest-direct --editable ".[dev]"
 	out/lowest/bin/pytest -n auto --maxprocesses 4
 
-docs: $(VENV)/.base
-	$(BIN)/slcoe schema > docs/study.schema.json
-	$(BIN)/python -X utf8 -c "from slcoe.study.reference import markdown; print(markdown(), end='')" > docs/reference.md
+docs: $(VENV)/.docs
+	$(BIN)/python -m slcoe.study.pages docs
+	$(BIN)/mkdocs build
+	@echo "Open out/manual/index.html"
+
+hooks: $(VENV)/.contrib
+	$(BIN)/pre-commit install
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -48,7 +52,7 @@ $(VENV)/.base: pyproject.toml
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
-$(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: pyproject.toml
+$(VENV)/.dev $(VENV)/.docs $(VENV)/.contrib $(VENV)/.bench: $(VENV)/.%: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet $(PIP_FLAGS) --editable ".[$*]"
 	touch $(VENV)/.base $@
