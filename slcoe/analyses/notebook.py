@@ -1,10 +1,12 @@
 """Results as a notebook shows them: the report's first screen, in the notebook's own style."""
 
 import base64
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from html import escape
 
-from slcoe.analyses.content import Figure, Section
+import pandas as pd
+
+from slcoe.analyses.content import Axes, Figure, Section
 from slcoe.analyses.summary import Summary
 from slcoe.analyses.wording import visible
 
@@ -25,14 +27,20 @@ def summary_html(title: str, summary: Summary, sections: Sequence[Section] = ())
     parts = [
         f"<h4>{_text(title)}</h4><p>{_text(lead.findings[0])}</p><table>{''.join(rows)}</table>",
         _bullets("Before you rely on this", summary.doubts),
-        picture(lead.chart) if lead.chart else "",
+        _picture(lead.chart) if lead.chart else "",
         _bullets("Other findings", others),
         _bullets("Notes", summary.remarks),
     ]
     return _BOX.format("".join(parts))
 
 
-def picture(figure: Figure) -> str:
+def table_html(table: pd.DataFrame, caption: str, plot: Callable[[Axes], object]) -> str:
+    """For a part of a result, which has no section of its own."""
+    figure = Figure("", caption, lambda canvas: plot(canvas.subplots()), (6.0, 3.4))
+    return _BOX.format(_picture(figure) + table.to_html(float_format="{:,.5g}".format))
+
+
+def _picture(figure: Figure) -> str:
     """As a PNG, which every viewer of notebooks allows. pyplot is not touched."""
     from slcoe.analyses.rendering import render
 

@@ -1,4 +1,4 @@
-"""The one place that makes matplotlib figures: for the report's files, and for `result.plot`."""
+"""A figure as PNG and SVG, for the report and for notebooks."""
 
 import contextlib
 import io

@@ -16,8 +16,10 @@ import pandas as pd
 
 from slcoe.analyses import specs
 from slcoe.analyses.content import Data, Style
+from slcoe.analyses.notebook import summary_html, table_html
+from slcoe.analyses.summary import Summary, section_of
 from slcoe.core.arrays import Floats
-from slcoe.core.errors import InputError, dotted, suggest
+from slcoe.core.errors import InputError, Remark, dotted, suggest
 from slcoe.core.parallel import using
 from slcoe.core.tabular import Tabular
 from slcoe.core.units import MONEY
@@ -98,7 +100,10 @@ class Result(Tabular):
             return dict(jsonable({"not_modelled": self.not_modelled} | self._describe()))
 
     def _repr_html_(self) -> str:
-        return str(next(iter(self.tables().values())).to_html(float_format="{:,.5g}".format))
+        style = Style.of(specs()[self.analysis].coloured(self._described))
+        section = section_of(self.analysis, self._described, style)
+        remarks = [each for each in self.warnings if isinstance(each, Remark)]
+        return summary_html(section.title, Summary.of([section], self.warnings, remarks))
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}\n{self.to_frame()}"
@@ -156,6 +161,9 @@ class PlanResult(Tabular):
     @abstractmethod
     def _describe(self) -> dict[str, Any]:
         """The content of `to_dict`, in which NumPy and pandas values may remain."""
+
+    def _repr_html_(self) -> str:
+        return table_html(self.to_frame(), f"The {self._fleet['plan']} plan.", self.plot)
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}\n{self.outcomes}"

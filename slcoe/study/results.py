@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any, cast
 import pandas as pd
 
 from slcoe.analyses import specs
+from slcoe.analyses.notebook import summary_html
 from slcoe.analyses.result import Result, headline_table, jsonable
 from slcoe.core.errors import Remark
 from slcoe.core.processes import Helpers
@@ -197,9 +198,13 @@ class Results:
     def _described(self) -> dict[str, Any]:
         return {name: result.to_dict() for name, result in self._analyses().items()}
 
-    def _repr_html_(self) -> str:
-        found = self._analyses().items()
-        return "".join(f"<h4>{name}</h4>{each._repr_html_()}" for name, each in found)
+    def _repr_html_(self) -> str | None:
+        from slcoe.report.sections import sections, summary_of
+
+        if not self._analyses():
+            return None
+        parts = sections(found := self.to_dict())
+        return summary_html(self.inputs["name"], summary_of(found, parts), parts)
 
     def __repr__(self) -> str:
         heading = f"Results of {self.inputs['name']!r}"

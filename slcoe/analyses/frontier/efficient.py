@@ -14,6 +14,7 @@ from slcoe.analyses.frontier.costs import Costs
 from slcoe.analyses.frontier.curve import Curve
 from slcoe.analyses.frontier.limits import FeasibleSet, stated_limits
 from slcoe.analyses.frontier.settings import Limits
+from slcoe.analyses.notebook import table_html
 from slcoe.analyses.result import jsonable, plotted
 from slcoe.core.arrays import Floats
 from slcoe.core.calls import Keys, stated_keys, takes_keys_of
@@ -108,7 +109,7 @@ class Frontier(Tabular):
         return replace(self, **joined)
 
     def _repr_html_(self) -> str:
-        return str(self.to_frame().to_html(float_format="{:,.5g}".format))
+        return table_html(self.to_frame(), "The efficient portfolios.", self.plot)
 
     def __repr__(self) -> str:
         return f"Frontier of {self.measure}\n{self.to_frame()}"
