@@ -1,4 +1,7 @@
-"""Write the rows that the benchmarks recorded into docs/speed.md. Other scripts' rows stay."""
+"""Write the rows that the benchmarks recorded into docs/speed.md, and a few into the README.
+
+Other scripts' rows stay.
+"""
 
 import json
 import os
@@ -9,6 +12,17 @@ from pathlib import Path
 from _common import RECORDS
 
 PAGE = Path(__file__).parents[1] / "docs" / "speed.md"
+README = PAGE.parents[1] / "README.md"
+HEADLINES = (  # how their jobs begin
+    "The coal, gas and wind LCOE",
+    "CVaRD to 0.1% at the paper's",
+    "A 20-point CVaRD frontier",
+    "The French mix",
+    "The German market",
+    "200,000 years",
+    "A utility's three plans",
+    "The utility's best plan",
+)
 ORDER = [
     "paths",
     "frontier",
@@ -52,6 +66,11 @@ def main():
                 rows += [row for row in table[1].splitlines(True) if row.startswith(start)]
         text = text[: table.start(1)] + "".join(rows) + text[table.end(1) :]
     PAGE.write_text(text, encoding="utf-8")
+    rows = re.findall(r"(?m)^\| `\w+\.py` (\|(?:[^|]*\|){4})[^|]*\|$", text)
+    chosen = "".join(f"{row}\n" for row in rows if row[2:].startswith(HEADLINES))
+    readme = README.read_text(encoding="utf-8")
+    table = re.search(r"(?s)## Speed\n.*?\|---\|\n((?:\|[^\n]*\n)*)", readme)
+    README.write_text(readme[: table.start(1)] + chosen + readme[table.end(1) :], encoding="utf-8")
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ import math
 
 from slcoe.analyses.content import Data, KeyFigure, Style
 from slcoe.analyses.wording import DOUBT, number, rounded, small_percent, with_error
+from slcoe.core.units import SHARE
 
 _UNKNOWN = "no sampling error is estimated"
 
@@ -31,8 +32,9 @@ def estimated(
         basis = "error mostly from few weather years" if by_weather > by_paths else "sampling error"
     else:
         basis = "sampling error, on this weather" if weather is None else "sampling error"
-    shown = with_error(value / scale, error / scale) + (f" {DOUBT}" if is_doubtful else "")
-    return KeyFigure(label, shown, words, basis)
+    is_whole = paths is not None and weather is not None  # if not, the true error is larger
+    shown = with_error(value / scale, error / scale, 4 if is_whole and unit != SHARE else 3)
+    return KeyFigure(label, f"{shown} {DOUBT}" if is_doubtful else shown, words, basis)
 
 
 def sampled_figure(

@@ -36,11 +36,11 @@ def rounded(
     return fixed(value, _supported(like or value, error, digits))
 
 
-def with_error(value: float | None, error: float | None) -> str:
-    """A value and its standard error, to the error's first digit or so, and to four at most."""
+def with_error(value: float | None, error: float | None, digits: int = 4) -> str:
+    """A value and its standard error, to the error's first digit or so, and `digits` at most."""
     if value is None or not error or error < 1e-9 * abs(value):
-        return number(value)
-    places = _supported(value, error, 4)
+        return number(value, digits)
+    places = _supported(value, error, digits)
     spread = fixed(error, places) if round(error, places) else f"<{fixed(10**-places, places)}"
     return f"{fixed(value, places)} ± {spread}"
 
@@ -96,9 +96,12 @@ def fleet_in_words(
     scale, unit = power_unit(max(capacity_mw.values(), default=0))
     held = {name: mw for name, mw in capacity_mw.items() if mw >= 5e-4 * scale}
     names = sorted(held, key=lambda name: -held[name]) if len(held) > _MOST_NAMED else held
-    sizes = (rounded(held[x] / scale, (errors or {}).get(x, 0) / scale, 3) for x in names)
-    parts = (f"{size} {unit} of {name}" for name, size in zip(names, sizes, strict=True))
-    return listed(parts, most=_MOST_NAMED) or "nothing"
+
+    def size(name: str) -> str:
+        own, words = (scale, unit) if held[name] >= scale else (1.0, "MW")
+        return f"{rounded(held[name] / own, (errors or {}).get(name, 0) / own, 3)} {words}"
+
+    return listed((f"{size(name)} of {name}" for name in names), most=_MOST_NAMED) or "nothing"
 
 
 def key_in_words(key: str) -> str:

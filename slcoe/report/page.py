@@ -73,6 +73,7 @@ def page(results: Data, files: Mapping[str, bytes]) -> bytes:
         summary=summary,
         sections=[_without_the_chart(each) if each is summary.lead else each for each in parts],
         in_view=_in_view,
+        has_errors=any(map(_has_errors, parts)),
         explain=_Explainer(pictures),
         images={name: base64.b64encode(svg).decode() for name, svg in pictures.items()},
         files=[each for record in results["inputs"]["files"] for each in file_listings(record)],
@@ -86,6 +87,12 @@ def page(results: Data, files: Mapping[str, bytes]) -> bytes:
 
 def _is_text(value: Any) -> bool:
     return isinstance(value, str) and not hasattr(value, "__html__")
+
+
+def _has_errors(section: Section) -> bool:
+    cells = (cell for each in section.every(Listing) for row in each.rows for cell in row)
+    figures = (each.value for each in section.key_figures)
+    return any("±" in each for each in (*figures, *section.findings, *cells))
 
 
 def _in_view(findings: Sequence[str]) -> tuple[list[str], list[str]]:

@@ -17,7 +17,7 @@ from slcoe.analyses.content import Figure
 from slcoe.analyses.rendering import render
 from slcoe.analyses.wording import number, with_error
 from slcoe.report.csv import csv_bytes
-from slcoe.report.sections import assumption_listings, assumptions
+from slcoe.report.inputs import assumption_listings, assumptions
 from tests.studies import coal_gas_wind, example
 
 NAMES = {

@@ -61,7 +61,7 @@ def _findings(data: Data, style: Style) -> Iterator[str]:
         yield (
             f"The {name} plan ends with {fleet_in_words(plan['capacity_mw'])}. Over "
             f"{counted(len(data['years']), 'year')} it costs {cost}, and leaves "
-            f"{small_percent(plan['unserved_share'])} of the load unserved."
+            f"{small_percent(plan['unserved_share'])} of the load unserved in the weeks planned on."
         )
     best = data[data["plans"][-1]]
     if len(data["plans"]) == 2:

@@ -70,8 +70,9 @@ def plot(ax: Axes, data: Data, style: Style) -> None:
     if len(plans) > MOST_NOTED:
         _plans_legend(ax, handles)
     for spot, names in spots.items() if len(plans) <= MOST_NOTED else ():
-        note(ax, label(" = ".join(names)), spot, (0, 9), ha="center")
-    ax.margins(0.2)
+        # To the right, clear of the line through the leader, which falls.
+        note(ax, label(" = ".join(names)), spot, (4, 7))
+    ax.margins(0.25, 0.2)
     ax.set(xlim=ax.get_xlim(), ylim=ax.get_ylim())
     through = leader["cvard"] / scale, leader["mean"] / scale
     ax.axline(

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from slcoe.analyses.content import Data, Doubt, Style
 from slcoe.analyses.headlines import margin_of
 from slcoe.analyses.plans import words
-from slcoe.analyses.plans.key_figures import whole_error
+from slcoe.analyses.plans.key_figures import contest, ranked, whole_error
 from slcoe.analyses.plans.optimise.findings import findings as of_optimise
 from slcoe.analyses.wording import number, spans, tail
 from slcoe.core.errors import counted, listed
@@ -21,7 +21,7 @@ def findings(data: Data, style: Style) -> Iterator[str]:
     if "optimise" in data:
         yield from of_optimise(data, style)
     elif has_rivals:
-        yield f"Plan {name} {leads} {_choice(data, style, *_contest(data))}"
+        yield f"Plan {name} {leads} {_choice(data, style, *contest(data))}"
     rank = f"{leads} It costs" if has_rivals and "optimise" in data else "costs"
     mean, worst = (style.sum(leader[x], error=whole_error(leader, x)) for x in ("mean", "cvar"))
     yield (
@@ -30,22 +30,11 @@ def findings(data: Data, style: Style) -> Iterator[str]:
         + (f", and {worst} in {_worst(data)}." if leader["cvard"] else ".")
     )
     if has_rivals:
-        yield from _turning_point(data, *_contest(data)) if "optimise" not in data else ()
+        yield from _turning_point(data, *contest(data)) if "optimise" not in data else ()
         yield from map(Doubt, _doubts(data, style))
         yield _losses(data, style)
     yield from _drivers(data)
     yield _reliability(data)
-
-
-def _ranked(data: Data, key: str) -> list[str]:
-    return sorted(data["candidates"], key=lambda name: data["candidates"][name][key])
-
-
-def _contest(data: Data) -> tuple[str, str]:
-    """The best plan that is safer than the cheapest, and the cheapest; or else the best two."""
-    plans, cheapest, best = data["candidates"], _ranked(data, "mean")[0], _ranked(data, "objective")
-    safer = [name for name in best if plans[name]["cvar"] < plans[cheapest]["cvar"]]
-    return (safer[0], cheapest) if safer else (best[0], best[1])
 
 
 def _worst(data: Data) -> str:
@@ -83,13 +72,13 @@ def _turning_point(data: Data, rival: str, cheapest: str) -> Iterator[str]:
 
 def _doubts(data: Data, style: Style) -> Iterator[str]:
     """Of the two rankings: by the mean, and by the objective."""
-    cheapest, rival = _ranked(data, "mean")[:2]
+    cheapest, rival = ranked(data, "mean")[:2]
     apart, years = data["differences"][rival][cheapest], len(data["years"])
     if (error := apart["mean_weather_error"]) and apart["mean"] < student(years) * error:
         yield (
             f"With only {years} weather years, it is open which of {cheapest} and {rival} is "
-            f"cheaper on average: they are {style.sum(apart['mean'], 2)} apart, with a standard "
-            f"error of {style.sum(error, 2)} from the weather."
+            f"cheaper on average: they are {style.sum(apart['mean'], error=error)} apart, with a "
+            f"standard error of {style.sum(error, error=error)} from the weather."
         )
     close = [
         name
@@ -128,7 +117,7 @@ def _chance(share: float) -> str:
 
 def _drivers(data: Data) -> Iterator[str]:
     plans, clauses = data["candidates"], []
-    for name in _ranked(data, "objective")[:_MOST_NAMED]:
+    for name in ranked(data, "objective")[:_MOST_NAMED]:
         shares = sorted(plans[name]["risk_shares"].items(), key=lambda pair: -pair[1])
         shares = shares[:1] + [each for each in shares[1:] if each[0] != "interaction"]
         named = [f"{words.source(key)} ({x:.0%})" for key, x in shares[:2] if x >= _NOTABLE]
@@ -152,5 +141,5 @@ def _reliability(data: Data) -> str:
     )
     return Doubt(
         f"Plan {leader} misses {standard} in {spans(years)}, with up to "
-        f"{number(plans[leader]['worst_lole_hours'], 3)} hours.{also if others else ''}"
+        f"{number(plans[leader]['worst_lole_hours'], 2)} hours.{also if others else ''}"
     )

@@ -20,7 +20,7 @@ def key_figures(data: Data, style: Style) -> Iterator[KeyFigure]:
         words = f"Its cost in the worst {tail(data)} of futures"
         yield sampled_figure(words, plan, "cvar", MONEY, style, None)
     if rivals:
-        rival = max(rivals, key=lambda other: rivals[other]["objective"])
+        rival = next(other for other in contest(data) if other != name)
         apart = rivals[rival] | {"mean": abs(rivals[rival]["mean"])}
         words = f"Mean {'extra cost' if rivals[rival]['mean'] > 0 else 'saving'} against {rival}"
         yield sampled_figure(words, apart, "mean", MONEY, style, apart["mean_weather_error"])
@@ -38,6 +38,17 @@ def key_figures(data: Data, style: Style) -> Iterator[KeyFigure]:
         yield KeyFigure(_SHORT, f"< {_FEWEST_HOURS}", standard, "on this weather only")
     else:
         yield estimated(_SHORT, hours, standard, style, paths=paths, weather=weather)
+
+
+def ranked(data: Data, key: str) -> list[str]:
+    return sorted(data["candidates"], key=lambda name: data["candidates"][name][key])
+
+
+def contest(data: Data) -> tuple[str, str]:
+    """The best plan that is safer than the cheapest, and the cheapest; or else the best two."""
+    plans, cheapest, best = data["candidates"], ranked(data, "mean")[0], ranked(data, "objective")
+    safer = [name for name in best if plans[name]["cvar"] < plans[cheapest]["cvar"]]
+    return (safer[0], cheapest) if safer else (best[0], best[1])
 
 
 def whole_error(result: Data, key: str = "mean") -> float:

@@ -7,7 +7,7 @@ from slcoe.core.units import COUNT, MONEY, MW, MWH, PER_YEAR, SHARE
 
 SPEC = Spec(
     name="robust",
-    question="Does it survive the worst credible weeks?",
+    question="Which fleet survives the worst credible weeks?",
     settings=settings.RobustSettings,
     analyse=later("robust.analysis.analyse"),
     problems=settings.problems,
