@@ -6,6 +6,7 @@ from slcoe.analyses.content import Data, KeyFigure, Style
 from slcoe.analyses.wording import DOUBT, number, rounded, small_percent, with_error
 from slcoe.core.units import SHARE
 
+UNMOVED = "the same in every resample"
 _UNKNOWN = "no sampling error is estimated"
 
 
@@ -18,6 +19,7 @@ def estimated(
     paths: float | None = 0.0,
     weather: float | None = 0.0,
     is_doubtful: bool = False,
+    if_no_error: str = "exact",
 ) -> KeyFigure:
     """`paths` and `weather` are its standard errors from each: 0 if none, and None if unknown."""
     scale, words = style.scale(unit, value)
@@ -27,7 +29,7 @@ def estimated(
     if paths is None:
         basis = _UNKNOWN
     elif not error:
-        basis = "on this weather only" if weather is None else "exact"
+        basis = "on this weather only" if weather is None else if_no_error
     elif by_weather:
         basis = "error mostly from few weather years" if by_weather > by_paths else "sampling error"
     else:
@@ -53,7 +55,7 @@ def within(label: str, value: float, unit: str, style: Style, ends: Data | None)
         return estimated(label, value, unit, style, weather=None)
     scale, words = style.scale(unit, value)
     middle, low, high = interval(value, ends, scale)
-    basis = "the same in every resample" if low == high else f"95% interval {low} to {high}"
+    basis = UNMOVED if low == high else f"95% interval {low} to {high}"
     return KeyFigure(label, middle, words, basis)
 
 

@@ -12,7 +12,8 @@ from slcoe.core.errors import listed
 DOUBT = "†"
 _MOST_NAMED = 8
 _SPELT = {"co2": "CO₂", "om": "O&M", "lole": "LOLE", "wacc": "WACC", "lcoe": "LCOE"}
-_SPELT |= {"kw": "kW", "kwh": "kWh", "mw": "MW", "mwh": "MWh"}
+_SPELT |= {"kw": "kW", "kwh": "kWh", "mw": "MW", "mwh": "MWh", "btu": "Btu"}
+_SPELT |= {"std": "standard deviation"}
 
 
 def number(value: float | None, digits: int = 4) -> str:
@@ -34,6 +35,11 @@ def rounded(
     if value is None or not error or error < 1e-9 * abs(value):
         return number(value, digits)
     return fixed(value, _supported(like or value, error, digits))
+
+
+def roughly(error: float | None) -> str:
+    """An error on its own, to two digits."""
+    return rounded(error, error and error / 4.999, 2)
 
 
 def with_error(value: float | None, error: float | None, digits: int = 4) -> str:
@@ -106,7 +112,7 @@ def fleet_in_words(
 
 def key_in_words(key: str) -> str:
     """A study's dotted key as a label: "prices.gas.volatility" is "gas volatility"."""
-    words = re.split(r'[._"]+', re.sub(r"^(prices|technologies|finance)\.", "", key))
+    words = re.split(r'[._" ]+', re.sub(r"^(prices|technologies|finance)\.", "", key))
     return " ".join(_SPELT.get(word, word) for word in words if word)
 
 

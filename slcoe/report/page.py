@@ -105,8 +105,8 @@ def _in_view(findings: Sequence[str]) -> tuple[list[str], list[str]]:
 
 
 def _without_the_chart(lead: Section) -> Section:
-    """The first screen has its key figures, and a small form of its first figure."""
+    """The first screen has its key figures, and a chart that stands for its first figure."""
     first = next((each for each in lead.blocks if lead.chart and isinstance(each, Figure)), None)
-    folded = [Detail("The main chart, in full", [first])] if first else []
+    folded = [Detail("A fuller picture", [first])] if first else []
     blocks = [*folded, *(each for each in lead.blocks if each is not first)]
     return replace(lead, blocks=blocks, key_figures=())

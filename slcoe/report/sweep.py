@@ -61,7 +61,7 @@ def section(cases: Sequence[Data], style: Style) -> Section:
         draw = partial(_panels, cases=cases, panels=varying, style=style)
         size = 9, drawing.height(len(varying), 2, 3.0)
         figures.insert(0, Figure("sweep_trends", caption, draw, size))
-    table = Listing("Each case.", [*keys, *columns], rows, len(keys))
+    table = Listing("The main results of each case.", [*keys, *columns], rows, len(keys))
     blocks: list[Block] = [
         *figures,
         Detail("Each case", [table, *_changes(cases, built_on, style)]),

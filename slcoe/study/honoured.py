@@ -122,7 +122,7 @@ def _models(kind: str, spec: Spec) -> str:
             return f"{lead} " + " or ".join(f'`{key} = "{word}"`' for word in shown)
     if has_kind():
         return YES
-    return "With `cycles_per_year`" if kind == "storage" and CYCLING <= {*spec.honours} else ""
+    return "With `cycles_per_year`" if kind == "storage" and {*spec.honours} >= CYCLING else ""
 
 
 def _table(headings: Iterable[str], rows: Iterable[Iterable[str]]) -> list[str]:

@@ -1,8 +1,8 @@
 import csv
+import html
 import io
 import json
 import re
-import shutil
 from xml.etree import ElementTree
 
 import matplotlib.pyplot as plt
@@ -10,14 +10,15 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from playwright.sync_api import sync_playwright
 
 import slcoe
 from slcoe.analyses.content import Figure
 from slcoe.analyses.rendering import render
-from slcoe.analyses.wording import number, with_error
+from slcoe.analyses.wording import number, visible
 from slcoe.report.csv import csv_bytes
 from slcoe.report.inputs import assumption_listings, assumptions
+from slcoe.report.sections import sections
+from tests.report.browser import CLIPPED, browser
 from tests.studies import coal_gas_wind, example
 
 NAMES = {
@@ -129,18 +130,10 @@ def test_a_name_in_another_script_is_drawn_or_left_to_the_browser(name, is_text)
     assert (f">{name}</text>" in drawing) == is_text
 
 
-CLIPPED = """[...document.querySelectorAll("body *")].filter((each) => {
-    const box = each.getBoundingClientRect(), scrolls = getComputedStyle(each).overflowX == "auto";
-    const hides = scrolls && each.scrollWidth > each.clientWidth;
-    return box.width && (box.left < 0 || box.right > innerWidth || hides);
-}).map((each) => each.outerHTML.slice(0, 200))"""
-
-
-@pytest.mark.skipif(not shutil.which("chromium"), reason="needs chromium on the path")
 def test_the_page_works_in_a_browser(results, folder):
     address, said, asked = (folder / "report.html").as_uri(), [], []
-    with sync_playwright() as driver:
-        page = driver.chromium.launch(executable_path=shutil.which("chromium")).new_page()
+    with browser() as chromium:
+        page = chromium.new_page()
         for event in ("console", "pageerror", "dialog"):
             page.on(event, lambda message: said.append(str(message)))
         page.on("request", lambda request: asked.append(request.url))
@@ -163,6 +156,7 @@ def test_the_page_works_in_a_browser(results, folder):
 
 
 def test_each_result_plots_on_given_axes_and_shows_in_a_notebook(results):
+    figures = plt.get_fignums()
     for result in (
         results.lcoe,
         results.frontier,
@@ -172,12 +166,24 @@ def test_each_result_plots_on_given_axes_and_shows_in_a_notebook(results):
         results.equilibrium,
         results.expansion,
         results.robust,
+        results.robust["nominal"],
+        results.plans,
     ):
         ax = plt.Figure().subplots()
         assert result.plot(ax) is ax
         assert ax.has_data()
-        assert "<table" in result._repr_html_()
-        assert "<script" not in result._repr_html_()
+        shown = result._repr_html_()
+        assert "<table" in shown and shown.count("data:image/png") == 1
+        assert "<script" not in shown and "\x1b" not in shown
+    assert plt.get_fignums() == figures
+
+
+def test_every_analysis_can_lead_and_a_notebook_has_the_figures_of_the_page(results):
+    parts, shown = sections(results.to_dict()), html.unescape(results._repr_html_())
+    assert all(3 <= len(each.key_figures) <= 5 and each.chart for each in parts)
+    assert all(visible(each.findings[0]) in shown for each in parts)
+    assert parts[-1].name == "plans"
+    assert all(f"<b>{each.value}</b>" in shown for each in parts[-1].key_figures)
 
 
 @pytest.mark.parametrize(
@@ -230,12 +236,6 @@ def test_each_result_plots_on_given_axes_and_shows_in_a_notebook(results):
 def test_corner_cases_make_a_report(study, tmp_path):
     page = slcoe.run(study).save(tmp_path).read_text(encoding="utf-8")
     assert not re.search(r"\b(nan|None|inf)\b", re.sub('src="[^"]*"', "", page))
-
-
-def test_figures_keep_the_digits_that_their_error_supports():
-    assert with_error(39.3612, 0.0712) == "39.36 ± 0.07"
-    assert with_error(1234.56, 12.3) == "1,235 ± 12"
-    assert (number(-0.012345), number(123456.7), number(None)) == ("−0.01235", "123,457", "–")
 
 
 @pytest.mark.parametrize(

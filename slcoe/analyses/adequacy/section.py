@@ -14,6 +14,7 @@ from slcoe.analyses.wording import (
     level,
     number,
     percent,
+    roughly,
     sampled,
     sentence,
     small_percent,
@@ -140,7 +141,7 @@ def _on_the_weather(data: Data) -> Iterator[str]:
         share = years[worst]["lole_hours"] / sum(each["lole_hours"] for each in years.values())
         is_open = abs(hours - data["target_lole_hours"]) < student(len(years)) * error
         yield (Doubt if is_open else str)(
-            f"Having only {len(years)} weather years leaves an error of {number(error, 2)} hours"
+            f"Having only {len(years)} weather years leaves an error of {roughly(error)} hours"
             f"{', so other years could turn the verdict' if is_open else ''}. The weather of "
             f"{worst} brings {percent(share)} of the hours short."
         )
@@ -169,7 +170,7 @@ def _measures(data: Data) -> Listing:
     }
     weather, count = data["error_by_source"]["weather_years"], 2 + (len(data["years"]) > 1)
     rows = [
-        [words, _shown(data, key), number(weather[key], 2)][:count]
+        [words, _shown(data, key), roughly(weather[key])][:count]
         for key, words in names.items()
         if data[key] is not None
     ]
@@ -201,7 +202,7 @@ def _credits(data: Data) -> Iterator[Listing]:
         mark = f" {DOUBT}" if row["doubtful"] else ""
         shares = (percent(row[x], row["standard_error"][x]) + mark for x in draw.SHARES)
         sizes = number(row["capacity_mw"]), sampled(row, "elcc_mw")
-        more = number(row["increment_mw"], 3), number(weather[name]["elcc_mw"], 2)
+        more = number(row["increment_mw"], 3), roughly(weather[name]["elcc_mw"])
         rows.append([name, *sizes, *shares, *more][:count])
     columns = ["", "MW", "Credit, MW", "Average", "Marginal", "On a further MW of"]
     caption = (

@@ -18,7 +18,7 @@ from slcoe.analyses.drawing import (
     paired,
     panels,
 )
-from slcoe.analyses.wording import case_name, level, sentence
+from slcoe.analyses.wording import case_name, key_in_words, level, sentence
 
 MEASURE_NAMES = {
     "std": "standard deviation",
@@ -151,7 +151,12 @@ def swept(cases: Sequence[Data], style: Style) -> list[Figure]:
                     [handles[case_name(case)]] = ax.plot(*line, "o-", **look)
             name_axes(ax, cases[0]["frontier"], measure, style)
         shown = dict(list(handles.items())[:: -(-len(handles) // MOST_IN_LEGEND)])
-        legend(canvas, shown, title=label(", ".join(cases[0]["values"])), ncols=min(len(shown), 6))
+        legend(
+            canvas,
+            shown,
+            title=label(", ".join(map(key_in_words, cases[0]["values"]))),
+            ncols=min(len(shown), 6),
+        )
 
     size = 9, height(len(measures), 2, 3.6)
     return [Figure("sweep_frontiers", "The efficient frontier in each case.", draw, size)]

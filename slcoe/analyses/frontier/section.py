@@ -73,7 +73,7 @@ def section(data: Data, style: Style) -> Section:
     if explained := {key: each for key, each in risky.items() if each.get("risk_by_source")}:
         caption = (
             f"What each technology and each source of risk adds to the {risk_name(data, lead)}. "
-            "Each set of these Euler contributions sums to the portfolio's risk."
+            "Each set of bars sums to the portfolio's risk."
         )
         fill = partial(draw.contributions, portfolios=explained, style=style)
         size = 9, height(len(explained), 1, 0.9 + 0.22 * len(data["technologies"]))

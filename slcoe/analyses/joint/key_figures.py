@@ -8,7 +8,7 @@ from typing import Any
 
 from slcoe.analyses.content import Data, KeyFigure, Style
 from slcoe.analyses.drawing import foremost
-from slcoe.analyses.key_figures import estimated, sampled_figure
+from slcoe.analyses.key_figures import UNMOVED, estimated, sampled_figure
 from slcoe.analyses.wording import tail
 from slcoe.core.units import MW, PER_YEAR, SHARE
 
@@ -17,9 +17,8 @@ def key_figures(data: Data, style: Style) -> Iterator[KeyFigure]:
     def whole(label: str, value: float, unit: str, *key: str) -> KeyFigure:
         paths, weather = errors(data, *key)
         is_doubtful = key[0] in data.get("doubtful", ())
-        return estimated(
-            label, value, unit, style, paths=paths, weather=weather, is_doubtful=is_doubtful
-        )
+        told = {"paths": paths, "weather": weather, "if_no_error": UNMOVED if key[1:] else "exact"}
+        return estimated(label, value, unit, style, **told, is_doubtful=is_doubtful)
 
     built = {name: mw for name, mw in new_mw(data).items() if mw > 1e-3 and data["gap"] is not None}
     for name in foremost(built, 2):

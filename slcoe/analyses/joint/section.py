@@ -19,6 +19,7 @@ from slcoe.analyses.wording import (
     number,
     percent,
     power_unit,
+    roughly,
     rounded,
     sampled,
     tail,
@@ -128,9 +129,9 @@ def _findings(data: Data, style: Style) -> Iterator[str]:
         paths, years = (each["mean"] for each in data["error_by_source"].values())
         yield (
             f"Having only {len(data['years'])} weather years leaves an error of "
-            f"{style.money(years)} in the mean cost. "
+            f"{style.money(years, error=years)} in the mean cost. "
             f"Drawing {data['paths']:,} paths leaves "
-            f"{style.money(paths) if paths > 1e-10 * abs(data['mean']) else 'none'}."
+            f"{style.money(paths, error=paths) if paths > 1e-10 * abs(data['mean']) else 'none'}."
         )
 
 
@@ -214,7 +215,7 @@ def _errors(data: Data, style: Style) -> Listing:
     def row(words: str, values: list[float | None], scale: float) -> list[str]:
         value, *both = (None if each is None else round(each / scale, 6) for each in values)
         whole = math.hypot(*(each or 0.0 for each in both))
-        return [words, rounded(value, whole), *(number(each, 2) for each in both)]
+        return [words, rounded(value, whole), *map(roughly, both)]
 
     rows = [
         row(f"{words}, {unit}", [each[key] for each in sources], scale)

@@ -4,6 +4,7 @@ import numpy as np
 
 from slcoe.analyses.content import INK, PALETTE, Axes, Canvas, Data, Style
 from slcoe.analyses.drawing import BELOW, describe, legend, name_rows, paired, panels, stack_rows
+from slcoe.analyses.wording import key_in_words
 
 _PARTS = {
     "capital": ("capital", "#332288"),
@@ -72,7 +73,8 @@ def breakdown(canvas: Canvas, plants: Data, style: Style, with_risk: bool) -> No
     for ax in axes[1:]:
         risks = [each["std_by_source"] for each in plants.values()]
         parts = {source: [each[source] for each in risks] for source in risks[0]}
-        legend(ax, stack_rows(ax, parts, {name: style.colour(name) for name in parts}), **below)
+        bars = stack_rows(ax, parts, {name: style.colour(name) for name in parts})
+        legend(ax, bars, **below | {"ncols": 2})
         name_rows(ax, names)
         describe(ax, f"Standard deviation, {style.per('MWh')}")
 
@@ -97,7 +99,8 @@ def tornado(canvas: Canvas, plants: Data, style: Style) -> None:
                 handles[words] = ax.barh(range(len(widest)), widths, 0.66, centre, color=colour)
             ax.axvline(centre, color=INK, linewidth=0.8)
             ax.use_sticky_edges = False
-            name_rows(ax, widest)
+            name_rows(ax, list(map(key_in_words, widest)))
+            measure = "expected" if key == "expected" else "spread"
             basis = " discharged" if is_store(plant) else ""
-            describe(ax, title=f"{name}: {key}, {style.per('MWh')}{basis}")
+            describe(ax, title=f"{name}: {measure}, {style.per('MWh')}{basis}")
     legend(canvas, handles)

@@ -14,6 +14,7 @@ from slcoe.analyses.wording import (
     fixed,
     number,
     percent,
+    roughly,
     sampled,
     sentence,
     spans,
@@ -147,7 +148,7 @@ def _differences(data: Data, style: Style) -> Iterator[Listing]:
         [
             name,
             sampled(apart, "mean", scale),
-            number(apart["mean_weather_error"] and apart["mean_weather_error"] / scale, 2),
+            roughly(apart["mean_weather_error"] and apart["mean_weather_error"] / scale),
             *(sampled(apart, key, scale) for key in ("cvar", "objective")),
             percent(apart["probability_cheaper"], apart["standard_error"]["probability_cheaper"]),
         ]
