@@ -40,6 +40,7 @@ plugins:
           paths: [.]
           options:
             docstring_style: numpy
+            extensions: [docs/theme/signatures.py]
             docstring_section_style: list
             filters: ["!^_", "!^model_"]
             heading_level: 3

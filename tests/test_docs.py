@@ -95,6 +95,13 @@ def test_the_schema_is_up_to_date_and_fits_the_examples():
         assert not validator.is_valid(example("lcoe", wrong))
 
 
+def test_the_readmes_speeds_are_rows_of_the_benchmarks():
+    speeds = (ROOT / "README.md").read_text(encoding="utf-8").partition("## Speed")[2]
+    rows = re.findall(r"(?m)^\|.*×.*$", speeds.partition("\n## ")[0])
+    measured = (DOCS / "speed.md").read_text(encoding="utf-8")
+    assert len(rows) == 8 and all(row in measured for row in rows)
+
+
 def test_every_link_leads_somewhere():
     for path, text in PAGES.items():
         for target, anchor in re.findall(r"\]\(([^)#]*)(?:#([\w-]+))?\)", text):
@@ -128,7 +135,7 @@ def test_the_code_and_commands_on_a_page_run(page, slcoe_command, write):
 
 def test_the_tutorial_runs_and_finds_what_it_says(slcoe_command, write):
     follow(PAGES[DOCS / "tutorial.md"], slcoe_command, write)
-    base, dear = (json.loads(Path(x, "results.json").read_bytes()) for x in ("base", "dear"))
+    base = json.loads(Path("base/results.json").read_bytes())
     assert base["adequacy"]["meets_standard"]
     assert all(x["average_share"] < 0.5 for x in base["adequacy"]["capacity_credit"].values())
     plans = base["plans"]["candidates"]
@@ -136,7 +143,9 @@ def test_the_tutorial_runs_and_finds_what_it_says(slcoe_command, write):
     assert sorted(plans, key=lambda x: plans[x]["mean"])[0] == base["plans"]["leader"] == "gas"
     by_risk = sorted(plans, key=lambda x: plans[x]["cvard"])
     assert by_risk == ["wind_and_battery", "gas", "early_exit"]
-    assert dear["plans"]["leader"] == "wind_and_battery"
+    turned = "In A, plan gas leads. In B, plan wind_and_battery leads."
+    assert turned in slcoe_command("compare", "base", "dear")[1]
+    assert "dispatchable: 4 rows, 2,180 MW" in slcoe_command("check", "study.toml")[1]
     optional = blocks(PAGES[DOCS / "tutorial.md"])[-1][2]
     slcoe.Study(write(Path("study.toml").read_text(encoding="utf-8") + optional, "best.toml"))
 

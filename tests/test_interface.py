@@ -96,6 +96,29 @@ def test_a_misspelt_keyword_is_an_input_error_with_a_suggestion(name):
             PUBLIC[name](**{f"{key}x": 1})
 
 
+@pytest.mark.parametrize(
+    ("key", "call"),
+    [
+        ("correlations", lambda: slcoe.simulate_lcoe({}, correlations={"value": 0.5})),
+        ("correlations", lambda: slcoe.simulate_lcoe({}, correlations=[0.5])),
+        ("finance", lambda: slcoe.simulate_lcoe({}, finance=0.05)),
+        ("overrides", lambda: slcoe.Study({}, ["lcoe.paths=4"])),
+        ("co2_t", lambda: slcoe.efficient_frontier(pd.DataFrame({"a": [1, 2]}), co2_t_per_mwh=3)),
+        ("cyclic", lambda: slcoe.robust.extreme_path([[0, 1]], -1, 1, cyclic="no")),
+    ],
+)
+def test_an_argument_of_the_wrong_type_is_named(key, call):
+    with pytest.raises(slcoe.InputError, match=key):
+        call()
+
+
+@pytest.mark.parametrize("name", ["Correlation", "Finance", "Price", "Technology"])
+def test_help_shows_a_tables_keys_with_plain_types(name):
+    signature = inspect.signature(PUBLIC[name])
+    assert list(signature.parameters) == list(PUBLIC[name].model_fields)
+    assert "Annotated" not in str(signature)
+
+
 def test_a_missing_key_is_named_beside_other_mistakes():
     with pytest.raises(slcoe.InputError, match="2 problems") as refusal:
         slcoe.market_equilibrium(pd.Series([1.0]), None, {}, paths=1)

@@ -1,6 +1,6 @@
 """Check a Python caller's inputs as a study's are checked, and run one analysis on them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,7 +11,7 @@ from slcoe.analyses.keys import warnings_of
 from slcoe.analyses.spec import Spec
 from slcoe.core.calls import Keys
 from slcoe.core.errors import InputError, Problem, dotted, refuse, suggest
-from slcoe.core.tables import checked_seed, named_tables
+from slcoe.core.tables import Table, checked_seed, named_tables, plain
 from slcoe.finance.terms import Finance
 from slcoe.prices.price import Correlation, Price
 from slcoe.system.assumptions import Assumptions
@@ -32,10 +32,16 @@ def assume(
     technologies: Any, prices: Any, *, finance: Any, correlations: Any = (), seed: Any
 ) -> Assumptions:
     """From a caller's own tables, dictionaries or DataFrames."""
+    is_many = isinstance(correlations, Iterable) and not isinstance(correlations, Mapping | Table)
+    pairs = list(correlations) if is_many else [] if correlations is None else None
+    if pairs is None or not all(isinstance(plain(each), dict) for each in pairs):
+        raise InputError("Give correlations as a list, with a Correlation or a dict for each pair.")
+    if finance and not isinstance(plain(finance), dict):
+        raise InputError(f"finance is {finance!r}. Give a Finance, or a dict of its keys.")
     return Assumptions(
         technologies=named_tables(Technology, technologies, "technologies"),
         prices=named_tables(Price, {} if prices is None else prices, "prices"),
-        correlations=[Correlation(**dict(pair)) for pair in correlations],
+        correlations=[Correlation(**dict(pair)) for pair in pairs],
         finance=Finance(**dict(finance or {})),
         seed=checked_seed(seed),
     )

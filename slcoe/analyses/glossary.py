@@ -170,7 +170,7 @@ GLOSSARY = (
     Term(
         "IRRE",
         "IRRE",
-        "insufficient ramping resource expectation: the share of ramps that cannot be followed.",
+        "insufficient ramping resource expectation: the chance that a ramp cannot be followed.",
     ),
     Term(
         "EFS",

@@ -4,8 +4,6 @@ import base64
 from collections.abc import Callable, Iterable, Sequence
 from html import escape
 
-import pandas as pd
-
 from slcoe.analyses.content import Axes, Figure, Section
 from slcoe.analyses.summary import Summary
 from slcoe.analyses.wording import visible
@@ -34,10 +32,10 @@ def summary_html(title: str, summary: Summary, sections: Sequence[Section] = ())
     return _BOX.format("".join(parts))
 
 
-def table_html(table: pd.DataFrame, caption: str, plot: Callable[[Axes], object]) -> str:
-    """For a part of a result, which has no section of its own."""
+def with_plot(table: str, caption: str, plot: Callable[[Axes], object]) -> str:
+    """For a part of a result, which has no section of its own. `table` is HTML."""
     figure = Figure("", caption, lambda canvas: plot(canvas.subplots()), (6.0, 3.4))
-    return _BOX.format(_picture(figure) + table.to_html(float_format="{:,.5g}".format))
+    return _BOX.format(_picture(figure) + table)
 
 
 def _picture(figure: Figure) -> str:

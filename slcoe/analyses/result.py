@@ -16,7 +16,7 @@ import pandas as pd
 
 from slcoe.analyses import specs
 from slcoe.analyses.content import Data, Style
-from slcoe.analyses.notebook import summary_html, table_html
+from slcoe.analyses.notebook import summary_html, with_plot
 from slcoe.analyses.summary import Summary, section_of
 from slcoe.core.arrays import Floats
 from slcoe.core.errors import InputError, Remark, dotted, suggest
@@ -163,7 +163,7 @@ class PlanResult(Tabular):
         """The content of `to_dict`, in which NumPy and pandas values may remain."""
 
     def _repr_html_(self) -> str:
-        return table_html(self.to_frame(), f"The {self._fleet['plan']} plan.", self.plot)
+        return with_plot(super()._repr_html_(), f"The {self._fleet['plan']} plan.", self.plot)
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}\n{self.outcomes}"

@@ -10,6 +10,7 @@ from typing import Any
 from slcoe.core.errors import listed
 
 DOUBT = "†"
+ONE_YEAR = "This rests on one year of weather. No error covers how other years would differ."
 _MOST_NAMED = 8
 _SPELT = {"co2": "CO₂", "om": "O&M", "lole": "LOLE", "wacc": "WACC", "lcoe": "LCOE"}
 _SPELT |= {"kw": "kW", "kwh": "kWh", "mw": "MW", "mwh": "MWh", "btu": "Btu"}

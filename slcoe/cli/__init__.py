@@ -316,7 +316,7 @@ def schema() -> None:
 def _at_work() -> Iterator[None]:
     from slcoe.core.compiling import announcing
 
-    words = "Compiling the kernels; later runs skip this."
+    words = "Compiling the kernels that this study needs; later runs skip this."
     with (
         progress.shown() as jobs,
         using(progress=jobs),

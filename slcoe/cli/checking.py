@@ -10,12 +10,12 @@ from rich.cells import cell_len, set_cell_size
 from slcoe.analyses.wording import spans, visible
 from slcoe.core.errors import Remark, counted, listed
 from slcoe.report import terminal
-from slcoe.report.inputs import file_in_brief, file_listings
+from slcoe.report.inputs import file_listings, files_in_brief
 from slcoe.study.study import Study
 
 MOST_ROWS = 40
 _NARROWEST = 80  # where the output goes to a file, it may be read at this width
-_FIRST_FILES = 3
+_OF_FILES, _FIRST_OF_FILES = "file line", 8
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ def check(study: Study, path: Path, *, is_verbose: bool) -> None:
         for record in inputs.files:
             for listing in file_listings(record):
                 terminal.show(listing)
-        lines = [each for each in lines if each.kind != "file"]
+        lines = [each for each in lines if each.kind != _OF_FILES]
     else:
         stream = terminal.console()
         lines = _fitted(lines, stream.width if stream.is_terminal else _NARROWEST)
@@ -49,8 +49,8 @@ def check(study: Study, path: Path, *, is_verbose: bool) -> None:
 
 def _lines(study: Study) -> Iterator[_Line]:
     inputs = study._inputs
-    for place, record in enumerate(inputs.files):
-        yield _Line(file_in_brief(record), "file", 1 if place < _FIRST_FILES else 4, 4)
+    for place, words in enumerate(files_in_brief(inputs.files)):
+        yield _Line(words, _OF_FILES, 1 if place < _FIRST_OF_FILES else 4)
     if weather := inputs.weather:
         kind = "Synthetic weather" if weather.synthetic else "Weather"
         yield _Line(f"{kind} years: {spans(weather.years)}.", "study", 0)
@@ -77,7 +77,7 @@ def _fitted(lines: Sequence[_Line], width: int) -> list[_Line]:
     *shown, last = (kept[place] for place in sorted(kept))
     left_out = Counter(each.kind for place, each in enumerate(lines) if place not in kept)
     more = [counted(n, f"more {kind}") for kind, n in left_out.items()]
-    if more or any(each.kind == "file" or each not in lines for each in shown):
+    if more or any(each.kind == _OF_FILES or each not in lines for each in shown):
         shown.append(_Line(f"--verbose shows {listed([*more, 'all the detail'])}.", "hint", 0))
     return [*shown, last]
 

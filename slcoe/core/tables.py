@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import functools
+import inspect
 import os
 import typing
 import zoneinfo
 from collections.abc import Iterable, Iterator, Mapping
 from numbers import Integral
+from types import SimpleNamespace
 from typing import TYPE_CHECKING, Annotated, Any, Self, TypeVar
 
 from pydantic import (
@@ -141,6 +143,16 @@ class Table(BaseModel, metaclass=_Checked):
         allow_inf_nan=False,
         json_schema_extra=_summary_only,
     )
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **_: Any) -> None:
+        """`help` shows a public table's keys with plain types, and not with their validators."""
+        if getattr(cls, "_is_public", False):
+            types = {key: each.annotation for key, each in cls.model_fields.items()}
+            types = typing.get_type_hints(SimpleNamespace(__annotations__=types))
+            keys = inspect.signature(cls).parameters.values()
+            shown = [each.replace(annotation=types[each.name]) for each in keys]
+            cls.__signature__ = inspect.Signature(shown)
 
     def problems(self) -> Iterator[Problem]:
         """Keys that are valid alone, but wrong together."""

@@ -20,3 +20,10 @@ class Tabular(ABC):
     def to_frame(self) -> pd.DataFrame:
         """The main table: the first of `tables()`."""
         return next(iter(self.tables().values()))
+
+    def _repr_html_(self) -> str:
+        return str(self.to_frame().to_html(float_format=_plain))
+
+
+def _plain(value: float) -> str:
+    return f"{value:,.0f}" if 1e3 <= abs(value) < 1e15 else f"{value:.4g}"

@@ -12,7 +12,7 @@ from slcoe.core.arrays import Floats
 from slcoe.core.errors import InputError, listed
 from slcoe.io.cost_units import MONEY, Meaning
 from slcoe.io.dates import readings
-from slcoe.io.fleet_headings import CAPACITY, MEASURED, Column
+from slcoe.io.fleet_headings import CAPACITY, MEASURED, RTS_GMLC, Column
 from slcoe.io.fleet_measures import HEAT_RATE, OF_SIZE, SHARES, USUAL_UNITS, measure
 from slcoe.io.fleet_sheets import Sheet
 from slcoe.io.forecast_units import Wanted, other_money
@@ -154,7 +154,8 @@ class Figures:
             unit = "" if key == "min_output_share" else "%"  # that one may be in MW
         elif key == HEAT_RATE and 0 < most < _LEAST_BTU:
             unit = ""
-        if unit and unit not in ("fraction", "per start") and most:
+        is_known = self.sheet.columns.layout == RTS_GMLC and key == "round_trip_efficiency"
+        if unit and unit not in ("fraction", "per start") and most and not is_known:
             self.assumed.append(f"{name!r} (taken as {unit})")
         return unit
 

@@ -23,7 +23,7 @@ from slcoe.io.names import fold
 from slcoe.io.table import RawTable
 from slcoe.io.yearly import Reading, rounded
 
-ASKED = "by leave_out"
+ASKED, EMPTY = "by leave_out", "with a size of 0"
 _BY_NAME = 100  # a rank above that of any label
 _IDLE = "as cancelled or out of service"
 
@@ -122,7 +122,7 @@ def _with_figures(
 ) -> Iterator[Unit]:
     sheet, sizes = figures.sheet, figures.sizes()
     total = sizes["existing_mw"]
-    why = np.select([np.isnan(total), total == 0], ["with no size", "with a size of 0"], "")
+    why = np.select([np.isnan(total), total == 0], ["with no size", EMPTY], "")
     rows = _leave_out(rows, why.tolist(), sheet, found)
     sizes = {key: values[total > 0] for key, values in sizes.items()}
     columns = {key: each.tolist() for key, each in (sizes | figures.others(sizes)).items()}

@@ -7,8 +7,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from slcoe.analyses import specs
 from slcoe.analyses.content import Data, Listing, Section
-from slcoe.analyses.wording import number
+from slcoe.analyses.wording import roughly, rounded
 from slcoe.core.errors import counted, describe_case
 from slcoe.core.units import Estimate
 from slcoe.report.changes import BEYOND, judged, main_results
@@ -22,6 +23,7 @@ class Run:
     inputs: dict[str, str]
     estimates: dict[str, Estimate]
     weather: tuple[Any, ...] | None
+    answers: dict[str, str]
 
     @classmethod
     def of(cls, results: Data) -> Run:
@@ -31,7 +33,8 @@ class Run:
         weather = None
         if settings := inputs.get("weather"):
             weather = settings, inputs["seed"] if "synthetic_years" in settings else files
-        return cls(keys, dict(_estimates(results)), weather)
+        answers = {x: spec.verdict(results[x]) for x, spec in specs().items() if x in results}
+        return cls(keys, dict(_estimates(results)), weather, answers)
 
 
 def _estimates(results: Data) -> Iterator[tuple[str, Estimate]]:
@@ -62,16 +65,17 @@ def changes(first: Run, second: Run) -> dict[str, Any]:
         for key in first.inputs | second.inputs
         if first.inputs.get(key) != second.inputs.get(key)
     ]
-    return {"inputs": inputs, "same_weather": same_weather, "results": results}
+    answers = [
+        {"analysis": name, "a": answer, "b": second.answers[name]}
+        for name, answer in first.answers.items()
+        if second.answers.get(name, answer) != answer
+    ]
+    return {"inputs": inputs, "same_weather": same_weather, "results": results, "answers": answers}
 
 
 def sections(found: Data) -> list[Section]:
     inputs = [[each["key"], each["a"] or "–", each["b"] or "–"] for each in found["inputs"]]
-    words, figures = ("key", "verdict", "unit"), ("a", "b", "change", "margin")
-    results = [
-        [*map(each.get, words), *(number(each[key]) for key in figures)]
-        for each in found["results"]
-    ]
+    results = [[x["key"], x["verdict"], x["unit"], *_figures(x)] for x in found["results"]]
     beyond = sum(each["verdict"] == BEYOND for each in found["results"])
     caption = "The margin is half a 95% interval for the change, or a solver's gap."
     if any(each["paired"] for each in found["results"]):
@@ -83,7 +87,15 @@ def sections(found: Data) -> list[Section]:
     summary += f", {beyond:,} of them {BEYOND}." if results else "."
     of_inputs = [Listing("What differs.", ["Key", "A", "B"], inputs, 3)] if inputs else []
     of_results = [Listing(caption, columns, results, 3)] if results else []
+    turned = [f"In A, {each['a']}. In B, {each['b']}." for each in found["answers"]]
     return [
         Section("inputs", "Inputs", [f"{counted(len(inputs), 'change')}."], of_inputs),
-        Section("results", "Results", [summary], of_results),
+        Section("results", "Results", [*turned, summary], of_results),
     ]
+
+
+def _figures(change: Data) -> list[str]:
+    """With no more places than its margin is shown to."""
+    margin = change["margin"]
+    shown = (rounded(change[key], margin and margin / 5) for key in ("a", "b", "change"))
+    return [*shown, roughly(margin)]

@@ -1,13 +1,13 @@
 """What a study's results rest on, as tables: its keys, and how its files were read."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from slcoe.analyses.content import Data, Listing
 from slcoe.analyses.wording import number
 from slcoe.core.errors import Key, counted, dotted, listed
-from slcoe.system.technology import Technology
+from slcoe.system.technology import KINDS, Technology
 
 _ABREAST = 5  # as many technologies as fit across a printed page
 _MOST_ABREAST = 6 * _ABREAST
@@ -91,18 +91,30 @@ def file_listings(record: Data) -> Iterator[Listing]:
         yield Listing(f"Columns of {record['file']}", columns, rows, labels=5, folded=len(rows) > 6)
 
 
-def file_in_brief(record: Data) -> str:
-    """The same on one line."""
-    columns = [each for each in record["columns"].values() if each["count"]]
-    parts = [f"{key}: {value}" for key, value in record["detected"].items()]
-    if columns:
-        names = listed(record["columns"], most=3)
-        first, last = min(x["first"] for x in columns), max(x["last"] for x in columns)
-        steps = listed(dict.fromkeys(each["step"] for each in columns if each["step"]))
-        gaps = counted(n, "gap") if (n := sum(each["gaps"] for each in columns)) else "no gaps"
-        every = f", every {steps}" if steps else ""
-        parts.insert(0, f"{names}, {first[:10]} to {last[:10]}{every}, with {gaps}")
-    return f"{record['file']}: {'; '.join(parts)}."
+def files_in_brief(records: Iterable[Data]) -> Iterator[str]:
+    """A line for each file, however often it was read; and for a list of units, its MW by kind."""
+    by_file: dict[str, list[Data]] = {}
+    for each in records:
+        by_file.setdefault(each["file"], []).append(each)
+    for file, own in by_file.items():
+        detected = dict.fromkeys(pair for each in own for pair in each["detected"].items())
+        if columns := {x: y for each in own for x, y in each["columns"].items() if y["count"]}:
+            zones = (f"; {key}: {value}" for key, value in detected if key == "zone")
+            yield f"{file}: {_in_brief(columns)}{''.join(zones)}."
+        elif units := [(x, y) for x, y in detected if x in KINDS or x.startswith("left out")]:
+            yield f"{file}:"
+            yield from (f"  {key}: {value}." for key, value in units)
+        else:
+            yield f"{file}: {'; '.join(f'{key}: {value}' for key, value in detected)}."
+
+
+def _in_brief(columns: Data) -> str:
+    every = columns.values()
+    first, last = min(x["first"] for x in every), max(x["last"] for x in every)
+    steps = listed(dict.fromkeys(each["step"] for each in every if each["step"]))
+    gaps = counted(n, "gap") if (n := sum(each["gaps"] for each in every)) else "no gaps"
+    step = f", every {steps}" if steps else ""
+    return f"{listed(columns, most=6)}, {first[:10]} to {last[:10]}{step}, with {gaps}"
 
 
 def _time(stamp: str) -> str:

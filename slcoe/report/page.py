@@ -41,7 +41,7 @@ class _Explainer:
             if isinstance(each, str):
                 yield each
             elif isinstance(each, KeyFigure):
-                yield from (each.label, each.basis)
+                yield from (each.label, each.unit, each.basis)
             elif isinstance(each, Listing):
                 yield from (each.caption, *each.columns, *(row[0] for row in each.rows))
             elif isinstance(each, Figure):

@@ -15,8 +15,10 @@ def sections(results: Data) -> list[Section]:
 
 
 def summary_of(results: Data, parts: Sequence[Section]) -> Summary:
-    """Results of 0.1.0 mark no warning as a remark, so all of theirs are put first."""
-    return Summary.of(parts, results["warnings"], results.get("remarks", ()))
+    """Warnings of the answer come before those of a file. Results of 0.1.0 mark no remarks."""
+    files = tuple(each["file"] for each in results["inputs"]["files"])
+    warnings = sorted(results["warnings"], key=lambda words: words.startswith(files))
+    return Summary.of(parts, warnings, results.get("remarks", ()))
 
 
 def style_of(results: Data) -> Style:

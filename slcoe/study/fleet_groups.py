@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
-from slcoe.core.errors import counted, listed
+from slcoe.core.errors import Remark, counted, listed
 from slcoe.io.cost_units import FUEL_CO2, FUEL_PRICE
 from slcoe.io.fleet_labels import DISPATCHABLE
 from slcoe.io.fleet_measures import HEAT_RATE
@@ -128,7 +128,7 @@ def _blurred(merged: Sequence[Plant], groups: Sequence[Sequence[Plant]]) -> Iter
     means = {name: [key for key in own if key != "unit_mw"] for name, own in varied.items()}
     if keys := dict.fromkeys(_AS_KEY.get(key, key) for own in means.values() for key in own):
         names = [name for name, own in means.items() if own]
-        yield (
+        yield Remark(
             f"group_by takes the mean by MW of {listed(keys, most=20)}, which differ within "
             f"{counted(len(names), 'group')}: {listed(names, most=4)}."
         )

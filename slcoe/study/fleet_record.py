@@ -6,10 +6,10 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
-from slcoe.core.errors import counted, listed, suggest
+from slcoe.core.errors import Remark, counted, listed, suggest
 from slcoe.io.fleet_labels import DISPATCHABLE
 from slcoe.io.fleet_options import as_list
-from slcoe.io.fleets import ASKED, UnitList
+from slcoe.io.fleets import ASKED, EMPTY, UnitList
 from slcoe.study.fleet_source import FleetSource
 from slcoe.study.fleet_units import Keys, Plant
 from slcoe.system.service import DATES
@@ -47,7 +47,8 @@ def record(
 def rows_left_out(left_out: LeftOut) -> Iterator[str]:
     for reason, names in left_out.items():
         if reason != ASKED:
-            yield f"{counted(len(names), 'row')} left out {reason}: {listed(names, most=5)}."
+            words = f"{counted(len(names), 'row')} left out {reason}: {listed(names, most=5)}."
+            yield Remark(words) if reason == EMPTY else words
 
 
 def gaps(plants: Sequence[Plant], technologies: Mapping[str, Keys], *, pays: bool) -> Iterator[str]:

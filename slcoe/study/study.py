@@ -57,6 +57,8 @@ class Study:
             label, folder = str(source), Path(source).parent
         else:
             raise InputError(f"A study is a path or a dictionary, not a {type(source).__name__}.")
+        if overrides and not isinstance(overrides, Mapping):
+            raise InputError('Give overrides as a dictionary, such as {"lcoe.paths": 4096}.')
         for given in (document, overrides or {}):
             check_depth(given, label)
         written = plain(document)

@@ -51,7 +51,8 @@ class Assumptions:
 
     def places(self, kinds: Collection[str]) -> dict[str, tuple[str, str | None]]:
         """By the name of each asset, its technology, and a site's column of the weather."""
-        places = site_names(self.technologies, list(self.weather.profiles))
+        owners = self.technologies if "renewable" in kinds else {}
+        places = site_names(owners, list(self.weather.profiles))
         for kind in (each for each in ("dispatchable", "storage") if each in kinds):
             places |= {name: (name, None) for name in self.of_kind(kind)}
         return places

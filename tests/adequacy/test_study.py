@@ -91,9 +91,9 @@ def test_the_example_runs_and_reports_with_users_names_as_text(slcoe_command, tm
         text.replace('["nuclear", "wind", "pv", "battery", "industry"]', f"['{name}']")
     )
     changes = [part for key, value in SMALL.items() for part in ("--set", f"{key}={value}")]
-    code, said, errors = slcoe_command("run", study, *changes)
+    code, said, errors = slcoe_command("run", study, "--verbose", *changes)
     assert (code, "No analysis" in errors) == (0, False)
-    assert "The fleet misses the standard of 3 hours" in said and "hydro are derated" in said
+    assert "Today's fleet misses the standard of 3 hours" in said and "hydro are derated" in said
     page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
     assert "<b>" not in page and "=&lt;b&gt;$x.y$" in page
     drawn = {each.stem for each in tmp_path.glob("out/figures/*.png")}

@@ -12,6 +12,8 @@ from pydantic import Field
 import slcoe
 from slcoe.analyses import keys, specs
 from slcoe.analyses.content import Figure, Listing, Section, Style
+from slcoe.analyses.drawing import chart
+from slcoe.analyses.key_figures import estimated
 from slcoe.analyses.result import Result
 from slcoe.analyses.spec import Spec
 from slcoe.core.tables import Share, Table
@@ -21,7 +23,7 @@ from tests.compatibility.released import study_results
 
 
 class ToySettings(Table):
-    margin: Share = Field(0.0, description="Above the peak load.")
+    margin: Share = Field(default=0.0, description="Above the peak load.")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,16 +52,20 @@ def section(data, style):
     rows = [[name, style.money(cost)] for name, cost in data["backup_cost"].items()]
     figure = Figure("toy_bars", "Bars.", lambda canvas: bars(canvas.subplots(), data, style))
     blocks = [Listing("Backup.", ["Plant", "Cost"], rows), figure]
-    return Section("toy", "Backing up the peak", ["It can be done."], blocks)
+    costs = data["backup_cost"].items()
+    cards = [estimated(f"Backup by {name}", cost, PER_YEAR, style) for name, cost in costs]
+    main = chart("toy", "What each would cost.", bars, data, style)
+    return Section("toy", "Backing up the peak", ["It can be done."], blocks, cards[:5], main)
 
 
+OF_OUTPUT = {"variable_om_per_mwh", "production_tax_credit_per_mwh", "production_tax_credit_years"}
 TOY = Spec(
     name="toy",
     question="What would it cost to back up the peak?",
     settings=ToySettings,
     analyse=backup_costs,
     kinds=lambda _: ["dispatchable"],
-    honours=keys.COSTS | keys.FLEET,
+    honours=(keys.COSTS - OF_OUTPUT) | (keys.FLEET - {"profiles", "max_mw"}),
     units={PER_YEAR: "backup_cost"},
     headlines=lambda data: [
         Estimate(("backup_cost", name), cost, PER_YEAR, title="Backup", line=name)
@@ -72,6 +78,7 @@ STUDY = """
 currency = "EUR"
 weather = { synthetic_years = 1 }
 technologies.gas = { annual_cost_per_kw = 50, forced_outage_rate = 0.2, unit_mw = 100 }
+technologies.wind = { kind = "renewable", annual_cost_per_kw = 90, profiles = "wind_west" }
 toy = { margin = 0.1 }
 sweep = { "toy.margin" = [0, 0.2] }
 """
@@ -89,7 +96,7 @@ def test_an_analysis_defined_in_one_place_appears_everywhere(slcoe_command, writ
 
     peak = slcoe.synthetic_weather(1)["load_mw"].max()
     found = slcoe.run(path)
-    assert found.toy.costs["gas"] == pytest.approx(1.1 * peak / 0.8 * 50e3)
+    assert found.toy.costs.to_dict() == pytest.approx({"gas": 1.1 * peak / 0.8 * 50e3})
     assert found.sweep[1].results.toy.costs["gas"] == pytest.approx(1.2 * peak / 0.8 * 50e3)
     assert found.toy.plot().patches
 
@@ -125,9 +132,9 @@ def test_a_key_that_only_another_analysis_uses_is_listed_before_and_after_a_run(
     )
     clause = "technologies.wind.capacity_factor: output follows from the weather and dispatch."
     _, said, errors = slcoe_command("check", path)
-    assert f"Not modelled in mix:\n  - {clause}" in said
+    assert f"Not modelled in mix: {clause}" in said
     assert "No analysis" not in errors
-    assert f"Not modelled here:\n  - {clause}" in slcoe_command("run", path)[1]
+    assert f"Not modelled here:\n  - {clause}" in slcoe_command("run", path, "--verbose")[1]
     assert clause in path.with_name("out").joinpath("report.html").read_text(encoding="utf-8")
 
 

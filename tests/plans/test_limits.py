@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import slcoe
-from slcoe.analyses.content import Listing, Style
+from slcoe.analyses.content import Doubt, Listing, Style
 from slcoe.analyses.plans.keys import UNITS
 from slcoe.analyses.plans.section import section
 from slcoe.core.errors import InfeasibleError, InputError
@@ -143,8 +143,17 @@ def test_a_candidate_that_passes_a_limit_is_not_called_the_best(small):
     data = run(small, limit, free).to_dict()
     assert data["optimise"]["past_limits"]["free"] == {"min_renewable_share": [2029, 2030]}
     first, second = section(data, Style("EUR")).findings[:2]
-    assert "the best candidate" not in first
-    assert second.endswith("leads only as it is not held to min_renewable_share.")
+    assert "free" not in first
+    assert second.endswith("leads only as it is not held to the renewable quota.")
+
+
+def test_the_best_plan_is_said_to_keep_what_every_candidate_closes(small):
+    old = next(name for name, each in small()["technologies"].items() if each.get("existing_mw"))
+    closing = {"one": {"retire": {old: {"2027": 1}}}, "two": {"retire": {old: {"2028": 1}}}}
+    for candidates, is_said in ((closing, True), (closing | {"none": {}}, False)):
+        said = section(run(small, {"plans.candidates": candidates}).to_dict(), Style()).findings
+        doubts = " ".join(each for each in said if isinstance(each, Doubt))
+        assert (f"keeps {old}, which every candidate retires" in doubts) == is_said
 
 
 def test_the_standards_shadow_price_is_the_slope_of_the_objective(small):
@@ -281,8 +290,8 @@ def test_the_report_gives_the_rules_as_a_planner_would(small, tmp_path):
     shown = section(data, Style("EUR"))
     rule = f"If gas is above {seen['above']:g} EUR/MWh in 2028, order "
     assert any(rule in each and "Otherwise, order" in each for each in shown.findings)
-    assert any("max_new_mw.battery" in each for each in shown.findings)
-    tables = [each for each in shown.blocks if isinstance(each, Listing)]
+    assert any("the limit on new battery" in each for each in shown.findings)
+    tables = shown.every(Listing)
     assert any({"When chosen", "On fresh futures"} <= set(each.columns) for each in tables)
     for title, table in results.tables().items():
         assert all(unit_of(UNITS, title, x) is not None for x in table.select_dtypes("number"))

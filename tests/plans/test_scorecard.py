@@ -59,7 +59,7 @@ def test_two_equal_plans_have_no_regret(small):
     assert not found.scorecard[["mean_regret", "regret_cvar"]].to_numpy().any()
     assert found.probability_cheapest.tolist() == pytest.approx([0.5, 0.5])
     assert not found.differences.to_numpy().any()
-    assert said(found)[0].startswith("Plan one costs the same on average as two, and the same in")
+    assert "It costs the same on average as two, and the same in" in said(found)[0]
 
 
 def test_an_overrun_is_lognormal_and_shared_by_the_plans(small):
@@ -106,7 +106,9 @@ def test_the_leader_loses_beyond_the_price_at_which_two_plans_cost_the_same(smal
         "gas",
     )
     assert (rule["probability_loses"], rule["probability_loses_otherwise"]) == (1, 0)
-    assert said(found)[0].startswith("Plan firm costs 3.4% more on average than gas, and 4")
+    assert said(found)[0].startswith(
+        "Plan firm leads at a risk weight of 0.5. It costs 3.4% more on average than gas, and 4"
+    )
     assert "If gas averages at most 30 EUR/MWh" in " ".join(said(found))
     assert "What drives the risk: for gas, gas price (100%)." in said(found)
 

@@ -6,6 +6,7 @@ import pytest
 from scipy import stats
 
 import slcoe
+from slcoe.analyses.content import Listing
 from slcoe.report.comparison import Run, changes
 from slcoe.report.sections import sections
 from tests.compatibility.released import SAVED
@@ -104,5 +105,5 @@ def test_a_sweep_gives_each_change_as_compare_does():
     assert found["paired"]
     assert found.items() <= expected.items()
     assert results.tables()["sweep_changes"].loc[3, 5, key].to_dict() == found
-    table = sections(data)[-1].blocks[1]
+    _, table = sections(data)[-1].every(Listing)
     assert table.rows[1][table.columns.index("CVaRD, gas, USD/MWh")].count("±") == 1

@@ -5,7 +5,7 @@ import pytest
 from scipy import optimize, stats
 
 import slcoe
-from slcoe.analyses.content import Style
+from slcoe.analyses.content import Listing, Style
 from slcoe.analyses.lcoe.section import section
 from slcoe.risk.measures import MEASURES
 from tests.risk.reference import FITTED, cvard_from_below, factors
@@ -136,10 +136,10 @@ def test_moments_that_the_paths_cannot_show_are_exact(fitted):
 )
 def test_an_error_that_cannot_be_trusted_is_marked_beside_its_number(changes, marked):
     data = slcoe.run(coal_gas_wind(changes | {"lcoe.paths": 65_536})).lcoe.to_dict()
-    table = section(data, Style()).blocks[2]
+    table = next(x for x in section(data, Style()).every(Listing) if "CVaR 95%" in x.columns)
     cells = dict(zip(table.columns, table.rows[1], strict=True))
     assert [name.split()[0] for name, cell in cells.items() if "†" in cell] == marked
-    assert ("† rests on too few" in table.caption) == bool(marked)
+    assert ("† rests on few" in table.caption) == bool(marked)
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -60,6 +60,7 @@ def analyse(given: Assumptions, settings: AdequacySettings) -> AdequacyResult:
         target_lole_hours=settings.target_lole_hours,
         _facts={
             "fleet_from": settings.fleet,
+            "is_existing_fleet": not (settings.fleet or settings.capacity_mw),
             "peak_mw": supply.peak_mw,
             "confidence": settings.confidence,
             "timezone": weather.calendar.year_timezone,
@@ -109,5 +110,6 @@ def _warnings(
     if len(credits) and len(unknown := credits.index[np.isnan(credits["elcc_mw"])]):
         yield (
             f"adequacy finds no capacity credit for {listed(unknown)}: the fleet is never seen to "
-            "be short, so there is no risk to compare. Raise weather.load_scale until it is."
+            "be short, so there is no risk to compare. Raise adequacy.simulated_years or, in a run "
+            "of its own, weather.load_scale."
         )

@@ -16,6 +16,7 @@ from slcoe.core.errors import Key, Problem, listed, unless_known
 from slcoe.system.assumptions import Assumptions
 from slcoe.system.conditions import Hourly
 from slcoe.system.service import DATES
+from slcoe.system.technology import KINDS
 
 
 def conditions(settings: AdequacySettings, given: Assumptions) -> dict[Key, Hourly]:
@@ -35,7 +36,7 @@ def problems(settings: AdequacySettings, given: Assumptions) -> Iterator[Problem
 
 def fleet_problems(settings: AdequacySettings, given: Assumptions) -> Iterator[Problem]:
     """What can be checked once the sites are known."""
-    fleet, places = members(settings, given), given.places(("dispatchable", "storage"))
+    fleet, places = members(settings, given), given.places(KINDS)
     for name, each in fleet.items():
         if each.key[0] == "adequacy" and name in places and name not in given.technologies:
             yield Problem(each.key, "has the name of a site. Rename it.")

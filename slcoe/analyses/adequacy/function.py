@@ -50,8 +50,9 @@ def resource_adequacy(
         By name, each a `Technology` or a dictionary of its keys; or a DataFrame with a row for
         each. They need no costs.
     fleet
-        The result of another analysis, whose fleet is assessed. If that has plans, the last is
-        taken, or give one, as `result["screening"]`. If None, the fleet is what exists.
+        A result of `mix`, `joint`, `equilibrium`, `expansion` or `robust`, whose fleet is assessed.
+        If that has plans, the last is taken, or give one, as `result["screening"]`. If None, the
+        fleet is what exists.
     capacity_mw
         MW by site, plant or store, in place of that fleet's.
     imports

@@ -10,6 +10,7 @@ from slcoe.analyses.drawing import chart, on_weather
 from slcoe.analyses.headlines import margin_of
 from slcoe.analyses.wording import (
     DOUBT,
+    ONE_YEAR,
     fixed,
     level,
     number,
@@ -92,7 +93,8 @@ def _details(data: Data, style: Style) -> Iterator[Detail]:
 
 
 def verdict(data: Data) -> str:
-    whose = f"the fleet from {data['fleet_from']}" if data["fleet_from"] else "the fleet"
+    whose = "today's fleet" if data.get("is_existing_fleet") else "the fleet"
+    whose = f"the fleet from {data['fleet_from']}" if data["fleet_from"] else whose
     standard = f"the standard of {data['target_lole_hours']:g} hours short a year"
     return f"{whose} {_VERDICTS[data['meets_standard']]} {standard}"
 
@@ -122,6 +124,9 @@ def _findings(data: Data) -> Iterator[str]:
             f"{about(data, 'event_depth_mw', 3)} MW deep. The worst {tail(data)} of years average "
             f"{about(data, 'lole_hours_cvar', 3)} hours short."
         )
+    credits = data["capacity_credit"].items()
+    if shares := [f"{x} {y['average_share']:.0%}" for x, y in credits if y["average_share"]]:
+        yield f"Capacity credits, as shares of their MW: {listed(shares, most=8)}."
     yield from _on_the_weather(data)
     if derated := [name for name, row in _built(data).items() if row["outages"] == "derated"]:
         owners = dict.fromkeys(data["fleet"][name]["technology"] for name in derated)
@@ -135,7 +140,7 @@ def _findings(data: Data) -> Iterator[str]:
 def _on_the_weather(data: Data) -> Iterator[str]:
     years, hours = data["by_year"], data["lole_hours"]
     if len(years) == 1:
-        yield "This is for one year of weather, which cannot show how years differ."
+        yield Doubt(ONE_YEAR)
     elif hours and (error := data["error_by_source"]["weather_years"]["lole_hours"]):
         worst = max(years, key=lambda year: years[year]["lole_hours"])
         share = years[worst]["lole_hours"] / sum(each["lole_hours"] for each in years.values())

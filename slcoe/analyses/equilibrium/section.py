@@ -154,8 +154,8 @@ def _books(data: Data, style: Style) -> Listing:
     ]
     caption = (
         f"Each unit's books, in {unit}, and its LCOE in {style.per('MWh')}. A store's revenue is "
-        f"net of what it buys. The system emits {number(data['co2_t'] / 1e6, 3)} million t of CO₂ a "
-        f"year, and leaves {number(data['unserved_mwh'])} MWh unserved."
+        f"net of what it buys. The system emits {number(data['co2_t'] / 1e6, 3)} million t of "
+        f"CO₂ a year, and leaves {number(data['unserved_mwh'])} MWh unserved."
     )
     columns = ["Unit", "MW", "GWh", "Revenue", "Cost", "Profit", "LCOE before curtailment", "After"]
     return Listing(caption, columns, rows)

@@ -14,7 +14,7 @@ from slcoe.analyses.frontier.costs import Costs
 from slcoe.analyses.frontier.curve import Curve
 from slcoe.analyses.frontier.limits import FeasibleSet, stated_limits
 from slcoe.analyses.frontier.settings import Limits
-from slcoe.analyses.notebook import table_html
+from slcoe.analyses.notebook import with_plot
 from slcoe.analyses.result import jsonable, plotted
 from slcoe.core.arrays import Floats
 from slcoe.core.calls import Keys, stated_keys, takes_keys_of
@@ -109,7 +109,7 @@ class Frontier(Tabular):
         return replace(self, **joined)
 
     def _repr_html_(self) -> str:
-        return table_html(self.to_frame(), "The efficient portfolios.", self.plot)
+        return with_plot(super()._repr_html_(), "The efficient portfolios.", self.plot)
 
     def __repr__(self) -> str:
         return f"Frontier of {self.measure}\n{self.to_frame()}"
@@ -200,6 +200,8 @@ def efficient_frontier(
     table, samples = _checked_costs(costs)
     names = [str(name) for name in table.columns]
     problems = list(settings.unknown_names(names))
+    if not (co2_t_per_mwh is None or hasattr(co2_t_per_mwh, "items")):
+        raise InputError("Give co2_t_per_mwh as a dictionary, with each technology's emissions.")
     rates = {} if co2_t_per_mwh is None else {str(key): x for key, x in co2_t_per_mwh.items()}
     if co2_t_per_mwh is not None or settings.max_co2_t_per_mwh is not None:
         for name in rates.keys() - names:

@@ -151,12 +151,8 @@ def swept(cases: Sequence[Data], style: Style) -> list[Figure]:
                     [handles[case_name(case)]] = ax.plot(*line, "o-", **look)
             name_axes(ax, cases[0]["frontier"], measure, style)
         shown = dict(list(handles.items())[:: -(-len(handles) // MOST_IN_LEGEND)])
-        legend(
-            canvas,
-            shown,
-            title=label(", ".join(map(key_in_words, cases[0]["values"]))),
-            ncols=min(len(shown), 6),
-        )
+        title = label(", ".join(map(key_in_words, cases[0]["values"])))
+        legend(canvas, shown, title=title, ncols=min(len(shown), 6))
 
     size = 9, height(len(measures), 2, 3.6)
     return [Figure("sweep_frontiers", "The efficient frontier in each case.", draw, size)]

@@ -20,10 +20,8 @@ def key_figures(data: Data, style: Style) -> Iterator[KeyFigure]:
         chance = plants[first]["probability_cheaper"][name]
         error = plants[first]["standard_error"]["probability_cheaper"][name]
         varies = plants[first]["exact_std"] or plants[name]["exact_std"]
-        words, basis = (
-            f"Chance that {first} is the cheaper",
-            "in the paths drawn" if varies else "exact",
-        )
+        words = f"Chance that {first} is the cheaper"
+        basis = "in the paths drawn" if varies else "exact"
         yield estimated(words, chance, SHARE, style, paths=error, if_no_error=basis)
     name = max((first, *every), key=lambda name: every[name]["cvard"])
     widest, shown = every[name], label(name, every[name])

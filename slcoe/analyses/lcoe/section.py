@@ -109,8 +109,9 @@ def _explanations(data: Data, style: Style, risky: dict[str, Data]) -> Iterator[
     if shown := dict(list((risky | certain).items())[:4]):
         tornado = Figure(
             "lcoe_tornado",
-            f"The expected LCOE with one input at a time {data['sensitivity_step']:.0%} lower "
-            "or higher. The tables have every technology and input.",
+            "The expected LCOE, and its spread as a standard deviation, with one input at a time "
+            f"{data['sensitivity_step']:.0%} lower or higher. The tables have every technology "
+            "and input.",
             partial(draw.tornado, plants=shown, style=style),
             (9, height(len(shown), 1, 2.1)),
         )

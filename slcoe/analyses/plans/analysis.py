@@ -152,6 +152,8 @@ def _facts(
         "fuels": {name: each.fuel for name, each in given.technologies.items() if each.fuel},
         "profiles": {name: each.profiles for name, each in given.of_kind("renewable").items()},
         "derated": list(dict.fromkeys(derated)),
+        "has_stores_and_outages": bool(fleets.system.stores)
+        and any(each.fails_in_units for each in plants),
         "price_units": {name: given.prices[name].unit for name in world.prices},
     }
 

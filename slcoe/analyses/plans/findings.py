@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from slcoe.analyses.content import Data, Doubt, Style
 from slcoe.analyses.headlines import margin_of
 from slcoe.analyses.plans import words
-from slcoe.analyses.plans.key_figures import contest, ranked, whole_error
+from slcoe.analyses.plans.contest import contest, costs, ranked, worst
+from slcoe.analyses.plans.key_figures import whole_error
 from slcoe.analyses.plans.optimise.findings import findings as of_optimise
-from slcoe.analyses.wording import number, spans, tail
+from slcoe.analyses.wording import ONE_YEAR, number, spans
 from slcoe.core.errors import counted, listed
 from slcoe.risk.intervals import student
 
@@ -21,13 +22,14 @@ def findings(data: Data, style: Style) -> Iterator[str]:
     if "optimise" in data:
         yield from of_optimise(data, style)
     elif has_rivals:
-        yield f"Plan {name} {leads} {_choice(data, style, *contest(data))}"
+        yield _choice(data, style)
     rank = f"{leads} It costs" if has_rivals and "optimise" in data else "costs"
-    mean, worst = (style.sum(leader[x], error=whole_error(leader, x)) for x in ("mean", "cvar"))
+    mean, bad = (style.sum(leader[x], error=whole_error(leader, x)) for x in ("mean", "cvar"))
     yield (
         f"Plan {name} {rank} {mean} on average, in present value at {data['start_year']}, or "
         f"{number(leader['cost_per_mwh'], 3)} {style.per('MWh')}"
-        + (f", and {worst} in {_worst(data)}." if leader["cvard"] else ".")
+        + (f", and {bad} in {worst(data)}." if leader["cvard"] else ".")
+        + " The capital of plant that exists is not counted."
     )
     if has_rivals:
         yield from _turning_point(data, *contest(data)) if "optimise" not in data else ()
@@ -35,32 +37,23 @@ def findings(data: Data, style: Style) -> Iterator[str]:
         yield _losses(data, style)
     yield from _drivers(data)
     yield _reliability(data)
+    if len(data["years"]) == 1:
+        yield Doubt(ONE_YEAR)
 
 
-def _worst(data: Data) -> str:
-    return f"the worst {tail(data)} of futures"
+def _close(data: Data) -> list[str]:
+    """The plans whose objective cannot be told from the leader's."""
+    rivals = data["differences"][data["leader"]].items()
+    return [x for x, y in rivals if -y["objective"] < margin_of(y["standard_error"]["objective"])]
 
 
-def _more(share: float | None) -> str:
-    if not share or abs(share) < 1e-9:
-        return "the same"
-    size = 100 * abs(share)
-    return f"{number(size, 2) if size < 10 else f'{size:,.1f}'}% {'more' if share > 0 else 'less'}"
-
-
-def _choice(data: Data, style: Style, plan: str, other: str) -> str:
-    apart = data["differences"][plan][other]
-    mean, worst = _more(apart["mean_share"]), _more(apart["cvar_share"])
-    if data["candidates"][other]["mean"] <= 0:  # a share of a profit would mislead
-        sums = (apart[key] for key in ("mean", "cvar"))
-        mean, worst = (
-            f"{style.sum(abs(x))} {'more' if x > 0 else 'less'}" if x else "the same" for x in sums
-        )
-    than = "as" if mean == "the same" else "than"
-    subject = "It" if plan == data["leader"] else f"Plan {plan}"
-    if not any(each["cvard"] for each in data["candidates"].values()):
-        return f"{subject} costs {mean} {than} {other}, and nothing is uncertain."
-    return f"{subject} costs {mean} on average {than} {other}, and {worst} in {_worst(data)}."
+def _choice(data: Data, style: Style) -> str:
+    name, (plan, other), weight = data["leader"], contest(data), f"{data['risk_weight']:g}"
+    lead = f"Plan {name} leads at a risk weight of {weight}."
+    if close := _close(data):
+        lead = f"Plans {listed([name, *close])} are too close to call at a risk weight of {weight}."
+    subject = "It" if plan == name and not close else f"Plan {plan}"
+    return f"{lead} {subject} {costs(data, style, plan, other)}"
 
 
 def _turning_point(data: Data, rival: str, cheapest: str) -> Iterator[str]:
@@ -80,13 +73,11 @@ def _doubts(data: Data, style: Style) -> Iterator[str]:
             f"cheaper on average: they are {style.sum(apart['mean'], error=error)} apart, with a "
             f"standard error of {style.sum(error, error=error)} from the weather."
         )
-    close = [
-        name
-        for name, each in data["differences"][data["leader"]].items()
-        if -each["objective"] < margin_of(each["standard_error"]["objective"])
-    ]
-    if close:
-        yield f"Its lead over {listed(close)} is within the sampling error. Add paths to settle it."
+    if close := _close(data):
+        yield (
+            f"With risk counted, the lead of plan {data['leader']} over {listed(close)} is within "
+            "the sampling error. Add paths to settle it."
+        )
 
 
 def _losses(data: Data, style: Style) -> str:
@@ -134,7 +125,8 @@ def _reliability(data: Data) -> str:
         return f"{'Every plan' if len(plans) > 1 else 'It'} meets {standard}, in every year."
     others = [name for name in missing if name != leader]
     if leader not in missing:
-        return f"Plan {leader} meets {standard} in every year. It is missed by {listed(others)}."
+        found = f"Plan {leader} meets {standard} in every year. It is missed by {listed(others)}."
+        return Doubt(found) if {*others} & {*contest(data)} else found
     years = [row["year"] for row in plans[leader]["by_year"] if not row["meets_standard"]]
     also = (
         f" {counted(len(others), 'other plan')} also {'miss' if len(others) > 1 else 'misses'} it."

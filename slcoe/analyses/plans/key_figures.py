@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 from slcoe.analyses.content import Data, KeyFigure, Style
 from slcoe.analyses.key_figures import estimated, sampled_figure
-from slcoe.analyses.wording import tail
+from slcoe.analyses.plans import contest
+from slcoe.analyses.wording import spans
 from slcoe.core.units import MONEY, PER_MWH, SHARE
 
 _SHORT, _FEWEST_HOURS = "Hours short in its worst year", 0.01
@@ -14,13 +16,14 @@ _SHORT, _FEWEST_HOURS = "Hours short in its worst year", 0.01
 def key_figures(data: Data, style: Style) -> Iterator[KeyFigure]:
     name = data["leader"]
     plan, rivals = data["candidates"][name], data["differences"][name]
-    words = f"Mean cost of {name}, in present value"
-    yield sampled_figure(words, plan, "mean", MONEY, style, plan["mean_weather_error"])
+    words = f"Mean cost of plan {name}, {spans(row['year'] for row in plan['by_year'])}"
+    mean = sampled_figure(words, plan, "mean", MONEY, style, plan["mean_weather_error"])
+    yield replace(mean, unit=f"{mean.unit} in present value".strip())
     if plan["cvard"]:
-        words = f"Its cost in the worst {tail(data)} of futures"
+        words = f"Its cost in {contest.worst(data)}"
         yield sampled_figure(words, plan, "cvar", MONEY, style, None)
     if rivals:
-        rival = next(other for other in contest(data) if other != name)
+        rival = contest.rival(data)
         apart = rivals[rival] | {"mean": abs(rivals[rival]["mean"])}
         words = f"Mean {'extra cost' if rivals[rival]['mean'] > 0 else 'saving'} against {rival}"
         yield sampled_figure(words, apart, "mean", MONEY, style, apart["mean_weather_error"])
@@ -38,17 +41,6 @@ def key_figures(data: Data, style: Style) -> Iterator[KeyFigure]:
         yield KeyFigure(_SHORT, f"< {_FEWEST_HOURS}", standard, "on this weather only")
     else:
         yield estimated(_SHORT, hours, standard, style, paths=paths, weather=weather)
-
-
-def ranked(data: Data, key: str) -> list[str]:
-    return sorted(data["candidates"], key=lambda name: data["candidates"][name][key])
-
-
-def contest(data: Data) -> tuple[str, str]:
-    """The best plan that is safer than the cheapest, and the cheapest; or else the best two."""
-    plans, cheapest, best = data["candidates"], ranked(data, "mean")[0], ranked(data, "objective")
-    safer = [name for name in best if plans[name]["cvar"] < plans[cheapest]["cvar"]]
-    return (safer[0], cheapest) if safer else (best[0], best[1])
 
 
 def whole_error(result: Data, key: str = "mean") -> float:

@@ -126,6 +126,8 @@ def _scorecard(data: Data, style: Style) -> Listing:
 def _approximations(data: Data) -> Iterator[str]:
     if data["derated"]:
         yield f" With no unit_mw, {listed(data['derated'])} are derated for their outages."
+    if data.get("has_stores_and_outages"):
+        yield " With stores and units that fail, shortfalls are approximate, and err high."
     if (error := data["interpolation_error"]) is not None:
         yield (
             " The dispatch of so many plants is interpolated, which moved a year's running cost by "
@@ -192,7 +194,10 @@ def _orders(data: Data) -> Iterator[Listing]:
         for action in ("build", "retire")
         for what, by_year in plan[action].items()
     ]
-    caption = "What each plan does: MW by the first year of service, or the first without it."
+    caption = (
+        "What each plan does: MW by the first year of service, or the first without it. Plant that "
+        "reaches its last year closes in every plan, and is not listed."
+    )
     columns = "Plan", "Action", "Technology or site", "MW"
     yield from [Listing(caption, columns, rows, labels=4)] * bool(rows)
 
@@ -210,7 +215,7 @@ def _breakdown(data: Data, style: Style) -> Listing:
 
 def _by_year(name: str, data: Data, style: Style) -> Listing:
     years = data["candidates"][name]["by_year"]
-    scale, unit = style.total(max(row["mean"] for row in years))
+    scale, unit = style.total(max(x["mean"] for x in data["candidates"][data["leader"]]["by_year"]))
     rows = [
         [
             str(row["year"]),

@@ -87,6 +87,8 @@ def extreme_path(
         raise InputError(f"goal {goal!r} is unknown. {suggest(str(goal), get_args(Goal))}")
     if not (budget is None or (isinstance(budget, Integral) and budget >= 0)):
         raise InputError(f"budget is {budget!r}. Give a whole number, 0 or more.")
+    if cyclic not in (True, False, None):
+        raise InputError(f"cyclic is {cyclic!r}. Give True or False.")
     walked = np.vstack([values, values[:1]]) if cyclic else values
     low = _bounds(min_step, "min_step", walked[:-1].shape)
     high = _bounds(max_step, "max_step", walked[:-1].shape)

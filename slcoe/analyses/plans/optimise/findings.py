@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from slcoe.analyses.content import Data, Doubt, Style
 from slcoe.analyses.plans import words
+from slcoe.analyses.plans.contest import best_candidate, costs
 from slcoe.analyses.plans.key_figures import whole_error
 from slcoe.analyses.plans.optimise.settings import ADAPTIVE, OPTIMAL
 from slcoe.analyses.wording import key_in_words, number, spans, with_error
@@ -26,16 +27,24 @@ _LIMITS = {
 def findings(data: Data, style: Style) -> Iterator[str]:
     plans, own = data["candidates"], data["optimise"]
     found = f"The best plan that is fixed today, {OPTIMAL}, is to {_orders(plans[OPTIMAL], {})}."
-    if rivals := [name for name in plans if name not in own["plans"] | own["past_limits"]]:
-        rival = min(rivals, key=lambda name: plans[name]["objective"])
+    if (rival := best_candidate(data)) is None:
+        yield found
+    else:
+        yield f"{found} It {costs(data, style, OPTIMAL, rival)}"
         apart = data["differences"][rival][OPTIMAL]
         lead = style.sum(abs(apart["objective"]), error=whole_error(apart, "objective"))
         side = "below" if apart["objective"] >= 0 else "above"
-        found += f" Its objective is {lead} {side} that of {rival}, the best candidate."
-    yield found
+        yield f"Its objective is {lead} {side} that of {rival}, the best candidate."
     if (leader := data["leader"]) in own["past_limits"] and leader not in own["plans"]:
         broken = listed(map(limit, own["past_limits"][leader]))
         yield Doubt(f"Plan {leader} leads only as it is not held to {broken}.")
+    theirs = [each["retire"] for name, each in plans.items() if name not in own["plans"]]
+    closed = (name for each in theirs[:1] for name in each if all(name in x for x in theirs))
+    if kept := [name for name in closed if name not in plans[OPTIMAL]["retire"]]:
+        yield Doubt(
+            f"Plan {OPTIMAL} keeps {listed(kept)}, which every candidate retires. What must close "
+            "in any plan needs a last_year."
+        )
     if "value_of_waiting" in data:
         yield _waiting(data, style)
         yield from _rules(data, style)

@@ -12,7 +12,7 @@ from slcoe.analyses.plans.optimise.planner import Planned
 from slcoe.analyses.plans.optimise.settings import OPTIMAL, YEARLY_LIMITS
 from slcoe.analyses.plans.scorecard import Scorecard
 from slcoe.analyses.wording import small_percent, spans
-from slcoe.core.errors import listed
+from slcoe.core.errors import Remark, listed
 
 _FIGURES = {"co2_t": 1, "renewable_share": -1, "lole_hours": 1}  # 1 where the limit is the most
 _SLACK = 1e-3  # of a limit
@@ -63,10 +63,10 @@ def warnings(
     if asked.points and "points" in asked.model_fields_set and not planned.frontier:
         yield "plans.optimise.points changes nothing: with nothing uncertain, there is no frontier."
     if not all(each.priced.is_exact for each in planned.sample.years):
-        yield (
-            "With so many plants, the search ranks them at a few typical prices. Its gap holds for "
-            "that dispatch, which overstates the objective when chosen. On fresh futures, its "
-            "plans are dispatched as any candidate is."
+        yield Remark(
+            "The plants can rank in so many orders that the search ranks them at a few typical "
+            "prices. Its gap holds for that dispatch, which overstates the objective when chosen. "
+            "On fresh futures, its plans are dispatched as any candidate is."
         )
     yield from _beaten(planned, card, {*missed, *planned.plans})
 
