@@ -35,7 +35,7 @@ def summary_html(title: str, summary: Summary, sections: Sequence[Section] = ())
 def with_plot(table: str, caption: str, plot: Callable[[Axes], object]) -> str:
     """For a part of a result, which has no section of its own. `table` is HTML."""
     figure = Figure("", caption, lambda canvas: plot(canvas.subplots()), (6.0, 3.4))
-    return _BOX.format(_picture(figure) + table)
+    return _BOX.format(_picture(figure) + visible(table))
 
 
 def _picture(figure: Figure) -> str:

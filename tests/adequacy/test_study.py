@@ -97,7 +97,7 @@ def test_the_example_runs_and_reports_with_users_names_as_text(slcoe_command, tm
     page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
     assert "<b>" not in page and "=&lt;b&gt;$x.y$" in page
     drawn = {each.stem for each in tmp_path.glob("out/figures/*.png")}
-    assert drawn == {"adequacy_risk", "adequacy_worst_event", "adequacy_credits"}
+    assert drawn == {f"adequacy_{x}" for x in ("summary", "risk", "worst_event", "credits")}
     assert "'=<b>" in (tmp_path / "out/tables/adequacy_capacity_credit.csv").read_text()
 
 

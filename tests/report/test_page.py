@@ -108,6 +108,7 @@ def test_the_page_reads_with_no_script(chromium, address):
         page.goto(address)
         page.click("nav a[href='#inputs']")
         page.click("#inputs summary >> text=The assumptions")
+        page.click("#inputs summary >> text=Every other key")
         assert "plans.risk_weight" in page.inner_text("#inputs")
         assert not page.is_visible("nav button") and not page.is_visible(".explorer")
 

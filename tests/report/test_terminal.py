@@ -34,6 +34,7 @@ def test_check_fits_forty_rows_and_counts_what_it_leaves_out(slcoe_command, writ
         write(pd.Series(0.5, hours.rename("time"), name="x").to_csv(), f"{at}.csv")
         study += f'[[weather.series]]\nfile = "{at}.csv"\ncolumn = "x"\nname = "s{at}"\n'
         study += f"[technologies.{'p' * name_length}{at}]\nexisting_mw = 1\nlife_years = 9\n"
+        study += f'kind = "renewable"\nprofiles = "s{at}"\n' * (at > 0)
     path = write(study, "study.toml")
     code, out, errors = slcoe_command("check", path)
     assert code == 0 and "is valid" in out.splitlines()[-1], errors

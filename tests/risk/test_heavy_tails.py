@@ -130,13 +130,13 @@ def test_moments_that_the_paths_cannot_show_are_exact(fitted):
     ("changes", "marked"),
     [
         ({"prices.co2.volatility": 0.1}, []),
-        ({"prices.gas.volatility": 0.22}, ["Std"]),
+        ({"prices.gas.volatility": 0.22}, ["Standard"]),
         ({"lcoe.confidence": 0.9999, "prices.co2.volatility": 0.1}, ["Value", "CVaR", "CVaRD"]),
     ],
 )
 def test_an_error_that_cannot_be_trusted_is_marked_beside_its_number(changes, marked):
     data = slcoe.run(coal_gas_wind(changes | {"lcoe.paths": 65_536})).lcoe.to_dict()
-    table = next(x for x in section(data, Style()).every(Listing) if "CVaR 95%" in x.columns)
+    table = next(x for x in section(data, Style()).every(Listing) if "Mean" in x.columns)
     cells = dict(zip(table.columns, table.rows[1], strict=True))
     assert [name.split()[0] for name, cell in cells.items() if "†" in cell] == marked
     assert ("† rests on few" in table.caption) == bool(marked)

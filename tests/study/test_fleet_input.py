@@ -405,7 +405,7 @@ def test_the_sections_of_many_units_stay_short_and_name_what_is_built(write):
         }
     )
     joint, market = sections(results.to_dict())
-    tables = [*joint.every(Listing), *market.every(Listing)]
+    tables = [x for x in (*joint.blocks, *market.blocks) if isinstance(x, Listing)]
     assert max(len(each.rows) for each in tables if not each.folded) <= 24
     named = [row[0].partition(",")[0] for row in joint.blocks[0].rows[:13]]
     assert set(named) == {"new", "19 others", *(f"G{at}" for at in range(19, 30))}
