@@ -13,8 +13,7 @@ DOUBT = "†"
 ONE_YEAR = "This rests on one year of weather. No error covers how other years would differ."
 _MOST_NAMED = 8
 _SPELT = {"co2": "CO₂", "om": "O&M", "lole": "LOLE", "wacc": "WACC", "lcoe": "LCOE"}
-_SPELT |= {"kw": "kW", "kwh": "kWh", "mw": "MW", "mwh": "MWh", "btu": "Btu"}
-_SPELT |= {"std": "standard deviation"}
+_SPELT |= {"kw": "kW", "kwh": "kWh", "mw": "MW", "mwh": "MWh", "btu": "Btu", "std": "spread"}
 
 
 def number(value: float | None, digits: int = 4) -> str:

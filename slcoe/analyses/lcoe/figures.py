@@ -102,5 +102,5 @@ def tornado(canvas: Canvas, plants: Data, style: Style) -> None:
             name_rows(ax, list(map(key_in_words, widest)))
             measure = "expected" if key == "expected" else "spread"
             basis = " discharged" if is_store(plant) else ""
-            describe(ax, title=f"{name}: {measure}, {style.per('MWh')}{basis}")
+            describe(ax, f"{style.per('MWh')}{basis}", title=f"{name}: {measure}")
     legend(canvas, handles)

@@ -113,7 +113,7 @@ def _explanations(data: Data, style: Style, risky: dict[str, Data]) -> Iterator[
             f"{data['sensitivity_step']:.0%} lower or higher. The tables have every technology "
             "and input.",
             partial(draw.tornado, plants=shown, style=style),
-            (9, height(len(shown), 1, 2.1)),
+            (9, height(len(shown), 1, 2.3)),
         )
         yield Detail("Which inputs matter most", [tornado])
     if risky and len(plants) > 1:

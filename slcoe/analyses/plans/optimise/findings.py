@@ -9,7 +9,7 @@ from slcoe.analyses.plans import words
 from slcoe.analyses.plans.contest import best_candidate, costs
 from slcoe.analyses.plans.key_figures import whole_error
 from slcoe.analyses.plans.optimise.settings import ADAPTIVE, OPTIMAL
-from slcoe.analyses.wording import key_in_words, number, spans, with_error
+from slcoe.analyses.wording import key_in_words, spans, with_error
 from slcoe.core.errors import listed
 
 _MOST_RULES, _MOST_PRICES = 4, 3
@@ -129,7 +129,7 @@ def _limits(data: Data, style: Style) -> Iterator[str]:
     for name, own in binding.items():
         years = sorted({each["year"] for each in own if each["year"]})
         top = max(own, key=lambda each: each["in_year"] or each["present_value"])
-        price = f"{number(top['in_year'] or top['present_value'], 3)} {style.currency}".strip()
+        price = style.sum(top["in_year"] or top["present_value"], 3)
         price = f"{'up to ' * (len(own) > 1)}{price} per {top['per']}"
         clauses.append(f"{name}{f' in {spans(years)}' if years else ''}, at {price}")
     if clauses:
