@@ -7,6 +7,7 @@ import re
 import shutil
 import subprocess
 import sys
+from itertools import filterfalse
 from pathlib import Path
 
 import griffe
@@ -148,11 +149,19 @@ def spell_out_catch_alls(released, present):
             function.parameters = griffe.Parameters(*own, *caught)
 
 
+def is_a_moved_base(breakage):
+    """griffe knows a base class by its module, which is no part of the interface."""
+    if breakage.kind is not griffe.BreakageKind.CLASS_REMOVED_BASE:
+        return False
+    released = {each.canonical_name for each in breakage.old_value}
+    return released <= {each.name for each in breakage.obj.mro()}
+
+
 def test_griffe_finds_no_break_in_the_released_python_interface(released_source):
     released, present = public_part(released_source), public_part(HERE.parents[1])
     spell_out_catch_alls(released, present)
     assert {*RESULTS.split(), "run", "extreme_path"} <= released.members.keys()
-    breaks = griffe.find_breaking_changes(released, present)
+    breaks = filterfalse(is_a_moved_base, griffe.find_breaking_changes(released, present))
     # Results are read, and never built: their classes cannot be imported from slcoe.
     unoffered = tuple(f".{name}.{way}" for name in RESULTS.split() for way in ("__init__", "of"))
     assert [each.explain() for each in breaks if not each.obj.path.endswith(unoffered)] == []

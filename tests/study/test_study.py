@@ -123,7 +123,7 @@ def test_a_mangled_study_runs_or_is_refused_but_never_crashes(data):
         holder = study
         for part in parents:
             holder = holder[part]
-        holder[last] = copy.deepcopy(data.draw(st.sampled_from(WRONG), dotted(key)))
+        holder[last] = copy.deepcopy(data.draw(st.sampled_from(WRONG), label=dotted(key)))
         if holder[last] is None:
             del holder[last]
     try:
