@@ -14,9 +14,10 @@ from tests.analyses import keys
 from tests.studies import leaves
 
 TABLES = {"technologies", "prices", "finance", "correlations", "weather", "mix"}
-OWNERS = [
-    pytest.param(lambda owners: owners[1:2] or owners, id="on one technology"),
-    pytest.param(lambda owners: owners, id="on every kind", marks=pytest.mark.slow),
+QUICK = [name for name in specs() if name not in ("joint", "expansion", "robust")]
+CASES = [
+    *(pytest.param(x, lambda kinds: kinds[1:2] or kinds, id=f"{x}, on one kind") for x in QUICK),
+    *(pytest.param(x, list, id=f"{x}, on every kind", marks=pytest.mark.slow) for x in specs()),
 ]
 
 
@@ -106,8 +107,7 @@ def faults(name, owners_of):
             yield f"{key} " + ("is said to be unused, and is not" if is_named else "is ignored")
 
 
-@pytest.mark.parametrize("name", specs())
-@pytest.mark.parametrize("owners_of", OWNERS)
+@pytest.mark.parametrize(("name", "owners_of"), CASES)
 def test_a_key_changes_the_result_or_is_named(name, owners_of, folder, monkeypatch):
     monkeypatch.chdir(folder)
     assert not (found := list(faults(name, owners_of))), "\n".join(found)

@@ -125,6 +125,7 @@ def test_the_duration_curve_method_equals_the_hourly_programme(model, case):
     assert least_cost(case, model) == pytest.approx(hourly_programme(*case, model), rel=1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "model", ["none", "thermal", "unlimited", "limited", "arbitrage", "chronological"]
 )

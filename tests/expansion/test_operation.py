@@ -125,6 +125,7 @@ def france(data):
     return study
 
 
+@pytest.mark.slow
 def test_a_french_year_reaches_its_gap_and_its_tables_add_up(france):
     results = slcoe.run(france)
     found, tables = results.expansion["commitment"], results.tables()
@@ -153,6 +154,7 @@ def test_a_french_year_reaches_its_gap_and_its_tables_add_up(france):
     assert found.total_cost < results.expansion["screening"].total_cost
 
 
+@pytest.mark.slow
 def test_a_time_limit_gives_a_plan_and_its_true_gap(france):
     keys = {"gap": 0, "time_limit_seconds": 0.01, "plans": ["commitment"], "weeks": 2}
     results = slcoe.run(france | {"expansion": france["expansion"] | keys})

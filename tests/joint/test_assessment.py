@@ -112,6 +112,7 @@ def test_along_the_frontier_risk_is_bought_at_a_price_below_its_weight():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sampler", SAMPLERS_ON_MANY_SEEDS)
 def test_monte_carlo_errors_match_the_spread_between_seeds(sampler):
     keys = QUADRATIC | {"paths": 2048, "sampler": sampler}

@@ -155,6 +155,7 @@ CERTAIN = {name: price | {"volatility": 0} for name, price in PRICES.items()}
 CHEAP_NUCLEAR = PLANTS | {"nuclear": {"annual_cost_per_kw": 190, "variable_om_per_mwh": 10}}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("keys", "options"),
     [

@@ -262,6 +262,7 @@ def test_changing_a_future_after_a_review_changes_no_order_placed_at_it(small):
             assert (placed_by(year + 1, changed) != placed_by(year + 1, seen)).any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("changes", [FAILING, CLEAN | MARKET])
 def test_fresh_futures_are_others_and_agree_with_those_that_chose(small, changes):
     study = small(

@@ -58,6 +58,7 @@ def test_the_cases_of_sweeps_are_paired_by_their_values():
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sampler", SAMPLERS_ON_MANY_SEEDS)
 def test_a_paired_margin_is_the_spread_of_the_change_between_seeds(sampler):
     def case(seed, volatility):

@@ -186,6 +186,7 @@ def test_every_analysis_can_lead_and_a_notebook_has_the_figures_of_the_page(resu
     assert all(f"<b>{each.value}</b>" in shown for each in parts[-1].key_figures)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "study",
     [

@@ -40,6 +40,7 @@ def tasks_done(client):
     return sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
 
 
+@pytest.mark.slow
 def test_every_analysis_and_a_sweep_give_the_same_digits_on_a_cluster(client):
     short = {"value_of_lost_load": 3000, "week_hours": 48, "gap": 0.05}
     study = example(
@@ -90,6 +91,7 @@ def test_joint_streams_to_the_same_digits_on_threads_and_workers(name, client, m
     assert tasks_done(client) > before + 100
 
 
+@pytest.mark.slow
 def test_plans_stream_to_the_same_digits_on_threads_and_workers(client, monkeypatch):
     plans = {"old": {}, "new": {"build": {"battery": {"2027": 900}, "nuclear": {"2028": 800}}}}
     keys = {"weather.synthetic_years": 2, "plans.horizon_years": 3, "plans.paths": 80_001}
