@@ -1,6 +1,7 @@
 """A workbook's sheets, each as columns of cells with the rows above them."""
 
 import datetime as dt
+import inspect
 import io
 import unicodedata
 from collections.abc import Sequence
@@ -38,7 +39,7 @@ def workbook_grids(data: bytes, source: str, first_row: FirstRow, name: str | No
         for title in _picked(visible, name, source):
             mended, warnings = xlsx.without_strays(title) if xlsx else (None, [])
             own = calamine.CalamineWorkbook.from_filelike(io.BytesIO(mended)) if mended else book
-            grids.append(_sheet_grid(own.get_sheet_by_name(title), source, first_row, warnings))
+            grids.append(_sheet_grid(_sheet(own, title), source, first_row, warnings))
     except (InputError, KeyboardInterrupt, MemoryError):
         raise
     except BaseException as error:  # a panic in the Rust reader is no Exception
@@ -59,6 +60,12 @@ def _picked(titles: Sequence[str], name: str | None, source: str) -> Sequence[st
     if not picked:
         raise InputError(f"{source} has no visible sheet {name!r}. {suggest(name, titles)}")
     return picked
+
+
+def _sheet(book: Any, title: str) -> Any:
+    """Newer releases of calamine warn unless told whether to list merged ranges. None is used."""
+    asks = "load_merged_cells" in inspect.signature(book.get_sheet_by_name).parameters
+    return book.get_sheet_by_name(title, **({"load_merged_cells": False} if asks else {}))
 
 
 def _sheet_grid(sheet: Any, source: str, first_row: FirstRow, warnings: list[str]) -> Grid | None:
