@@ -19,6 +19,8 @@ from slcoe.report.inputs import assumption_listings, file_listings
 from slcoe.report.sections import sections, summary_of
 
 _MOST_FINDINGS = 4  # that stay in view after the first
+_LONGEST_WORD = 16  # letters; a cell with a longer one may break anywhere
+_PHONE_COLUMNS, _PHONE_LETTERS = 4, 44  # that fit side by side, even in a broad font
 
 
 @dataclass(frozen=True)
@@ -73,6 +75,8 @@ def page(results: Data, files: Mapping[str, bytes]) -> bytes:
         summary=summary,
         sections=[_without_the_chart(each) if each is summary.lead else each for each in parts],
         in_view=_in_view,
+        is_long=_is_long,
+        is_wide=_is_wide,
         has_errors=any(map(_has_errors, parts)),
         explain=_Explainer(pictures),
         images={name: base64.b64encode(svg).decode() for name, svg in pictures.items()},
@@ -87,6 +91,22 @@ def page(results: Data, files: Mapping[str, bytes]) -> bytes:
 
 def _is_text(value: Any) -> bool:
     return isinstance(value, str) and not hasattr(value, "__html__")
+
+
+def _is_long(text: str) -> bool:
+    return any(len(word) > _LONGEST_WORD for word in text.split())
+
+
+def _is_wide(listing: Listing) -> bool:
+    """Whether a phone has no room for the columns, each as narrow as its longest word."""
+    if len(listing.columns) > _PHONE_COLUMNS:
+        return True
+    letters = 0
+    for at, name in enumerate(listing.columns):
+        cells = [name, *(row[at] for row in listing.rows)]
+        whole = " ".join(cell.replace("± ", "±_") for cell in cells if not _is_long(cell))
+        letters += 1 + max(map(len, whole.split()), default=1)
+    return letters > _PHONE_LETTERS
 
 
 def _has_errors(section: Section) -> bool:
