@@ -215,7 +215,12 @@ def test_mypy_takes_the_examples_and_finds_mistakes(tmp_path):
     for name, thing in PUBLIC.items():
         lines = doctest.DocTestParser().get_examples(thing.__doc__)
         (tmp_path / f"example_{name.lower()}.py").write_text("".join(x.source for x in lines))
+    curve = {"column": "air", "at": [-20, 0], "shares": [0.2, 0.05]}
+    (tmp_path / "right.py").write_text(
+        f"import slcoe\nslcoe.Technology(hourly_outage_rate={curve})"
+    )
     mistakes = ["simulate_lcoe({}, pahts=64)", 'Price(unit="kg")', "Technology(fuel=3)"]
+    mistakes += ["Finance(wacc=0.07)", "Correlation(between=1, value=0)"]
     (tmp_path / "wrong.py").write_text("\nslcoe.".join(["import slcoe", *mistakes]))
     found = subprocess.run(
         [sys.executable, "-m", "mypy", "--follow-imports=silent", *tmp_path.glob("*.py")],
@@ -225,4 +230,5 @@ def test_mypy_takes_the_examples_and_finds_mistakes(tmp_path):
         text=True,
         check=False,
     ).stdout
-    assert re.findall(r"(\w+\.py:\d+): error", found) == [f"wrong.py:{n}" for n in (2, 3, 4)], found
+    lines = [f"wrong.py:{at + 2}" for at in range(len(mistakes))]
+    assert re.findall(r"(\w+\.py:\d+): error", found) == lines, found

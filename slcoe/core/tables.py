@@ -178,6 +178,15 @@ class Table(BaseModel, metaclass=_Checked):
 SomeTable = TypeVar("SomeTable", bound=Table)
 
 
+@typing.dataclass_transform(kw_only_default=True, field_specifiers=(Field,))
+def typed_keys(table: type[SomeTable]) -> type[SomeTable]:
+    """Has mypy check a table's keywords: it loses pydantic's own mark behind our metaclass.
+
+    Each default must then be given by name, as `Field(default=…)`.
+    """
+    return table
+
+
 def plain(value: Any) -> Any:
     """A deep copy in TOML's own types, from NumPy, pandas, paths and tuples."""
     if isinstance(value, BaseModel):

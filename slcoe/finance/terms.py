@@ -8,7 +8,7 @@ from pydantic import Field
 
 from slcoe.core.arrays import Floats
 from slcoe.core.errors import Problem
-from slcoe.core.tables import Table, Whole, Year, any_case
+from slcoe.core.tables import Table, Whole, Year, any_case, typed_keys
 from slcoe.finance.depreciation import Depreciation
 
 VolatilityFrom = Literal["start_year", "base_year"]
@@ -24,6 +24,7 @@ def discount_factors(years: int, *, rate: float) -> Floats:
     return (1 + rate) ** -np.arange(1.0, years + 1)
 
 
+@typed_keys
 class Finance(Table):
     """Dates, discounting and tax.
 

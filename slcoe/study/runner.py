@@ -75,7 +75,8 @@ def run(study: Source | Study, *, threads: int | None = None, scheduler: Any = N
     >>> import slcoe
     >>> wind = {"kind": "renewable", "annual_cost_per_kw": 87.6, "capacity_factor": 0.25}
     >>> study = {"technologies": {"wind": wind}, "lcoe": {"paths": 1024}}
-    >>> slcoe.run(study).lcoe.expected.round(2).to_dict()
+    >>> if lcoe := slcoe.run(study).lcoe:  # None if the study has no such table
+    ...     lcoe.expected.round(2).to_dict()
     {'wind': 40.0}
     """
     with using(threads):

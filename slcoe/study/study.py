@@ -44,7 +44,8 @@ class Study:
     >>> wind = {"kind": "renewable", "annual_cost_per_kw": 87.6, "capacity_factor": 0.25}
     >>> study = {"technologies": {"wind": wind}, "lcoe": {"paths": 1024}}
     >>> windier = slcoe.Study(study, {"technologies.wind.capacity_factor": 0.5})
-    >>> slcoe.run(windier).lcoe.expected.round(2).to_dict()
+    >>> if lcoe := slcoe.run(windier).lcoe:
+    ...     lcoe.expected.round(2).to_dict()
     {'wind': 20.0}
     """
 

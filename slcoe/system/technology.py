@@ -1,7 +1,7 @@
 """A way of making electricity, as every analysis sees it."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, get_args
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, get_args
 
 from pydantic import Field
 
@@ -18,6 +18,7 @@ from slcoe.core.tables import (
     Year,
     any_case,
     one_or_table,
+    typed_keys,
 )
 from slcoe.finance.depreciation import Depreciation
 from slcoe.finance.terms import ConstructionYears, Wacc
@@ -29,7 +30,9 @@ OutageRate = Annotated[float, Field(ge=0, lt=1)]
 RepairHours = Annotated[float, Field(ge=1, le=8760)]
 if TYPE_CHECKING:
     NumberOrName = float | str
+    GivenHourly = Hourly | dict[str, Any]  # a caller gives a curve as a dictionary
 else:
+    GivenHourly = Hourly
     NumberOrName = one_or_table(Annotated[float, Field(ge=-1e30, le=1e30)], str, str)
 
 KINDS: tuple[str, ...] = get_args(Kind)
@@ -37,6 +40,7 @@ KINDS: tuple[str, ...] = get_args(Kind)
 BTU_PER_KWH = 3600 / 1.05505585262
 
 
+@typed_keys
 class Technology(Table):
     """Costs and performance. Keys that the chosen analyses do not need may be left out.
 
@@ -350,12 +354,12 @@ class Technology(Table):
         description="In adequacy, each unit is shut for this long once a year, when that adds "
         "the least risk.",
     )
-    hourly_availability: Hourly | None = Field(
+    hourly_availability: GivenHourly | None = Field(
         default=None,
         description="In adequacy, the share of its capacity that it can give in each hour: the "
         "name of a column of the weather, or a curve over one.",
     )
-    hourly_outage_rate: Hourly | None = Field(
+    hourly_outage_rate: GivenHourly | None = Field(
         default=None,
         description="The same for forced_outage_rate, whose place it takes in adequacy.",
     )
